@@ -1,0 +1,21 @@
+#include "problems.h"
+
+const lam_problem *lam_builtin(const char *name) {
+    static const struct {
+        const char *name;
+        const lam_problem *problem;
+    } builtins[] = {
+        {"ones_count", &lam_ones_count},
+        {"forrester", &lam_forrester},
+        {"gramacy_lee", &lam_gramacy_lee},
+        {"tsp_two_change", &lam_tsp_two_change},
+        {"tsp_near", &lam_tsp_near},
+        {"bits", &lam_bits_space},
+        {"permutations", &lam_permutations_space},
+        {"box", &lam_box_space},
+    };
+    for (size_t i = 0; i < sizeof builtins / sizeof *builtins; i++)
+        if (strcmp(name, builtins[i].name) == 0)
+            return builtins[i].problem;
+    return NULL;
+}

@@ -1,0 +1,14 @@
+/* The built-in problems. */
+#ifndef LAM_PROBLEMS_H
+#define LAM_PROBLEMS_H
+
+#include "lamanneal.h"
+
+/* The problem of that name, in the variant that suits this processor; NULL if there is none. */
+const lam_problem *lam_builtin(const char *name);
+
+extern const lam_problem lam_ones_count, lam_forrester, lam_gramacy_lee;
+extern const lam_problem lam_tsp_two_change, lam_tsp_near;
+extern const lam_problem lam_bits_space, lam_permutations_space, lam_box_space;
+
+#endif

@@ -1,0 +1,65 @@
+/* What the travelling salesperson kernels share: distances, and a tour at the head of the state.
+ * Arguments: `metric`, `n`, and `values`: the points row by row, or the matrix. */
+#ifndef LAM_TSP_H
+#define LAM_TSP_H
+
+#include "problems.h"
+
+/* In the order of METRICS in lamanneal/problems/_metrics.py. */
+typedef enum tsp_metric {
+    TSP_EUCLIDEAN_2D,
+    TSP_EUC_2D,
+    TSP_CEIL_2D,
+    TSP_MATRIX,
+    TSP_EUCLIDEAN,
+    TSP_MANHATTAN,
+    TSP_CHEBYSHEV,
+    TSP_EUC,
+    TSP_MAN,
+    TSP_MAX,
+    TSP_ATT,
+    TSP_GEO,
+    TSP_XRAY1,
+    TSP_XRAY2
+} tsp_metric;
+
+typedef struct tsp {
+    tsp_metric metric;
+    int32_t n, dimensions;
+    const double *values;
+
+    const int32_t *near; /* near_count candidates for each city; near moves only */
+    int32_t near_count;
+} tsp;
+
+/* Reads the arguments and describes a state that is a tour alone. NULL on failure. */
+tsp *tsp_create(lam_setup *);
+void tsp_shuffle(lam_context *, void *state);
+double tsp_cost(lam_context *, const void *state);
+double tsp_uncommon_distance(const tsp *, int32_t a, int32_t b);
+
+/* Python has checked that no distance can overflow these conversions. */
+LAM__INLINE double tsp_nearest(double x) {
+    return (double)(int64_t)(x + 0.5);
+}
+
+LAM__INLINE double tsp_ceiling(double x) {
+    int64_t whole = (int64_t)x;
+    return (double)(whole + ((double)whole < x));
+}
+
+/* Pass a constant `metric` to compile its case alone. */
+LAM__INLINE double tsp_distance(const tsp *self, tsp_metric metric, int32_t a, int32_t b) {
+    if (metric == TSP_MATRIX)
+        return self->values[(size_t)a * (size_t)self->n + (size_t)b];
+    if (metric > TSP_MATRIX)
+        return tsp_uncommon_distance(self, a, b);
+    const double *p = self->values + 2 * (size_t)a, *q = self->values + 2 * (size_t)b;
+    double dx = p[0] - q[0], dy = p[1] - q[1];
+    double length = sqrt(dx * dx + dy * dy);
+    if (metric == TSP_EUCLIDEAN_2D)
+        return length;
+    return metric == TSP_EUC_2D ? tsp_nearest(length) : tsp_ceiling(length);
+}
+
+#endif

@@ -1,0 +1,61 @@
+/* The true costs of a run's states, as opposed to its running sums. */
+#include "run.h"
+
+static int sums_differences(const lam_run *run) {
+    return !(run->walk.problem->flags & LAM_WHOLE_COST);
+}
+
+const void *lam_run_best(lam_run *run, double *cost, const char **error) {
+    lam_context context = run->walk.context;
+    context.error = NULL;
+    const void *best = run->audited;
+    *cost = run->audited_cost;
+    if (lam_journal_replay(&run->journal, &run->walk, &context, run->spare)) {
+        double found = sums_differences(run) ? run->walk.problem->cost(&context, run->spare)
+                                             : run->walk.best_cost;
+        if (!context.error && isfinite(found) && found < *cost) {
+            best = run->spare;
+            *cost = found;
+        }
+    }
+    *error = context.error;
+    return best;
+}
+
+static void audit_present_cost(lam_run *run) {
+    lam__walk *walk = &run->walk;
+    double cost = walk->problem->cost(&walk->context, walk->state);
+    if (walk->context.error)
+        return;
+    if (isfinite(cost))
+        run->largest_cost = lam__max(run->largest_cost, fabs(cost));
+    else
+        cost = INFINITY;
+    /* Wide enough for differences worked out in single precision. */
+    double rounding = 1e-4 * lam__max(run->largest_cost, walk->control.largest);
+    double gap = cost == walk->cost ? 0 : fabs(cost - walk->cost);
+    if (gap > rounding)
+        run->drift = lam__max(run->drift, gap);
+    walk->cost = cost;
+}
+
+void lam_run_audit(lam_run *run) {
+    lam__walk *walk = &run->walk;
+    double cost;
+    if (lam_run_best(run, &cost, &walk->context.error) == run->spare) {
+        void *replaced = run->audited;
+        run->audited = run->spare;
+        run->audited_cost = cost;
+        run->spare = replaced;
+    }
+    if (walk->context.error)
+        return;
+    lam_journal_forget(&run->journal, walk);
+    walk->best_cost = cost;
+    if (sums_differences(run))
+        audit_present_cost(run);
+    if (!walk->context.error && walk->cost < walk->best_cost) {
+        walk->best_cost = walk->cost;
+        walk->best_end = walk->next_move;
+    }
+}
