@@ -1,0 +1,59 @@
+"""What `anneal` asks of every kind of problem."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from lamanneal._native.kernel import Kernel
+from lamanneal._schedules import Schedule, SelfTuningLam
+
+# One state, or none. A tuple, because None may itself be a state.
+Start: TypeAlias = tuple[Any, ...]
+
+
+class Annealable(ABC):
+    @abstractmethod
+    def cost(self, x: Any, /) -> float:
+        """The cost of the state `x`."""
+
+    @abstractmethod
+    def _open(self, start: Start, seed: int, stream: int) -> tuple[Kernel, Start]:
+        """The kernel for one run, and the state to start it from."""
+
+    @abstractmethod
+    def _default_iterations(self) -> int: ...
+
+    def _default_schedule(self) -> Schedule:
+        return SelfTuningLam()
+
+    def _has_moves(self) -> bool:
+        return True
+
+    def _encode(self, x: Any, name: str) -> Any:
+        """Checks a user's state, and converts it for the kernel."""
+        return x
+
+    def _decode(self, x: Any) -> Any:
+        """Converts a kernel's state for the user."""
+        return x
+
+
+class NativeProblem(Annealable):
+    """A problem whose runs all share one C instance."""
+
+    @abstractmethod
+    def _create_kernel(self) -> Kernel: ...
+
+    @cached_property
+    def _kernel(self) -> Kernel:
+        return self._create_kernel()
+
+    def cost(self, x: Any, /) -> float:
+        """The cost of the state `x`."""
+        return self._kernel.cost(self._encode(x, "x"))
+
+    def _open(self, start: Start, seed: int, stream: int) -> tuple[Kernel, Start]:
+        return self._kernel, start
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_kernel"}

@@ -1,0 +1,1 @@
+"""The Cython binding: converts arguments, and releases the GIL while C runs."""

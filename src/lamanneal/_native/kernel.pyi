@@ -1,0 +1,6 @@
+from typing import Any
+
+class Kernel:
+    calls_python: bool
+    def __init__(self, builtin: str, /, **arguments: Any) -> None: ...
+    def cost(self, x: Any) -> float: ...

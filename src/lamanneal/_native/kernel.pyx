@@ -1,0 +1,186 @@
+"""A C problem together with its instance."""
+
+cimport numpy as cnp
+from cpython.exc cimport PyErr_Occurred
+from libc.math cimport NAN
+from libc.string cimport memcpy, memset
+
+from lamanneal cimport (
+    LAM_FLOAT64,
+    LAM_INT8,
+    LAM_INT32,
+    LAM_INT64,
+    LAM_UINT8,
+    lam_context,
+    lam_type,
+)
+from lamanneal._native.core cimport lam_builtin
+
+import numpy as np
+
+cnp.import_array()
+
+cdef dict TYPENUMS = {
+    LAM_INT8: cnp.NPY_INT8,
+    LAM_UINT8: cnp.NPY_UINT8,
+    LAM_INT32: cnp.NPY_INT32,
+    LAM_INT64: cnp.NPY_INT64,
+    LAM_FLOAT64: cnp.NPY_FLOAT64,
+}
+
+
+cdef object exact_array(values, lam_type element, str name):
+    """`values` as a C-ordered array of that type, if that changes no value."""
+    if element not in TYPENUMS:
+        raise ValueError(f"{name} has the unknown lam_type {<int>element}")
+    dtype = cnp.PyArray_DescrFromType(TYPENUMS[element])
+    given = np.asarray(values)
+    if given.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold numbers, not {given.dtype}")
+    if given.dtype == dtype:
+        return np.require(given, requirements="CA")
+    with np.errstate(invalid="ignore"):
+        converted = given.astype(dtype, order="C")
+    if element != LAM_FLOAT64 and not np.array_equal(converted, given):
+        raise ValueError(f"{name} holds values that {dtype} cannot represent")
+    return converted
+
+
+cdef Kernel owner(lam_setup *setup):
+    return <Kernel>(<Services *>setup).kernel
+
+
+cdef void fail(lam_setup *setup, error) noexcept:
+    cdef Kernel kernel = owner(setup)
+    if kernel.failure is None:
+        kernel.failure = error
+    setup.error = "an argument was refused"
+
+
+cdef object argument(lam_setup *setup, str name):
+    cdef Kernel kernel = owner(setup)
+    if name not in kernel.arguments:
+        raise TypeError(f"the problem needs the argument {name!r}")
+    kernel.unread.discard(name)
+    return kernel.arguments[name]
+
+
+cdef const void *serve_array(
+    lam_setup *setup, const char *name, lam_type element, size_t *length
+) noexcept with gil:
+    if length:
+        length[0] = 0
+    try:
+        key = name.decode()
+        array = exact_array(argument(setup, key), element, key)
+        owner(setup).kept.append(array)
+        if length:
+            length[0] = array.size
+        return cnp.PyArray_DATA(array)
+    except BaseException as error:
+        fail(setup, error)
+        return NULL
+
+
+cdef double serve_number(lam_setup *setup, const char *name) noexcept with gil:
+    try:
+        key = name.decode()
+        number = exact_array(argument(setup, key), LAM_FLOAT64, key)
+        if number.ndim:
+            raise TypeError(f"{key} must be one number, not an array")
+        return number
+    except BaseException as error:
+        fail(setup, error)
+        return 0
+
+
+cdef void *serve_memory(lam_setup *setup, size_t count, size_t size) noexcept with gil:
+    try:
+        memory = np.zeros(<object>count * size, np.uint8)
+        owner(setup).kept.append(memory)
+        return cnp.PyArray_DATA(memory)
+    except BaseException as error:
+        fail(setup, error)
+        return NULL
+
+
+cdef int reraise() except -1:
+    return -1
+
+
+cdef class Kernel:
+    def __init__(self, str builtin, /, **arguments):
+        cdef const lam_problem *problem = lam_builtin(builtin.encode())
+        if not problem:
+            raise ValueError(f"no kernel is named {builtin!r}")
+        self.problem = problem[0]
+        self.create(arguments)
+
+    def __dealloc__(self):
+        if self.created and self.problem.destroy:
+            self.problem.destroy(<void *>self.services.setup.data)
+
+    cdef int create(self, dict arguments) except -1:
+        cdef lam_setup *setup = &self.services.setup
+        self.arguments, self.unread, self.kept = arguments, set(arguments), []
+        self.services.kernel = <void *>self
+        setup.array, setup.number, setup.allocate = serve_array, serve_number, serve_memory
+        self.problem.create(setup)
+        if self.failure is not None:
+            raise self.failure
+        if setup.error:
+            raise ValueError(setup.error.decode(errors="replace"))
+        self.created = True
+        if self.unread:
+            raise TypeError(f"the problem takes no argument {min(self.unread)!r}")
+        if setup.x_type not in TYPENUMS:
+            raise ValueError("create did not set x_type to a lam_type")
+        self.x_typenum = TYPENUMS[setup.x_type]
+        itemsize = cnp.PyArray_DescrFromType(self.x_typenum).itemsize
+        if <object>setup.x_length * itemsize > setup.state_size:
+            raise ValueError("create set a state_size too small for x_length values of x_type")
+        return 0
+
+    cdef void adapt(self, lam_plan *plan) noexcept:
+        pass
+
+    cdef int write(self, void *state, x) except -1:
+        cdef lam_setup *setup = &self.services.setup
+        array = exact_array(x, setup.x_type, "a state")
+        if array.shape != (setup.x_length,):
+            raise ValueError(f"a state has shape ({setup.x_length},), not {array.shape}")
+        memcpy(state, cnp.PyArray_DATA(array), cnp.PyArray_NBYTES(array))
+        return 0
+
+    cdef object read(self, const void *state):
+        cdef cnp.npy_intp length = self.services.setup.x_length
+        array = cnp.PyArray_EMPTY(1, &length, self.x_typenum, 0)
+        memcpy(cnp.PyArray_DATA(array), state, cnp.PyArray_NBYTES(array))
+        return array
+
+    cdef void release(self, void *memory, size_t size) noexcept:
+        pass
+
+    cdef int raise_error(self, const char *error) except -1:
+        """Python code that fails under the loop leaves its exception set, to be raised here."""
+        if PyErr_Occurred():
+            reraise()
+        raise RuntimeError(error.decode(errors="replace"))
+
+    def cost(self, x):
+        cdef lam_setup *setup = &self.services.setup
+        cdef lam_context context
+        cdef double cost = NAN
+        state = np.zeros(setup.state_size, np.uint8)
+        scratch = np.zeros(setup.scratch_size, np.uint8)
+        memset(&context, 0, sizeof(context))
+        context.data, context.scratch = setup.data, cnp.PyArray_DATA(scratch)
+        self.write(cnp.PyArray_DATA(state), x)
+        if self.problem.prepare:
+            self.problem.prepare(&context, cnp.PyArray_DATA(state))
+            if context.error:
+                raise ValueError(context.error.decode(errors="replace"))
+        cost = self.problem.cost(&context, cnp.PyArray_DATA(state))
+        if context.error:
+            self.raise_error(context.error)
+        return cost

@@ -1,0 +1,19 @@
+from cpython.object cimport PyObject
+from cpython.ref cimport Py_XDECREF, Py_XINCREF
+
+from lamanneal._native.kernel cimport Kernel
+
+
+cdef class ObjectKernel(Kernel):
+    cdef object duplicate(self, state)
+
+
+cdef inline object held(const void *slot):
+    return <object>(<PyObject **>slot)[0]
+
+
+cdef inline void hold(void *slot, value) noexcept:
+    cdef PyObject *old = (<PyObject **>slot)[0]
+    Py_XINCREF(<PyObject *>value)
+    (<PyObject **>slot)[0] = <PyObject *>value
+    Py_XDECREF(old)

@@ -1,0 +1,4 @@
+from lamanneal._native.kernel import Kernel
+
+class ObjectKernel(Kernel):
+    def __init__(self) -> None: ...

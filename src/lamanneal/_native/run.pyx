@@ -1,0 +1,137 @@
+"""One run, advanced in slices."""
+
+cimport cython
+cimport numpy as cnp
+from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
+from libc.string cimport memset
+
+from lamanneal._native cimport core
+from lamanneal._native.kernel cimport Kernel
+
+import numpy as np
+
+cnp.import_array()
+
+# In the order of lam_status and of lam_sample.
+cdef tuple STOP_REASONS = (None, "iterations", "time_limit", "target_cost", None)
+SAMPLE = np.dtype(
+    [(name, np.int64) for name in ("iteration", "accepted")]
+    + [
+        (name, np.float64)
+        for name in ("acceptance_rate", "target_rate", "temperature", "cost", "best_cost")
+    ]
+)
+
+
+@cython.no_gc_clear  # __dealloc__ needs the kernel
+cdef class Run:
+    cdef core.lam_run run
+    cdef Kernel kernel
+    cdef cnp.ndarray samples
+
+    def __cinit__(
+        self,
+        Kernel kernel not None,
+        tuple recipe,
+        iterations,
+        double seconds,
+        double target_cost,
+        seed,
+        uint64_t stream,
+        size_t trace,
+    ):
+        cdef core.lam_plan plan
+        memset(&plan, 0, sizeof(plan))
+        plan.recipe = core.to_recipe(recipe)
+        plan.iterations = core.LAM_ENDLESS if iterations is None else iterations
+        plan.seconds, plan.target_cost = seconds, target_cost
+        plan.rng = core.seeded(seed, stream)
+        if trace:
+            plan.trace_length = min(trace, plan.iterations)
+            self.samples = np.zeros(plan.trace_length, SAMPLE)
+            plan.trace = <core.lam_sample *>cnp.PyArray_DATA(self.samples)
+        kernel.adapt(&plan)
+        self.kernel = kernel
+        if not core.lam_run_create(&self.run, &kernel.problem, &kernel.services.setup, &plan):
+            raise MemoryError(f"no memory for states of {kernel.services.setup.state_size} bytes")
+
+    def __dealloc__(self):
+        if self.run.memory:
+            self.kernel.release(self.run.memory, self.run.memory_size)
+            core.lam_run_destroy(&self.run)
+
+    cdef object outcome(self):
+        if self.run.status == core.LAM_FAILED:
+            self.kernel.raise_error(self.run.walk.context.error)
+        return STOP_REASONS[<int>self.run.status]
+
+    def begin(self, tuple start):
+        """Starts from the one state in `start`, or from the kernel's own if it is empty."""
+        cdef bint given = len(start)
+        if given:
+            self.kernel.write(self.run.walk.state, start[0])
+        if self.kernel.calls_python:
+            core.lam_run_begin(&self.run, given)
+        else:
+            with nogil:
+                core.lam_run_begin(&self.run, given)
+        return self.outcome()
+
+    def advance(self, double seconds, uint64_t count):
+        """Returns why the run has ended, or None."""
+        if self.kernel.calls_python:
+            core.lam_run_advance(&self.run, seconds, count)
+        else:
+            with nogil:
+                core.lam_run_advance(&self.run, seconds, count)
+        return self.outcome()
+
+    def best(self, bint salvage):
+        """The best state and its cost, or None if none has been finite.
+
+        With `salvage`, a problem that fails again gives the best state at the last audit.
+        """
+        cdef double cost
+        cdef const char *error
+        cdef const void *state = core.lam_run_best(&self.run, &cost, &error)
+        if error:
+            try:
+                self.kernel.raise_error(error)
+            except Exception:
+                if not salvage:
+                    raise
+        return None if cost == INFINITY else (self.kernel.read(state), cost)
+
+    def audit(self):
+        """Returns how far the summed differences ever strayed from the true cost."""
+        core.lam_run_audit(&self.run)
+        if self.run.walk.context.error:
+            self.kernel.raise_error(self.run.walk.context.error)
+        return self.run.drift
+
+    def reading(self):
+        cdef core.lam_reading now = core.lam_schedule_read(
+            &self.run.schedule, &self.run.walk.control
+        )
+        return self.run.walk.cost, now.temperature, now.acceptance_rate, now.target_rate
+
+    @property
+    def iterations(self):
+        return self.run.iterations
+
+    @property
+    def fraction(self):
+        return core.lam_run_fraction(&self.run)
+
+    @property
+    def best_cost(self):
+        return self.run.walk.best_cost
+
+    @property
+    def tuning(self):
+        return core.tuned_values(&self.run.schedule)
+
+    @property
+    def trace(self):
+        return None if self.samples is None else self.samples[: self.run.traced]

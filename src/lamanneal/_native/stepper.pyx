@@ -1,0 +1,46 @@
+"""A schedule for a loop of the user's own."""
+
+from libc.stdint cimport uint64_t
+
+from lamanneal cimport lam_rng
+from lamanneal._native cimport core
+
+from lamanneal._result import Tuning
+
+
+cdef class Stepper:
+    """Decides one move at a time. Made by `schedule.start`."""
+
+    cdef core.lam_schedule schedule
+    cdef core.lam__control control
+    cdef lam_rng rng
+
+    def __cinit__(self, tuple recipe not None, uint64_t iterations, seed):
+        cdef core.lam_recipe converted = core.to_recipe(recipe)
+        self.rng = core.seeded(seed, 0)
+        core.lam_schedule_begin(&self.schedule, &self.control, &converted, iterations)
+
+    def accept(self, double delta):
+        """Whether to take a move that adds `delta` to the cost. Counts as one iteration."""
+        return <bint>core.lam_schedule_decide(&self.schedule, &self.control, &self.rng, delta)
+
+    @property
+    def temperature(self):
+        """The temperature of the next decision."""
+        return core.lam_schedule_read(&self.schedule, &self.control).temperature
+
+    @property
+    def acceptance_rate(self):
+        """The moving average of the decisions."""
+        return core.lam_schedule_read(&self.schedule, &self.control).acceptance_rate
+
+    @property
+    def target_rate(self):
+        """The rate that the latest decision was steered to; NaN if the schedule has none."""
+        return core.lam_schedule_read(&self.schedule, &self.control).target_rate
+
+    @property
+    def tuning(self):
+        """What the tuning phase learned; None before its end, or if the schedule has none."""
+        values = core.tuned_values(&self.schedule)
+        return None if values is None else Tuning(*values)

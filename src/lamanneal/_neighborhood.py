@@ -1,0 +1,31 @@
+"""A space of any Python objects."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
+from typing import Any
+
+from lamanneal import _checks
+from lamanneal._annealable import Start
+from lamanneal._native.kernel import Kernel
+from lamanneal._native.neighborhood import NeighborhoodKernel
+
+
+@dataclass(frozen=True)
+class Neighborhood:
+    """`initial(rng)` makes a state, and `neighbor(state, rng)` returns one close to it."""
+
+    initial: Callable[[Random], Any]
+    neighbor: Callable[[Any, Random], Any]
+
+    def __post_init__(self) -> None:
+        _checks.function(self.initial, "initial")
+        _checks.function(self.neighbor, "neighbor")
+
+    def _open(
+        self, cost: Callable[[Any], Any], start: Start, seed: int, stream: int
+    ) -> tuple[Kernel, Start]:
+        rng = Random(stream << 128 | seed)
+        first = copy.deepcopy(start) or (self.initial(rng),)
+        return NeighborhoodKernel(cost, self.neighbor, rng), first

@@ -1,0 +1,52 @@
+"""A cost function over a space."""
+
+from collections.abc import Callable
+from typing import Any
+
+from lamanneal import _checks
+from lamanneal._annealable import NativeProblem, Start
+from lamanneal._native.kernel import Kernel
+from lamanneal._native.objective import PythonObjective
+from lamanneal._neighborhood import Neighborhood
+from lamanneal._spaces import ArraySpace
+
+
+class Problem(NativeProblem):
+    """Minimise `cost(x)` over the states of `space`. A cost that is not finite forbids a state."""
+
+    def __init__(self, cost: Callable[[Any], Any], space: ArraySpace | Neighborhood) -> None:
+        _checks.function(cost, "cost")
+        if not isinstance(space, (ArraySpace, Neighborhood)):
+            raise TypeError(
+                f"space must be Bits, Permutations, Box or Neighborhood, not {space!r:.60}"
+            )
+        self._cost, self._space = cost, space
+
+    def cost(self, x: Any, /) -> float:
+        """The cost of the state `x`."""
+        if isinstance(self._space, Neighborhood):
+            return float(self._cost(x))
+        return super().cost(x)
+
+    def _create_kernel(self) -> Kernel:
+        assert isinstance(self._space, ArraySpace)
+        return PythonObjective(self._space._kernel_name, self._cost, (), **self._space._arguments())
+
+    def _open(self, start: Start, seed: int, stream: int) -> tuple[Kernel, Start]:
+        if isinstance(self._space, Neighborhood):
+            return self._space._open(self._cost, start, seed, stream)
+        return super()._open(start, seed, stream)
+
+    def _default_iterations(self) -> int:
+        if isinstance(self._space, Neighborhood):
+            return 100_000
+        return min(max(2000 * self._space.n, 20_000), 1_000_000)
+
+    def _has_moves(self) -> bool:
+        return isinstance(self._space, Neighborhood) or self._space._has_moves()
+
+    def _encode(self, x: Any, name: str) -> Any:
+        return x if isinstance(self._space, Neighborhood) else self._space._encode(x, name)
+
+    def __repr__(self) -> str:
+        return f"Problem({getattr(self._cost, '__name__', 'cost')}, {self._space!r})"

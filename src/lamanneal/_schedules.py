@@ -1,0 +1,132 @@
+"""The schedules, as immutable values. Their arithmetic is in csrc/schedules."""
+
+from dataclasses import KW_ONLY, dataclass
+from enum import IntEnum
+from math import nan
+from typing import TypeAlias
+
+from lamanneal import _checks
+from lamanneal._native.stepper import Stepper
+from lamanneal._result import Tuning
+from lamanneal._seeds import Seed, resolve_seed
+
+Recipe: TypeAlias = tuple[int, float, float, float]
+
+
+class Kind(IntEnum):
+    """lam_schedule_kind."""
+
+    SELF_TUNING_LAM = 0
+    MODIFIED_LAM = 1
+    EXPONENTIAL = 2
+    LINEAR = 3
+    LOGARITHMIC = 4
+
+
+class Schedule:
+    def _recipe(self) -> Recipe:
+        raise NotImplementedError
+
+    def start(self, iterations: int, seed: Seed = None) -> Stepper:
+        """A stepper that takes the decisions of a loop of your own, `iterations` long."""
+        length = _checks.whole_number(iterations, "iterations")
+        return Stepper(self._recipe(), length, resolve_seed(seed))
+
+
+@dataclass(frozen=True)
+class SelfTuningLam(Schedule):
+    """Cicirello's Self-Tuning Lam: learns the cost's scale, then follows Lam's target rate.
+
+    `prior` is the `tuning` of an earlier run on a like problem, and replaces the tuning phase.
+    """
+
+    prior: Tuning | None = None
+
+    def __post_init__(self) -> None:
+        if self.prior is None:
+            return
+        if not isinstance(self.prior, Tuning):
+            raise TypeError(f"prior must be a result's tuning, not {self.prior!r:.60}")
+        _checks.positive_number(self.prior.mean_delta, "prior.mean_delta")
+        if not 0 <= _checks.real_number(self.prior.gamma, "prior.gamma") <= 1:
+            raise ValueError(f"prior.gamma must be between 0 and 1, not {self.prior.gamma}")
+
+    def _recipe(self) -> Recipe:
+        if self.prior is None:
+            return Kind.SELF_TUNING_LAM, nan, nan, nan
+        return Kind.SELF_TUNING_LAM, self.prior.mean_delta, self.prior.gamma, nan
+
+
+@dataclass(frozen=True)
+class ModifiedLam(Schedule):
+    """Boyan's Modified Lam: follows Lam's target rate from T = 0.5, whatever the cost's scale."""
+
+    def _recipe(self) -> Recipe:
+        return Kind.MODIFIED_LAM, nan, nan, nan
+
+
+def _check_cooling(initial: float, pace: float | None, pace_name: str, final: float | None) -> None:
+    _checks.positive_number(initial, "initial_temperature")
+    if (pace is None) == (final is None):
+        raise TypeError(f"give either {pace_name} or final_temperature")
+    if final is not None and not 0 <= _checks.real_number(final, "final_temperature") <= initial:
+        raise ValueError(f"final_temperature must be between 0 and {initial}, not {final}")
+
+
+def _or_nan(value: float | None) -> float:
+    return nan if value is None else value
+
+
+@dataclass(frozen=True)
+class Exponential(Schedule):
+    """T = rate * T after each iteration, or the rate that ends the run at `final_temperature`."""
+
+    initial_temperature: float
+    rate: float | None = None
+    _: KW_ONLY
+    final_temperature: float | None = None
+
+    def __post_init__(self) -> None:
+        _check_cooling(self.initial_temperature, self.rate, "rate", self.final_temperature)
+        if self.rate is None:
+            _checks.positive_number(self.final_temperature, "final_temperature")
+        elif _checks.positive_number(self.rate, "rate") > 1:
+            raise ValueError(f"rate must be at most 1, not {self.rate}")
+
+    def _recipe(self) -> Recipe:
+        final = _or_nan(self.final_temperature)
+        return Kind.EXPONENTIAL, self.initial_temperature, _or_nan(self.rate), final
+
+
+@dataclass(frozen=True)
+class Linear(Schedule):
+    """T = T - step after each iteration, or the step that ends the run at `final_temperature`."""
+
+    initial_temperature: float
+    step: float | None = None
+    _: KW_ONLY
+    final_temperature: float | None = None
+
+    def __post_init__(self) -> None:
+        _check_cooling(self.initial_temperature, self.step, "step", self.final_temperature)
+        if self.step is not None and _checks.real_number(self.step, "step") < 0:
+            raise ValueError(f"step must not be negative, but is {self.step}")
+
+    def _recipe(self) -> Recipe:
+        final = _or_nan(self.final_temperature)
+        return Kind.LINEAR, self.initial_temperature, _or_nan(self.step), final
+
+
+@dataclass(frozen=True)
+class Logarithmic(Schedule):
+    """T = c / ln(i + d) in iteration i = 1, 2, ..."""
+
+    c: float
+    d: float = 1.0
+
+    def __post_init__(self) -> None:
+        _checks.positive_number(self.c, "c")
+        _checks.positive_number(self.d, "d")
+
+    def _recipe(self) -> Recipe:
+        return Kind.LOGARITHMIC, self.c, self.d, nan

@@ -1,0 +1,7 @@
+"""Built-in problems, which run at native speed."""
+
+from lamanneal.problems._bit_strings import OneMax, Trap, TwoMax
+from lamanneal.problems._curves import Forrester, GramacyLee
+from lamanneal.problems._tsp import TSP
+
+__all__ = ["TSP", "Forrester", "GramacyLee", "OneMax", "Trap", "TwoMax"]

@@ -1,0 +1,118 @@
+"""The travelling salesperson problem."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lamanneal import _checks
+from lamanneal._annealable import NativeProblem
+from lamanneal._native.kernel import Kernel
+from lamanneal.problems._metrics import METRICS, Formula
+from lamanneal.problems._near_cities import near_in_matrix, near_points
+
+MOST_POINTS = 10_000_000
+MOST_MATRIX_CITIES = 20_000
+# Squares must not overflow, and rounded distances must fit a 64-bit integer.
+LARGEST_VALUE, LARGEST_ROUNDED_COORDINATE = 1e150, 1e15
+
+
+class TSP(NativeProblem):
+    """The shortest round trip through `points`, one row a city. A state is a tour from city 0.
+
+    `metric` is "euclidean", "manhattan", "chebyshev", or a TSPLIB type such as "EUC_2D".
+    `moves` is "near", which joins near cities by 2-changes and segment moves, or "two-change",
+    the paper's blind move.
+    """
+
+    def __init__(self, points: ArrayLike, metric: str = "euclidean", moves: str = "near") -> None:
+        if not isinstance(metric, str) or metric not in METRICS:
+            raise ValueError(f"metric must be one of {', '.join(METRICS)}, not {metric!r:.60}")
+        chosen = METRICS[metric]
+        given = _checks.numeric_array(points, "points")
+        if given.shape == (0,):
+            given = given.reshape(0, chosen.dimensions or 2)
+        if given.ndim != 2 or given.shape[1] == 0:
+            raise ValueError(f"points must have one row a city, but have shape {given.shape}")
+        if chosen.dimensions not in (None, given.shape[1]):
+            raise ValueError(
+                f"{metric} needs {chosen.dimensions} coordinates, not {given.shape[1]}"
+            )
+        self._set_size(len(given), MOST_POINTS, moves)
+        coordinates = _checks.finite_array(given, "points")
+        largest = LARGEST_VALUE if metric.islower() else LARGEST_ROUNDED_COORDINATE
+        if np.abs(coordinates).max(initial=0) > largest:
+            raise ValueError(f"points must lie within {largest:g} of zero for {metric}")
+        coordinates.flags.writeable = False
+
+        self._points: NDArray[np.float64] | None = coordinates
+        self._values = chosen.convert(coordinates)
+        self._formula = chosen.formula
+        if self._formula == Formula.EUCLIDEAN and given.shape[1] == 2:
+            self._formula = Formula.EUCLIDEAN_2D
+        self._near = None
+        if self._moves_near():
+            self._near = near_points(chosen.embed(self._values), chosen.norm)
+
+    @classmethod
+    def from_matrix(cls, d: ArrayLike, moves: str = "near") -> Self:
+        """A TSP where `d[i][j]` is the distance from city i to city j. The diagonal is ignored."""
+        given = _checks.numeric_array(d, "d")
+        if given.shape == (0,):
+            given = given.reshape(0, 0)
+        if given.ndim != 2 or given.shape[0] != given.shape[1]:
+            raise ValueError(f"d must be a square matrix, but has shape {given.shape}")
+        self = cls.__new__(cls)
+        self._set_size(len(given), MOST_MATRIX_CITIES, moves)
+        distances = np.array(given, np.float64, order="C")
+        np.fill_diagonal(distances, np.where(np.isnan(distances.diagonal()), np.nan, 0))
+        _checks.require_finite(distances, "d")
+        if max(distances.max(initial=0), -distances.min(initial=0)) > LARGEST_VALUE:
+            raise ValueError(f"d must lie within {LARGEST_VALUE:g} of zero")
+        if not np.array_equal(distances, distances.T):
+            i, j = np.argwhere(distances != distances.T)[0]
+            raise ValueError(f"d must be symmetric, but d[{i}, {j}] differs from d[{j}, {i}]")
+        self._points, self._values, self._formula = None, distances, Formula.MATRIX
+        self._near = near_in_matrix(distances) if self._moves_near() else None
+        return self
+
+    def _set_size(self, n: int, most: int, moves: str) -> None:
+        if moves not in ("near", "two-change"):
+            raise ValueError(f"moves must be 'near' or 'two-change', not {moves!r:.60}")
+        self._n = _checks.whole_number(n, "the number of cities", high=most)
+        self._moves = moves
+
+    @property
+    def n(self) -> int:
+        """The number of cities."""
+        return self._n
+
+    @property
+    def points(self) -> NDArray[np.float64] | None:
+        """The cities' coordinates; None for a matrix."""
+        return self._points
+
+    def _has_moves(self) -> bool:
+        return self.n > 3
+
+    def _moves_near(self) -> bool:
+        return self._moves == "near" and self._has_moves()
+
+    def _create_kernel(self) -> Kernel:
+        shared = {"metric": int(self._formula), "n": self.n, "values": self._values}
+        if self._near is None:
+            return Kernel("tsp_two_change", **shared)
+        return Kernel("tsp_near", near=self._near, **shared)
+
+    def _default_iterations(self) -> int:
+        return min(max(10_000 * self.n, 100_000), 100_000_000)
+
+    def _encode(self, x: Any, name: str) -> Any:
+        return _checks.permutation(x, self.n, name, "city")
+
+    def _decode(self, x: Any) -> Any:
+        first = x.argmin() if self.n else 0
+        return np.concatenate([x[first:], x[:first]], dtype=np.int64)
+
+    def __repr__(self) -> str:
+        return f"TSP({self.n} cities, moves={self._moves!r})"
