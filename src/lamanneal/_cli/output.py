@@ -1,0 +1,89 @@
+"""Writing the solution so that the path holds either its old content or all of the new."""
+
+from __future__ import annotations
+
+import errno
+import os
+import secrets
+import shutil
+import stat
+from contextlib import suppress
+
+from lamanneal._cli.console import CommandError, cause_of, show
+
+_STDOUT = 1
+
+
+def check_output(path: str, input_path: str) -> None:
+    """Refuse now what would fail, or destroy the input, after the run."""
+    try:
+        if os.path.exists(path):
+            if os.path.exists(input_path) and os.path.samefile(path, input_path):
+                raise OSError("it is the input file")
+            if os.path.isdir(path):
+                raise OSError(os.strerror(errno.EISDIR))
+            if _is_stdout(path):
+                return
+            if not os.access(path, os.W_OK):
+                raise OSError(os.strerror(errno.EACCES))
+        elif not os.path.basename(path):
+            raise OSError("the path has no file name")
+        if not _is_stream(path):
+            probe = _temporary_beside(os.path.realpath(path))
+            with open(probe, "xb"):
+                pass
+            os.remove(probe)
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+
+
+def write_output(path: str, text: str) -> None:
+    if _is_stdout(path):
+        show(text)
+        return
+    try:
+        if _is_stream(path):
+            with open(path, "wb") as stream:
+                stream.write(text.encode())
+        else:
+            _replace(os.path.realpath(path), text.encode())
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+
+
+def _replace(path: str, content: bytes) -> None:
+    temporary = _temporary_beside(path)
+    try:
+        with open(temporary, "xb") as file:
+            with suppress(OSError):  # There may be no old file, or no modes on this file system.
+                shutil.copymode(path, temporary)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, path)
+    finally:
+        with suppress(OSError):
+            os.remove(temporary)
+
+
+def _temporary_beside(path: str) -> str:
+    return os.path.join(os.path.dirname(path), f".lamanneal-{secrets.token_hex(8)}.tmp")
+
+
+def _is_stream(path: str) -> bool:
+    """A pipe or a device is written to, never replaced."""
+    try:
+        return not stat.S_ISREG(os.stat(path).st_mode)
+    except FileNotFoundError:
+        return False
+
+
+def _is_stdout(path: str) -> bool:
+    try:
+        return os.path.samestat(os.stat(path), os.fstat(_STDOUT))
+    except OSError:
+        return False
+
+
+def _cannot_write(path: str, error: OSError) -> CommandError:
+    return CommandError(f"{path}: cannot write the solution: {cause_of(error)}")

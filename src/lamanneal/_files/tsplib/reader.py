@@ -1,0 +1,118 @@
+"""From a TSPLIB file's outline to a problem."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import PurePath
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamanneal._files.block import Block
+from lamanneal._files.errors import printable, quote
+from lamanneal._files.instance import Instance
+from lamanneal._files.source import Source
+from lamanneal._files.tsplib.matrix import LAYOUTS, read_matrix
+from lamanneal._files.tsplib.outline import Outline, split
+from lamanneal._files.tsplib.points import read_points
+from lamanneal._files.tsplib.tour import tour_text
+from lamanneal.problems._tsp import MOST_MATRIX_CITIES, MOST_POINTS, TSP
+
+_AXES = {
+    "EUC_2D": 2,
+    "EUC_3D": 3,
+    "MAN_2D": 2,
+    "MAN_3D": 3,
+    "MAX_2D": 2,
+    "MAX_3D": 3,
+    "CEIL_2D": 2,
+    "GEO": 2,
+    "ATT": 2,
+    "XRAY1": 3,
+    "XRAY2": 3,
+}
+_COORDINATES = "NODE_COORD_SECTION"
+_WEIGHTS = "EDGE_WEIGHT_SECTION"
+_DISPLAY = "DISPLAY_DATA_SECTION"
+
+
+def parse(source: Source) -> Instance:
+    outline = split(source)
+    if "TYPE" in outline.entries:
+        outline.choice("TYPE", ["TSP"])
+    for block in outline.sections.values():
+        if block.name not in (_COORDINATES, _WEIGHTS, _DISPLAY):
+            raise block.error(-1, f"{block.name} is not supported")
+    metric = outline.choice("EDGE_WEIGHT_TYPE", [*_AXES, "EXPLICIT"])
+    problem = _from_matrix(outline) if metric == "EXPLICIT" else _from_points(outline, metric)
+    name = _name(outline)
+    return Instance(
+        problem=problem,
+        name=name,
+        format="tsplib",
+        description=f"{problem.n:,} {'city' if problem.n == 1 else 'cities'}, {metric}",
+        sense="minimize",
+        objective="tour length",
+        display_points=_display_points(outline, problem, metric),
+        solution_text=partial(tour_text, name),
+    )
+
+
+def _from_points(outline: Outline, metric: str) -> TSP:
+    n = _dimension(outline, MOST_POINTS, "coordinates")
+    if weights := outline.sections.get(_WEIGHTS):
+        raise weights.error(-1, f"{_WEIGHTS} needs EDGE_WEIGHT_TYPE EXPLICIT, not {metric}")
+    block = outline.section(_COORDINATES)
+    points = read_points(block, n, _AXES[metric])
+    with _blamed_on(block):
+        return TSP(points, metric=metric)
+
+
+def _from_matrix(outline: Outline) -> TSP:
+    n = _dimension(outline, MOST_MATRIX_CITIES, "a matrix")
+    layout = outline.choice("EDGE_WEIGHT_FORMAT", LAYOUTS)
+    block = outline.section(_WEIGHTS)
+    matrix = read_matrix(block, n, layout)
+    with _blamed_on(block):
+        return TSP.from_matrix(matrix)
+
+
+@contextmanager
+def _blamed_on(block: Block) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise block.error(-1, str(error)) from None
+
+
+def _dimension(outline: Outline, limit: int, kind: str) -> int:
+    value = outline.value("DIMENSION")
+    if not re.fullmatch(r"\+?[0-9]+", value) or int(value) == 0:
+        cause = f"DIMENSION must be a positive whole number, not {quote(value)}"
+        raise outline.error("DIMENSION", cause)
+    if int(value) > limit:
+        cause = f"DIMENSION {quote(value)} is over the limit of {limit:,} cities for {kind}"
+        raise outline.error("DIMENSION", cause)
+    return int(value)
+
+
+def _name(outline: Outline) -> str:
+    name = outline.value("NAME") if "NAME" in outline.entries else ""
+    name = name or PurePath(outline.source.path).name.removesuffix(".gz")
+    return printable(name.removesuffix(".tsp"))
+
+
+def _display_points(outline: Outline, problem: TSP, metric: str) -> NDArray[np.float64] | None:
+    if _DISPLAY in outline.sections:
+        return read_points(outline.sections[_DISPLAY], problem.n, 2)
+    if problem.points is not None:
+        # GEO lists the latitude first, which a map draws upwards.
+        return problem.points[:, ::-1] if metric == "GEO" else problem.points[:, :2]
+    if _COORDINATES in outline.sections:
+        entry = outline.entries.get("NODE_COORD_TYPE")
+        axes = 3 if entry and entry.value.upper() == "THREED_COORDS" else 2
+        return read_points(outline.sections[_COORDINATES], problem.n, axes)[:, :2]
+    return None
