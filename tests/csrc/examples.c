@@ -1,0 +1,177 @@
+/* Instances of every built-in problem. A new kernel listed here meets all the generic checks. */
+#include "harness.h"
+#include "problems/tsp.h"
+#include "spaces/space.h"
+
+#define NUMBER(key, value) {.name = key, .number = (double)(value)}
+#define ARRAY(key, data, kind, count) {.name = key, .values = data, .type = kind, .length = count}
+#define ARGUMENTS(...) ((const argument[]){__VA_ARGS__, {0}})
+
+enum { MOST = 70, NEAR = 6 };
+static void (*check)(const example *);
+static lam_rng rng;
+static int (*valid)(const example *, const void *);
+
+int is_valid_solution(const example *self, const void *x) {
+    return valid(self, x);
+}
+
+static double entry(const lam_setup *setup, const void *x, size_t i) {
+    switch (setup->x_type) {
+    case LAM_INT8:
+        return ((const int8_t *)x)[i];
+    case LAM_UINT8:
+        return ((const uint8_t *)x)[i];
+    case LAM_INT32:
+        return ((const int32_t *)x)[i];
+    case LAM_INT64:
+        return (double)((const int64_t *)x)[i];
+    default:
+        return ((const double *)x)[i];
+    }
+}
+
+static int are_bits(const example *self, const void *x) {
+    for (size_t i = 0; i < self->setup.x_length; i++)
+        if (entry(&self->setup, x, i) != 0 && entry(&self->setup, x, i) != 1)
+            return 0;
+    return 1;
+}
+
+static int is_permutation(const example *self, const void *x) {
+    char seen[MOST] = {0};
+    for (size_t i = 0; i < self->setup.x_length; i++) {
+        double item = entry(&self->setup, x, i);
+        if (item < 0 || item >= (double)self->setup.x_length || seen[(int)item]++)
+            return 0;
+    }
+    return 1;
+}
+
+static double bound(const argument *given, size_t i) {
+    return given->values ? ((const double *)given->values)[i] : given->number;
+}
+
+static int is_within_bounds(const example *self, const void *x) {
+    const argument *low = example_argument(self, "low"), *high = example_argument(self, "high");
+    for (size_t i = 0; i < self->setup.x_length; i++) {
+        double value = entry(&self->setup, x, i);
+        if (!(bound(low, i) <= value && value <= bound(high, i)))
+            return 0;
+    }
+    return 1;
+}
+
+static double rugged(lam_context *context, const void *x) {
+    const example *self = ((const lam_space *)context->data)->owner;
+    CHECK(valid(self, x));
+    double sum = 0;
+    for (size_t i = 0; i < self->setup.x_length; i++) {
+        double gap = entry(&self->setup, x, i) - (double)(i * 7 % 5) / 3;
+        sum += gap * gap * (double)(1 + i % 3);
+    }
+    return sum;
+}
+
+static void visit(const char *kernel, int n, int variant, const argument *arguments) {
+    example self;
+    snprintf(subject, sizeof subject, "%s, size %d, variant %d", kernel, n, variant);
+    example_create(&self, kernel, arguments);
+    check(&self);
+    example_destroy(&self);
+}
+
+static void visit_space(const char *kernel, int n, int variant, const argument *arguments) {
+    example self;
+    snprintf(subject, sizeof subject, "%s, size %d, variant %d", kernel, n, variant);
+    example_create(&self, kernel, arguments);
+    lam_space *space = (lam_space *)self.setup.data;
+    space->objective = rugged;
+    space->owner = &self;
+    check(&self);
+    example_destroy(&self);
+}
+
+/* Each city's nearest others, the nearest first, as the Python side lists them. */
+static void find_near(const tsp *cities, int count, int32_t *near) {
+    for (int city = 0; city < cities->n; city++) {
+        char taken[MOST] = {0};
+        taken[city] = 1;
+        for (int rank = 0; rank < count; rank++) {
+            double least = INFINITY;
+            for (int other = 0; other < cities->n; other++) {
+                double distance = tsp_distance(cities, cities->metric, city, other);
+                if (!taken[other] && distance < least) {
+                    least = distance;
+                    *near = other;
+                }
+            }
+            taken[*near++] = 1;
+        }
+    }
+}
+
+static void visit_tours(int n, tsp_metric metric) {
+    static double values[MOST * MOST];
+    int flat = metric < TSP_MATRIX || metric == TSP_ATT || metric == TSP_GEO;
+    int columns = metric == TSP_MATRIX ? n : flat ? 2 : 3, count = n > NEAR ? NEAR : n - 1;
+    for (int i = 0; i < n * columns; i++)
+        values[i] = (metric == TSP_GEO ? 3 : 360) * (lam_uniform(&rng) - 0.5);
+    if (metric == TSP_MATRIX) {
+        for (int i = 0; i < n; i++)
+            for (int j = 0; j <= i; j++)
+                values[i * n + j] = i == j ? 0 : values[j * n + i];
+    } else if (n % 2) {
+        memcpy(values, values + columns, columns * sizeof *values); /* two cities coincide */
+    }
+    int32_t near[MOST * NEAR];
+    find_near(&(tsp){.metric = metric, .n = n, .dimensions = columns, .values = values}, count,
+              near);
+    const argument *arguments = ARGUMENTS(NUMBER("n", n), NUMBER("metric", metric),
+                                          ARRAY("values", values, LAM_FLOAT64, n * columns),
+                                          ARRAY("near", near, LAM_INT32, n * count));
+    visit("tsp_two_change", n, metric, arguments);
+    visit("tsp_near", n, metric, arguments);
+}
+
+static void visit_size(int n) {
+    double costs[MOST + 1], low[MOST], high[MOST];
+    for (int i = 0; i <= n; i++)
+        costs[i] = lam_normal(&rng) - i;
+    valid = are_bits;
+    visit("ones_count", n, 0, ARGUMENTS(ARRAY("costs", costs, LAM_FLOAT64, n + 1)));
+    visit_space("bits", n, 0, ARGUMENTS(NUMBER("n", n)));
+
+    for (int i = 0; i < n; i++) {
+        low[i] = lam_normal(&rng);
+        high[i] = i % 3 == 1 ? low[i] : low[i] + lam_exponential(&rng);
+    }
+    valid = is_within_bounds;
+    visit_space("box", n, 0,
+                ARGUMENTS(ARRAY("low", low, LAM_FLOAT64, n), ARRAY("high", high, LAM_FLOAT64, n)));
+
+    valid = is_permutation;
+    const int32_t kinds[] = {0, 1, 2};
+    for (int kind = 0; n >= 2 && kind <= 3; kind++) /* each kind alone, then all */
+        visit_space("permutations", n, kind,
+                    ARGUMENTS(NUMBER("n", n),
+                              ARRAY("moves", kinds + kind % 3, LAM_INT32, kind < 3 ? 1 : 3)));
+    for (int metric = 0; n >= 4 && metric <= TSP_XRAY2; metric++)
+        visit_tours(n, metric);
+}
+
+void for_each_example(void (*function)(const example *)) {
+    check = function;
+    rng = lam_seeded(1, 0, 0);
+    const int sizes[] = {1, 2, 3, 4, 5, 6, 7, 8, 9, 17, 32, MOST};
+    for (size_t i = 0; i < COUNT(sizes); i++)
+        visit_size(sizes[i]);
+
+    valid = is_within_bounds;
+    for (int low_fidelity = 0; low_fidelity <= 1; low_fidelity++)
+        visit("forrester", 1, low_fidelity,
+              ARGUMENTS(NUMBER("scale", 3), NUMBER("low", 0), NUMBER("high", 1),
+                        NUMBER("low_fidelity", low_fidelity)));
+    visit("gramacy_lee", 1, 0,
+          ARGUMENTS(NUMBER("scale", 3), NUMBER("low", 0.5), NUMBER("high", 2.5)));
+}

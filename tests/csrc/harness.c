@@ -1,0 +1,59 @@
+#include "harness.h"
+
+#include "problems/problems.h"
+
+char subject[128];
+
+_Noreturn void fail(const char *file, int line, const char *condition) {
+    fprintf(stderr, "%s:%d: %s: failed: %s\n", file, line, subject, condition);
+    _Exit(1);
+}
+
+void *zeroed(size_t size) {
+    void *block = calloc(1, size ? size : 1);
+    CHECK(block);
+    return block;
+}
+
+const argument *example_argument(const example *self, const char *name) {
+    for (const argument *given = self->arguments; given->name; given++)
+        if (strcmp(given->name, name) == 0)
+            return given;
+    fail(__FILE__, __LINE__, name);
+}
+
+static void *serve_memory(lam_setup *setup, size_t count, size_t size) {
+    example *self = (example *)setup;
+    CHECK(self->block_count < COUNT(self->blocks));
+    return self->blocks[self->block_count++] = zeroed(count * size);
+}
+
+static const void *serve_array(lam_setup *setup, const char *name, lam_type type, size_t *length) {
+    const argument *given = example_argument((example *)setup, name);
+    CHECK(given->values && given->type == type);
+    size_t size = type <= LAM_UINT8 ? 1 : type == LAM_INT32 ? 4 : 8;
+    if (length)
+        *length = given->length;
+    return memcpy(serve_memory(setup, given->length, size), given->values, given->length * size);
+}
+
+static double serve_number(lam_setup *setup, const char *name) {
+    return example_argument((example *)setup, name)->number;
+}
+
+void example_create(example *self, const char *kernel, const argument *arguments) {
+    *self =
+        (example){.setup = {.array = serve_array, .number = serve_number, .allocate = serve_memory},
+                  .problem = lam_builtin(kernel),
+                  .arguments = arguments};
+    CHECK(self->problem);
+    self->problem->create(&self->setup);
+    CHECK(!self->setup.error);
+}
+
+void example_destroy(example *self) {
+    if (self->problem->destroy)
+        self->problem->destroy((void *)self->setup.data);
+    while (self->block_count)
+        free(self->blocks[--self->block_count]);
+}
