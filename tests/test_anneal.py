@@ -138,3 +138,15 @@ BAD = {
 def test_bad_arguments_are_named(name, value):
     with pytest.raises((TypeError, ValueError), match=name):
         la.anneal(**{"problem": TSP, "iterations": 10, name: value})
+
+
+def test_a_time_limit_holds_when_the_cost_turns_slow():
+    def cost(x):
+        if time.perf_counter() > slow_from:
+            slow_calls.append(time.sleep(0.02))
+        return 1
+
+    for _ in range(3):  # where the change falls between two looks at the clock is chance
+        slow_from, slow_calls = time.perf_counter() + 0.02, []
+        la.anneal(la.Problem(cost, la.Bits(4)), time_limit=0.05)
+        assert len(slow_calls) <= 4

@@ -127,3 +127,10 @@ def test_later_changes_to_the_points_do_no_harm():
 def test_bad_input_is_named(make, message):
     with pytest.raises((TypeError, ValueError), match=message):
         make()
+
+
+@each_move
+def test_clustered_cities_are_toured_well(moves):
+    rng, (centres, d) = np.random.default_rng(0), cities(8)
+    points = rng.permutation(np.repeat(centres, 10, axis=0)) + 0.01 * rng.random((80, 2))
+    assert la.anneal(TSP(points, moves=moves), seed=0).cost < 1.1 * shortest(d)
