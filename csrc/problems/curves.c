@@ -1,5 +1,7 @@
 /* The paper's functions of one variable. Arguments: `scale`, `low` and `high`, and for Forrester
  * `low_fidelity`. A state is x, and a move is the next x. */
+#include <float.h>
+
 #include "problems.h"
 
 #define PI 3.14159265358979323846
@@ -14,7 +16,11 @@ typedef struct instance {
  * this is a Taylor series, in Estrin's order so that its terms are worked out side by side. */
 LAM__INLINE double sin_pi(double z) {
     const double rounder = 6755399441055744.0; /* adding 1.5 * 2^52 leaves no fraction */
+#if FLT_EVAL_METHOD == 0
     double shifted = z + rounder;
+#else
+    volatile double shifted = z + rounder; /* drops x87's extra bits */
+#endif
     double r = PI * (z - (shifted - rounder));
     double r2 = r * r, r4 = r2 * r2, r8 = r4 * r4;
     double low = (1 - r2 * (1 / 6.0)) + r4 * (1 / 120.0 - r2 * (1 / 5040.0));
@@ -27,7 +33,7 @@ LAM__INLINE double sin_pi(double z) {
 
 LAM__INLINE double forrester(const instance *self, double x) {
     double root = 6 * x - 2;
-    return (self->weight * root * root) * sin_pi(root * (2 / PI)) + self->slope * x;
+    return (self->weight * root * root) * sin_pi(x * (12 / PI) - 4 / PI) + self->slope * x;
 }
 
 LAM__INLINE double gramacy_lee(const instance *self, double x) {
@@ -70,9 +76,14 @@ LAM__INLINE double step(lam_context *context, const void *state, void *move) {
     return *(double *)move = lam__min(lam__max(x, self->low), self->high);
 }
 
-LAM__INLINE void apply(lam_context *context, void *state, const void *move) {
+static void apply(lam_context *context, void *state, const void *move) {
     (void)context;
     *(double *)state = *(const double *)move;
+}
+
+LAM__INLINE void apply_if(lam_context *context, void *state, const void *move, double delta) {
+    double *x = state;
+    *x = lam__if_at_most(delta, context->allowance, *(const double *)move, *x);
 }
 
 static double forrester_cost(lam_context *context, const void *state) {
@@ -93,13 +104,13 @@ LAM__INLINE double gramacy_lee_propose(lam_context *context, const void *state, 
 
 #define LAM_LOOP forrester_loop
 #define LAM_LOOP_PROPOSE forrester_propose
-#define LAM_LOOP_APPLY apply
+#define LAM__LOOP_APPLY_IF apply_if
 #define LAM__LOOP_WHOLE_COST 1
 #include "lamanneal/loop.h"
 
 #define LAM_LOOP gramacy_lee_loop
 #define LAM_LOOP_PROPOSE gramacy_lee_propose
-#define LAM_LOOP_APPLY apply
+#define LAM__LOOP_APPLY_IF apply_if
 #define LAM__LOOP_WHOLE_COST 1
 #include "lamanneal/loop.h"
 

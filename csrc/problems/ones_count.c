@@ -66,17 +66,22 @@ LAM__INLINE double propose(lam_context *context, const void *state, void *move) 
     uint32_t bit = lam_below(&context->rng, self->n);
     int32_t change = 1 - 2 * ((const uint8_t *)state)[bit];
     *(flip *)move = (flip){bit, change};
-    return self->costs[*ones_of(self, state) + change];
+    return (self->costs + change)[*ones_of(self, state)];
 }
 
-LAM__INLINE void apply_if(lam_context *context, void *state, const void *move, int accepted) {
+LAM__INLINE void apply_masked(lam_context *context, void *state, const void *move, int64_t mask) {
     const flip chosen = *(const flip *)move;
-    *ones_of(context->data, state) += chosen.change & -accepted;
-    ((uint8_t *)state)[chosen.bit] ^= (uint8_t)accepted;
+    int64_t *ones = ones_of(context->data, state);
+    *ones += chosen.change & mask;
+    ((uint8_t *)state)[chosen.bit] ^= (uint8_t)(mask & 1);
+}
+
+LAM__INLINE void apply_if(lam_context *context, void *state, const void *move, double delta) {
+    apply_masked(context, state, move, lam__mask_at_most(delta, context->allowance));
 }
 
 static void apply(lam_context *context, void *state, const void *move) {
-    apply_if(context, state, move, 1);
+    apply_masked(context, state, move, -1);
 }
 
 #define LAM_LOOP loop

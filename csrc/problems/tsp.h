@@ -30,6 +30,7 @@ typedef struct tsp {
 
     const int32_t *near; /* near_count candidates for each city; near moves only */
     int32_t near_count;
+    const double *long_edge; /* for each city, the length from which an edge counts as long */
 } tsp;
 
 /* Reads the arguments and describes a state that is a tour alone. NULL on failure. */

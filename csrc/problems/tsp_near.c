@@ -5,6 +5,14 @@
  * and t6-t1 enter. A city's rank is its distance along the tour from t2, away from t1. */
 #include "tsp_tour.h"
 
+/* Near cities never lead out of a cluster, and the moves that reorder clusters trade long edges
+ * for long edges. So a run remembers where it last saw some, and aims there from the next. */
+enum { LONG_EDGES = 32 };
+typedef struct long_edges {
+    int32_t end[LONG_EDGES];
+    uint32_t seen;
+} long_edges;
+
 static void create(lam_setup *setup) {
     size_t length = 0;
     tsp *self = tsp_create(setup);
@@ -13,6 +21,13 @@ static void create(lam_setup *setup) {
         return;
     self->near = near;
     self->near_count = self->n ? (int32_t)(length / (size_t)self->n) : 0;
+    double *long_edge = setup->allocate(setup, (size_t)self->n, sizeof *long_edge);
+    for (int32_t city = 0; long_edge && city < self->n; city++) {
+        int32_t farthest = near[((size_t)city + 1) * (size_t)self->near_count - 1];
+        long_edge[city] = 2 * tsp_distance(self, self->metric, city, farthest);
+    }
+    self->long_edge = long_edge;
+    setup->scratch_size = sizeof(long_edges);
     setup->state_size *= 2;
     setup->move_size = sizeof(reconnection);
 }
@@ -58,8 +73,16 @@ LAM__INLINE double propose(lam_context *context, const void *state, void *out) {
 
     int32_t t1 = city_at(from, -1), t2 = city_at(from, 0);
     int32_t t3 = pick_near(self, &context->rng, t2, t1, city_at(from, 1));
+    double first_edge = DISTANCE(t1, t2);
+    if (LAM__RARELY(first_edge > self->long_edge[t2])) {
+        long_edges *known = context->scratch;
+        int32_t far = known->end[(choices >> 8) % LONG_EDGES];
+        known->end[known->seen++ % LONG_EDGES] = t2;
+        if ((choices & 8) && far != t1 && far != t2 && far != city_at(from, 1))
+            t3 = far;
+    }
     int32_t r3 = rank_of(from, t3);
-    double opened = DISTANCE(t2, t3) - DISTANCE(t1, t2);
+    double opened = DISTANCE(t2, t3) - first_edge;
 
     if (choices & 2) {
         /* t4 follows t3, which leaves the cycle t2..t3 for the third edge to open. */

@@ -14,6 +14,7 @@ void lam_schedule_begin(lam_schedule *schedule, lam__control *control, const lam
     *schedule = (lam_schedule){.recipe = *recipe, .length = length ? length : 1};
     schedule->phase_end = LAM_ENDLESS;
     *control = (lam__control){.rate = 0.5, .smallest = INFINITY, .target_base = NAN};
+    control->below = control->above = lam__bits(DBL_MAX);
     control->alpha = lam_schedule_alpha(schedule->length);
     type_of(schedule)->begin(schedule, control);
 }

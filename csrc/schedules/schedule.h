@@ -11,7 +11,8 @@ typedef enum lam_schedule_kind {
     LAM_MODIFIED_LAM,
     LAM_EXPONENTIAL,
     LAM_LINEAR,
-    LAM_LOGARITHMIC
+    LAM_LOGARITHMIC,
+    LAM_SCHEDULE_KINDS
 } lam_schedule_kind;
 
 /* The user's choice. Each schedule's file says what its parameters mean; NaN is "not given". */

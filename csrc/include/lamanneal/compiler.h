@@ -19,7 +19,7 @@
 #define LAM__RARELY(condition) (condition)
 #endif
 
-#if defined(__SSE2__) || defined(_M_X64)
+#if defined(__x86_64__) || defined(_M_X64)
 #define LAM__SSE2 1
 #include <emmintrin.h>
 #endif
@@ -48,6 +48,15 @@ LAM__INLINE double lam__max(double a, double b) {
     return a > b ? a : b;
 }
 
+/* All ones if a <= b, and else zero. */
+LAM__INLINE int64_t lam__mask_at_most(double a, double b) {
+#ifdef LAM__SSE2
+    return _mm_cvtsi128_si64(_mm_castpd_si128(_mm_cmple_pd(_mm_set1_pd(a), _mm_set1_pd(b))));
+#else
+    return -(int64_t)(a <= b);
+#endif
+}
+
 /* a <= b ? yes : no. Compilers would branch, and an annealer's decisions are unpredictable. */
 LAM__INLINE double lam__if_at_most(double a, double b, double yes, double no) {
 #ifdef LAM__SSE2
@@ -55,7 +64,7 @@ LAM__INLINE double lam__if_at_most(double a, double b, double yes, double no) {
     return _mm_cvtsd_f64(
         _mm_or_pd(_mm_and_pd(mask, _mm_set1_pd(yes)), _mm_andnot_pd(mask, _mm_set1_pd(no))));
 #else
-    uint64_t mask = 0 - (uint64_t)(a <= b);
+    uint64_t mask = (uint64_t)lam__mask_at_most(a, b);
     return lam__from_bits((lam__bits(yes) & mask) | (lam__bits(no) & ~mask));
 #endif
 }

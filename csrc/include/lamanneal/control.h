@@ -29,6 +29,7 @@ typedef struct lam__control {
     double beta, inverse_beta;
     double target_base, target_excess, target_decay;
     double smallest, largest; /* sizes of the nonzero cost differences seen */
+    uint64_t below, above;    /* how many positive finite doubles lie outside those two */
     double coldest, hottest;
 
     uint64_t uphill, uphill_accepted;
@@ -45,10 +46,14 @@ LAM__INLINE double lam__sane_temperature(double temperature) {
 }
 
 LAM__INLINE void lam__widen_reach(lam__control *control, double size) {
-    if (LAM__RARELY(((size < control->smallest) & (size > 0)) |
-                    ((size > control->largest) & (size <= DBL_MAX)))) {
+    /* Sizes order as their bits do. The wrapping subtractions leave out zero, infinity and NaN
+     * with no branch that a plateau or a forbidden move could make unpredictable. */
+    uint64_t bits = lam__bits(size), top = lam__bits(DBL_MAX);
+    if (LAM__RARELY(bits - 1 < control->below) || LAM__RARELY(top - bits < control->above)) {
         control->smallest = lam__min(control->smallest, size);
         control->largest = lam__max(control->largest, size);
+        control->below = lam__bits(control->smallest) - 1;
+        control->above = top - lam__bits(control->largest);
         control->coldest = lam__sane_temperature(control->smallest / LAM__REACH);
         control->hottest = lam__sane_temperature(control->largest * LAM__REACH);
     }

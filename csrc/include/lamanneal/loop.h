@@ -10,7 +10,8 @@
  *
  * Private options of the built-in problems:
  *   LAM__LOOP_WHOLE_COST  0 or 1, to settle the LAM_WHOLE_COST flag at compile time
- *   LAM__LOOP_APPLY_IF    (context, state, move, accepted): replaces apply, without a branch
+ *   LAM__LOOP_APPLY_IF    (context, state, move, delta): applies the move if it is accepted,
+ *                         without the branch that a cheap problem would mostly wait for
  *   LAM__LOOP_LEARN       (context, state, move, delta): told of every move before it is applied
  *   LAM__LOOP_TARGET      function attributes, such as an instruction set
  */
@@ -50,9 +51,9 @@ LAM__LOOP_TARGET LAM__INLINE uint64_t LAM__LOOP_UNDER(lam__walk *walk, uint64_t 
         LAM__LOOP_LEARN(&context, state, move, delta);
 #endif
 #ifdef LAM__LOOP_APPLY_IF
-        LAM__LOOP_APPLY_IF(&context, state, move, accepted);
+        LAM__LOOP_APPLY_IF(&context, state, move, delta);
         cost = lam__if_at_most(delta, allowance, next_cost, cost);
-        move += walk->move_size & (0 - (size_t)accepted);
+        move += walk->move_size & (size_t)lam__mask_at_most(delta, allowance);
 #else
         if (accepted) {
             LAM_LOOP_APPLY(&context, state, move);
