@@ -77,9 +77,17 @@ static uint64_t next_sample_iteration(const lam_run *run) {
 static void take_sample(lam_run *run) {
     const lam__walk *walk = &run->walk;
     lam_reading reading = lam_schedule_read(&run->schedule, &walk->control);
-    run->plan.trace[run->traced++] = (lam_sample){
-        (int64_t)run->iterations, walk->accepted, reading.acceptance_rate, reading.target_rate,
-        reading.temperature,      walk->cost,     walk->best_cost};
+    double cost, best_cost;
+    lam_run_read_costs(run, &cost, &best_cost);
+    if (run->traced)
+        best_cost = lam__min(best_cost, run->plan.trace[run->traced - 1].best_cost);
+    run->plan.trace[run->traced++] = (lam_sample){(int64_t)run->iterations,
+                                                  walk->accepted,
+                                                  reading.acceptance_rate,
+                                                  reading.target_rate,
+                                                  reading.temperature,
+                                                  cost,
+                                                  best_cost};
 }
 
 /* The running sum may miss the target by a rounding error either way, so a sum that comes close
@@ -132,6 +140,18 @@ static void iterate(lam_run *run, uint64_t count) {
     }
 }
 
+/* A function of the user's may turn slow at any call, and a time limit has to hold even so. */
+static void stride(lam_run *run, uint64_t count) {
+    if (!run->plan.unpredictable || run->plan.seconds == INFINITY) {
+        iterate(run, count);
+        return;
+    }
+    double deadline = run->pace.begun + run->pace.duration;
+    do
+        iterate(run, 1);
+    while (--count && run->status == LAM_RUNNING && lam_now() < deadline);
+}
+
 static void follow_clock(lam_run *run) {
     int expired = lam_pace_expired(&run->pace);
     if (fits_time(run)) {
@@ -152,6 +172,7 @@ lam_status lam_run_begin(lam_run *run, int given) {
     double begun = lam_now(), target = run->plan.target_cost;
     walk->cost = walk->best_cost = INFINITY;
     walk->stop_cost = isfinite(target) ? target + 1e-9 * fabs(target) : target;
+    walk->stop_cost = lam__min(walk->stop_cost, DBL_MAX);
     walk->next_move = run->journal.open.moves;
     begin_annealing(run);
 
@@ -165,7 +186,7 @@ lam_status lam_run_begin(lam_run *run, int given) {
     update_status(run);
 
     double now = lam_now();
-    uint64_t longest = run->plan.longest_stride ? run->plan.longest_stride : 1 << 20;
+    uint64_t longest = run->plan.unpredictable ? 32 : 1 << 20;
     run->pace = lam_pace_begin(now, run->plan.seconds - (now - begun), longest,
                                fits_time(run) ? run->plan.trace_length : 0);
     if (run->status == LAM_RUNNING && lam_pace_expired(&run->pace))
@@ -177,7 +198,7 @@ lam_status lam_run_advance(lam_run *run, double seconds, uint64_t count) {
     double since = lam_now(), slice_end = since + seconds;
     while (run->status == LAM_RUNNING && count) {
         uint64_t before = run->iterations;
-        iterate(run, fewer(run->pace.stride, count));
+        stride(run, fewer(run->pace.stride, count));
         count -= run->iterations - before;
         double now = lam_now();
         lam_pace_record(&run->pace, run->iterations - before, since, now);

@@ -31,7 +31,7 @@ typedef struct lam_plan {
     /* Optional, for problems whose functions are slow or whose states are not flat. */
     lam_copier copy;
     size_t page_moves;
-    uint64_t longest_stride;
+    int unpredictable; /* in the time that an iteration takes */
 } lam_plan;
 
 typedef struct lam_run {
@@ -71,6 +71,8 @@ double lam_run_fraction(const lam_run *);
 /* The best state so far, valid until the next call on the run, and its true cost. If the problem
  * fails meanwhile, `error` is set and the answer is the best state at the last audit. */
 const void *lam_run_best(lam_run *, double *cost, const char **error);
+/* The present and the best cost: the running sums, unless huge differences have swamped them. */
+void lam_run_read_costs(lam_run *, double *cost, double *best_cost);
 /* Works out the true costs of the present and the best state, and goes on from those. */
 void lam_run_audit(lam_run *);
 

@@ -22,6 +22,20 @@ const void *lam_run_best(lam_run *run, double *cost, const char **error) {
     return best;
 }
 
+void lam_run_read_costs(lam_run *run, double *cost, double *best_cost) {
+    lam__walk *walk = &run->walk;
+    *cost = walk->cost;
+    *best_cost = walk->best_cost;
+    double largest = lam__max(run->largest_cost, walk->control.largest);
+    double smallest = lam__min(fabs(*cost), fabs(*best_cost));
+    if (!sums_differences(run) || largest < 1e6 * smallest || walk->context.error)
+        return;
+    lam_run_best(run, best_cost, &walk->context.error);
+    if (!walk->context.error)
+        *cost = walk->problem->cost(&walk->context, walk->state);
+    *best_cost = lam__min(*best_cost, *cost);
+}
+
 static void audit_present_cost(lam_run *run) {
     lam__walk *walk = &run->walk;
     double cost = walk->problem->cost(&walk->context, walk->state);
@@ -42,6 +56,8 @@ static void audit_present_cost(lam_run *run) {
 void lam_run_audit(lam_run *run) {
     lam__walk *walk = &run->walk;
     double cost;
+    if (walk->context.error)
+        return;
     if (lam_run_best(run, &cost, &walk->context.error) == run->spare) {
         void *replaced = run->audited;
         run->audited = run->spare;

@@ -1,6 +1,7 @@
 import gc
 import itertools
 import math
+import threading
 import weakref
 
 import numpy as np
@@ -177,12 +178,33 @@ def test_a_neighbor_that_changes_its_state_in_place_never_gives_a_false_result()
         return x
 
     problem = la.Problem(lambda x: abs(x[0]), la.Neighborhood(lambda rng: [5], in_place))
-    try:
+    start = [9]
+    with pytest.warns(RuntimeWarning, match="neighbor changed its state in place"):
+        result = la.anneal(problem, 2000, seed=0, start=start)
+    assert (result.x, result.cost, start) == ([0], 0, [9])
+
+
+def test_a_change_in_place_that_was_not_watched_is_reported_at_the_end():
+    states = []
+
+    def late_vandal(x, rng):
+        states.append(x)
+        if len(states) == 2000:
+            for state in states:
+                state[0] = 77
+        return [x[0] + rng.choice((-1, 1))]
+
+    problem = la.Problem(lambda x: abs(x[0]), la.Neighborhood(lambda rng: [5], late_vandal))
+    with pytest.warns(RuntimeWarning, match="costs 77.0 now"):
         result = la.anneal(problem, 2000, seed=0)
-    except (ValueError, RuntimeWarning, UserWarning) as error:
-        assert "neighbor" in str(error)
-    else:
-        assert result.cost == problem.cost(result.x)
+    assert result.cost == problem.cost(result.x)
+
+
+def test_states_may_rely_on_identity_and_need_not_pickle():
+    nodes = [threading.Lock() for _ in range(10)]
+    height = {node: index for index, node in enumerate(nodes)}
+    space = la.Neighborhood(lambda rng: nodes[9], lambda node, rng: rng.choice(nodes))
+    assert la.anneal(la.Problem(height.get, space), 500, start=nodes[5], seed=0).x is nodes[0]
 
 
 @pytest.mark.parametrize(

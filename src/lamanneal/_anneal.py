@@ -1,4 +1,4 @@
-"""`anneal`: checks the arguments, and looks after a run between its slices."""
+"""`anneal`."""
 
 import contextlib
 import math
@@ -6,18 +6,13 @@ from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
-from lamanneal import _checks
+from lamanneal._active import ActiveRun
 from lamanneal._annealable import Annealable
-from lamanneal._native.run import Run
-from lamanneal._progress import ProgressBar
-from lamanneal._result import Result, RunResult, Snapshot, Trace, Tuning
+from lamanneal._monitor import Monitor
+from lamanneal._result import Result, RunResult, Snapshot
 from lamanneal._schedules import Schedule
-from lamanneal._seeds import Seed, resolve_seed
-
-MOST_SAMPLES = 10_000_000
-SLICE_SECONDS = 0.02
-CALLBACK_SECONDS = 0.1
-CALLBACKS_AT_LEAST = 20
+from lamanneal._seeds import Seed
+from lamanneal._settings import Settings, check_settings
 
 
 def anneal(
@@ -33,94 +28,64 @@ def anneal(
     trace: int = 0,
     progress: bool = False,
 ) -> Result:
-    """Minimise `problem` by simulated annealing."""
+    """Minimise `problem` by simulated annealing.
+
+    Args:
+        problem: One of `lamanneal.problems`, or a problem of your own.
+        iterations: How many moves to propose. With no limit at all, a number that suits the size.
+        time_limit: Seconds for the whole call. Alone, the schedule is fitted into them; with
+            `iterations`, they only cut the run short.
+        schedule: By default `SelfTuningLam()`, unless the problem names a better one.
+        seed: An int, a `SeedSequence` or a `Generator`. `result.seed` repeats any call.
+        start: A state to start from. The result is never worse.
+        target_cost: Stop on reaching this cost.
+        callback: Gets a `Snapshot` now and then, and stops the call by returning true.
+        trace: How many evenly spaced samples to keep in `result.trace`.
+        progress: Show a progress bar.
+
+    An exception that ends the call, Ctrl-C included, has the best so far in `anneal_result`.
+    """
     begun = perf_counter()
-    if not isinstance(problem, Annealable):
-        hint = "; wrap a function as Problem(cost, space)" if callable(problem) else ""
-        raise TypeError(f"problem must be a lamanneal problem, not {problem!r:.60}{hint}")
-    seconds = math.inf
-    if time_limit is not None:
-        seconds = _checks.real_number(time_limit, "time_limit")
-        if seconds < 0:
-            raise ValueError(f"time_limit must not be negative, but is {time_limit}")
-    if iterations is not None:
-        iterations = _checks.whole_number(iterations, "iterations")
-    elif time_limit is None:
-        iterations = problem._default_iterations()
-    if schedule is None:
-        schedule = problem._default_schedule()
-    elif not isinstance(schedule, Schedule):
-        raise TypeError(f"schedule must be a schedule such as SelfTuningLam(), not {schedule!r}")
-    target = -math.inf
-    if target_cost is not None:
-        target = _checks.real_number(target_cost, "target_cost", infinite=True)
-    if callback is not None:
-        _checks.function(callback, "callback")
-    trace = _checks.whole_number(trace, "trace", high=MOST_SAMPLES)
-    seed = resolve_seed(seed)
-    given = () if start is None else (problem._encode(start, "start"),)
-
-    has_moves = problem._has_moves()
-    kernel, first = problem._open(given, seed, 0)
-    bar = ProgressBar() if progress else None
-    left = seconds - (perf_counter() - begun)
-    run = Run(
-        kernel, schedule._recipe(), iterations if has_moves else 0, left, target, seed, 0, trace
+    settings = check_settings(
+        problem, iterations, time_limit, schedule, seed, start, target_cost, trace
     )
-
-    def result(reason: str, salvage: bool) -> Result | None:
-        best = run.best(salvage)
-        if best is None:
-            return None
-        x, cost = problem._decode(best[0]), best[1]
-        values, samples = run.tuning, run.trace
-        tuning = None if values is None else Tuning(*values)
-        traced = None
-        if samples is not None:
-            columns = {name: samples[name].copy() for name in samples.dtype.names or ()}
-            traced = Trace(**columns | {"accepted": samples["accepted"] != 0})
-        runs = (RunResult(x, cost, run.iterations, reason, tuning, traced),)
-        elapsed = perf_counter() - begun
-        return Result(
-            x, cost, reason, tuning, traced, run.iterations, elapsed, seed, schedule, runs
-        )
-
-    count, slice_seconds = _checks.MOST_ITERATIONS, SLICE_SECONDS
-    if callback:
-        count = max((iterations or count) // CALLBACKS_AT_LEAST, 1)
-        slice_seconds = min(slice_seconds, seconds / CALLBACKS_AT_LEAST)
-    called_at, called_fraction = begun, 0.0
+    monitor = Monitor(settings, callback, progress, begun)
+    active = None
     try:
-        reason = run.begin(first)
+        active = ActiveRun(problem, settings, begun + settings.seconds)
+        reason = active.begin()
         while reason is None:
-            reason = run.advance(slice_seconds, count)
-            if bar:
-                bar.show(run.fraction, run.best_cost)
-            if (
-                callback
-                and reason is None
-                and (
-                    perf_counter() - called_at >= CALLBACK_SECONDS
-                    or run.fraction - called_fraction >= 0.99 / CALLBACKS_AT_LEAST
-                )
-            ):
-                x, cost = run.best(False) or (None, math.inf)
-                x = problem._decode(x) if cost < math.inf else None
-                elapsed = perf_counter() - begun
-                if callback(
-                    Snapshot(x, cost, run.iterations, elapsed, run.fraction, *run.reading())
-                ):
-                    reason = "callback"
-                called_at, called_fraction = perf_counter(), run.fraction
-        found = result(reason if has_moves else "no_moves", False)
+            reason = active.run.advance(monitor.slice_seconds, monitor.slice_iterations)
+            monitor.show(active)
+            reason = reason or monitor.stop_reason(active)
+        runs = [active.result(reason)]
     except BaseException as error:
-        stopped = "interrupted" if isinstance(error, KeyboardInterrupt) else "error"
-        with contextlib.suppress(AttributeError):
-            error.anneal_result = result(stopped, True)  # type: ignore[attr-defined]
+        reason = "interrupted" if isinstance(error, KeyboardInterrupt) else "error"
+        runs = [active.result(reason, salvage=True)] if active else []
+        with contextlib.suppress(AttributeError):  # a frozen exception
+            error.anneal_result = _result(runs, settings, begun)  # type: ignore[attr-defined]
         raise
     finally:
-        if bar:
-            bar.close()
-    if found is None:
-        raise ValueError(f"no state had a finite cost, in {run.iterations} iterations")
-    return found
+        monitor.close()
+    result = _result(runs, settings, begun)
+    if result is None:
+        raise ValueError(f"no state had a finite cost, in {runs[0].iterations} iterations")
+    return result
+
+
+def _result(runs: list[RunResult], settings: Settings, begun: float) -> Result | None:
+    best = min(runs, key=lambda run: run.cost, default=None)
+    if best is None or best.cost == math.inf:
+        return None
+    return Result(
+        x=best.x,
+        cost=best.cost,
+        stop_reason=best.stop_reason,
+        tuning=best.tuning,
+        trace=best.trace,
+        iterations=sum(run.iterations for run in runs),
+        elapsed=perf_counter() - begun,
+        seed=settings.seed,
+        schedule=settings.schedule,
+        runs=tuple(runs),
+    )

@@ -37,6 +37,10 @@ class Annealable(ABC):
         """Converts a kernel's state for the user."""
         return x
 
+    def _confirmed_cost(self, x: Any, recorded: float) -> float:
+        """The true cost of a run's best state, where user code could have changed that state."""
+        return recorded
+
 
 class NativeProblem(Annealable):
     """A problem whose runs all share one C instance."""

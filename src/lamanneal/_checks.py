@@ -29,7 +29,10 @@ def whole_number(value: Any, name: str, low: int = 0, high: int = MOST_ITERATION
 def real_number(value: Any, name: str, *, infinite: bool = False) -> float:
     if isinstance(value, bool) or not isinstance(value, (float, int, numbers.Real)):
         raise TypeError(f"{name} must be a number, not {value!r:.60}")
-    number = float(value)
+    try:
+        number = float(value)
+    except OverflowError:
+        raise ValueError(f"{name} is too large for a float") from None
     if math.isnan(number) or (math.isinf(number) and not infinite):
         raise ValueError(f"{name} must be a finite number, not {number}")
     return number

@@ -1,6 +1,5 @@
 """A space of any Python objects."""
 
-import copy
 from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
@@ -8,6 +7,7 @@ from typing import Any
 
 from lamanneal import _checks
 from lamanneal._annealable import Start
+from lamanneal._in_place import InPlaceGuard, harmless_copy
 from lamanneal._native.kernel import Kernel
 from lamanneal._native.neighborhood import NeighborhoodKernel
 
@@ -27,5 +27,5 @@ class Neighborhood:
         self, cost: Callable[[Any], Any], start: Start, seed: int, stream: int
     ) -> tuple[Kernel, Start]:
         rng = Random(stream << 128 | seed)
-        first = copy.deepcopy(start) or (self.initial(rng),)
-        return NeighborhoodKernel(cost, self.neighbor, rng), first
+        first = harmless_copy(start[0]) if start else self.initial(rng)
+        return NeighborhoodKernel(cost, self.neighbor, InPlaceGuard(self.neighbor), rng), (first,)

@@ -1,11 +1,14 @@
 """A cost function over a space."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 from lamanneal import _checks
 from lamanneal._annealable import NativeProblem, Start
+from lamanneal._in_place import ADVICE
 from lamanneal._native.kernel import Kernel
+from lamanneal._native.neighborhood import checked_cost
 from lamanneal._native.objective import PythonObjective
 from lamanneal._neighborhood import Neighborhood
 from lamanneal._spaces import ArraySpace
@@ -25,7 +28,7 @@ class Problem(NativeProblem):
     def cost(self, x: Any, /) -> float:
         """The cost of the state `x`."""
         if isinstance(self._space, Neighborhood):
-            return float(self._cost(x))
+            return checked_cost(self._cost(x))
         return super().cost(x)
 
     def _create_kernel(self) -> Kernel:
@@ -47,6 +50,19 @@ class Problem(NativeProblem):
 
     def _encode(self, x: Any, name: str) -> Any:
         return x if isinstance(self._space, Neighborhood) else self._space._encode(x, name)
+
+    def _confirmed_cost(self, x: Any, recorded: float) -> float:
+        if not isinstance(self._space, Neighborhood):
+            return recorded
+        cost = self.cost(x)
+        if cost != recorded:
+            warnings.warn(
+                f"the best state cost {recorded} when it was found, and costs {cost} now: "
+                f"either the cost is random or the state was changed ({ADVICE})",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+        return cost
 
     def __repr__(self) -> str:
         return f"Problem({getattr(self._cost, '__name__', 'cost')}, {self._space!r})"

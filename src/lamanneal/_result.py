@@ -51,7 +51,7 @@ class RunResult:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The outcome of a call. `x`, `cost`, `stop_reason`, `tuning` and `trace` are the best run's."""
+    """A call's outcome. `x`, `cost`, `stop_reason`, `tuning` and `trace` are the best run's."""
 
     x: Any
     cost: float

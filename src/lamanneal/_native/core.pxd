@@ -12,7 +12,7 @@ cdef extern from "schedules/schedule.h" nogil:
     const uint64_t LAM_ENDLESS
 
     ctypedef enum lam_schedule_kind:
-        pass
+        LAM_SCHEDULE_KINDS
 
     ctypedef struct lam_recipe:
         lam_schedule_kind kind
@@ -55,7 +55,7 @@ cdef extern from "run.h" nogil:
         size_t trace_length
         lam_copier copy
         size_t page_moves
-        uint64_t longest_stride
+        bint unpredictable
 
     ctypedef struct lam__walk:
         lam_context context
@@ -99,6 +99,8 @@ cdef inline lam_rng seeded(seed, uint64_t stream) except *:
 
 cdef inline lam_recipe to_recipe(tuple recipe) except *:
     cdef lam_recipe converted
+    if not 0 <= recipe[0] < <int>LAM_SCHEDULE_KINDS:
+        raise ValueError(f"no schedule is of kind {recipe[0]}")
     converted.kind = <lam_schedule_kind><int>recipe[0]
     for i in range(3):
         converted.parameters[i] = recipe[i + 1]

@@ -116,8 +116,10 @@ cdef class Kernel:
         self.problem = problem[0]
         self.create(arguments)
 
-    def __dealloc__(self):
+    def __del__(self):
+        # Not __dealloc__: in a reference cycle, `kept` would be gone by then.
         if self.created and self.problem.destroy:
+            self.created = False
             self.problem.destroy(<void *>self.services.setup.data)
 
     cdef int create(self, dict arguments) except -1:

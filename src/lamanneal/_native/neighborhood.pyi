@@ -2,9 +2,16 @@ from collections.abc import Callable
 from random import Random
 from typing import Any
 
+from lamanneal._in_place import InPlaceGuard
 from lamanneal._native.objects import ObjectKernel
 
 class NeighborhoodKernel(ObjectKernel):
     def __init__(
-        self, function: Callable[[Any], Any], neighbor: Callable[[Any, Random], Any], rng: Random
+        self,
+        function: Callable[[Any], Any],
+        neighbor: Callable[[Any, Random], Any],
+        guard: InPlaceGuard,
+        rng: Random,
     ) -> None: ...
+
+def checked_cost(value: Any) -> float: ...

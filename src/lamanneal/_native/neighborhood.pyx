@@ -11,14 +11,29 @@ ctypedef double (*Propose)(lam_context *, const void *, void *) noexcept nogil
 
 
 cdef class NeighborhoodKernel(ObjectKernel):
-    cdef object function, neighbor, rng
+    cdef object function, neighbor, guard, rng
+    cdef size_t calls, next_guarded
 
-    def __init__(self, function, neighbor, rng):
+    def __init__(self, function, neighbor, guard, rng):
         ObjectKernel.__init__(self)
-        self.function, self.neighbor, self.rng = function, neighbor, rng
+        self.function, self.neighbor, self.guard, self.rng = function, neighbor, guard, rng
         self.problem.flags = LAM_WHOLE_COST
-        self.problem.cost, self.problem.propose = <Cost>cost, <Propose>propose
+        self.problem.cost = <Cost><void *>cost
+        self.problem.propose = <Propose><void *>propose
         self.problem.apply = apply
+
+    cdef object read(self, const void *state):
+        return self.guard.restored if held(state) is self.guard.spoiled else held(state)
+
+    cdef object next_state(self, state):
+        self.calls += 1
+        if self.calls < self.next_guarded:
+            return self.neighbor(state, self.rng)
+        state = self.guard(state, self.rng)
+        if not self.guard.copying:
+            # Watching is slow, so it thins out: the first 8 calls, and about 100 of a million.
+            self.next_guarded = self.calls + 1 + self.calls // 8
+        return state
 
 
 cdef double cost(lam_context *context, const void *state) except? -1:
@@ -32,9 +47,13 @@ cdef double cost(lam_context *context, const void *state) except? -1:
 cdef double propose(lam_context *context, const void *state, void *move) except? -1:
     cdef NeighborhoodKernel kernel = <NeighborhoodKernel>context.data
     context.error = "the neighbor function failed"
-    hold(move, kernel.neighbor(held(state), kernel.rng))
+    hold(move, kernel.next_state(held(state)))
     return cost(context, move)
 
 
 cdef void apply(lam_context *context, void *state, const void *move) noexcept with gil:
     hold(state, held(move))
+
+
+def checked_cost(value):
+    return to_number(value, "a cost")

@@ -25,10 +25,10 @@ cdef class PythonObjective(Kernel):
         self.calls_python = True
         self.function, self.extra = function, extra
         cdef lam_space *data = <lam_space *>self.services.setup.data
-        data.objective, data.owner = <lam_objective>evaluate, <void *>self
+        data.objective, data.owner = <lam_objective><void *>evaluate, <void *>self
 
     cdef void adapt(self, lam_plan *plan) noexcept:
-        plan.longest_stride = 32  # a function may turn slow at any call
+        plan.unpredictable = True
 
 
 cdef inline bint reusable(PythonObjective kernel, size_t n) noexcept:

@@ -14,9 +14,9 @@ cdef class ObjectKernel(Kernel):
         return state
 
     cdef void adapt(self, lam_plan *plan) noexcept:
-        plan.copy = <lam_copier>copy_state
+        plan.copy = <lam_copier><void *>copy_state
         plan.page_moves = 4
-        plan.longest_stride = 32
+        plan.unpredictable = True
 
     cdef int write(self, void *state, x) except -1:
         hold(state, x)

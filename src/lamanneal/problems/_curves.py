@@ -28,7 +28,7 @@ class Curve(NativeProblem):
         return 1_000_000
 
     def _encode(self, x: Any, name: str) -> Any:
-        point = _checks.vector(np.atleast_1d(x), 1, name)
+        point = _checks.vector(np.atleast_1d(_checks.numeric_array(x, name)), 1, name)
         _checks.within(point, self._low, self._high, name)
         return point
 

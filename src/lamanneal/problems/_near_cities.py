@@ -10,7 +10,7 @@ def _without_self(nearest: NDArray[np.intp]) -> NDArray[np.int32]:
     """Drops each row's own city, or its last if coinciding cities have crowded that out."""
     own = nearest == np.arange(len(nearest))[:, None]
     own[~own.any(axis=1), -1] = True
-    return nearest[~own].reshape(len(nearest), -1).astype(np.int32)
+    return np.asarray(nearest[~own].reshape(len(nearest), -1), np.int32)
 
 
 def near_points(points: NDArray[np.float64], norm: float) -> NDArray[np.int32]:

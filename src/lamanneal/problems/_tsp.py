@@ -43,7 +43,6 @@ class TSP(NativeProblem):
         largest = LARGEST_VALUE if metric.islower() else LARGEST_ROUNDED_COORDINATE
         if np.abs(coordinates).max(initial=0) > largest:
             raise ValueError(f"points must lie within {largest:g} of zero for {metric}")
-        coordinates.flags.writeable = False
 
         self._points: NDArray[np.float64] | None = coordinates
         self._values = chosen.convert(coordinates)
@@ -89,8 +88,8 @@ class TSP(NativeProblem):
 
     @property
     def points(self) -> NDArray[np.float64] | None:
-        """The cities' coordinates; None for a matrix."""
-        return self._points
+        """A copy of the cities' coordinates; None for a matrix."""
+        return None if self._points is None else self._points.copy()
 
     def _has_moves(self) -> bool:
         return self.n > 3

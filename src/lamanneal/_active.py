@@ -1,0 +1,62 @@
+"""A run in progress, in the user's terms."""
+
+import math
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamanneal._annealable import Annealable
+from lamanneal._native.run import Run
+from lamanneal._result import RunResult, Snapshot, Trace, Tuning
+from lamanneal._settings import Settings
+
+
+def _trace(samples: NDArray[np.void]) -> Trace:
+    columns: dict[str, Any] = {name: samples[name].copy() for name in samples.dtype.names or ()}
+    return Trace(**columns | {"accepted": samples["accepted"] != 0})
+
+
+class ActiveRun:
+    def __init__(self, problem: Annealable, settings: Settings, deadline: float) -> None:
+        self._problem = problem
+        self._has_moves = problem._has_moves()
+        kernel, self._start = problem._open(settings.start, settings.seed, 0)
+        self.run = Run(
+            kernel,
+            settings.schedule._recipe(),
+            settings.iterations if self._has_moves else 0,
+            deadline - perf_counter(),
+            settings.target_cost,
+            settings.seed,
+            0,
+            settings.trace,
+        )
+
+    def begin(self) -> str | None:
+        """Returns why the run has ended already, or None."""
+        reason = self.run.begin(self._start)
+        return "no_moves" if reason == "iterations" and not self._has_moves else reason
+
+    def _best(self, salvage: bool) -> tuple[Any, float]:
+        best = self.run.best(salvage)
+        return (None, math.inf) if best is None else (self._problem._decode(best[0]), best[1])
+
+    def snapshot(self, elapsed: float) -> Snapshot:
+        run = self.run
+        return Snapshot(*self._best(False), run.iterations, elapsed, run.fraction, *run.reading())
+
+    def result(self, stop_reason: str, *, salvage: bool = False) -> RunResult:
+        values, samples = self.run.tuning, self.run.trace
+        x, cost = self._best(salvage)
+        if cost < math.inf and not salvage:
+            cost = self._problem._confirmed_cost(x, cost)
+        return RunResult(
+            x,
+            cost,
+            self.run.iterations,
+            stop_reason,
+            None if values is None else Tuning(*values),
+            None if samples is None else _trace(samples),
+        )
