@@ -1,0 +1,50 @@
+"""What the benchmarks share."""
+
+import csv
+import ctypes
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+
+def data_folder() -> Path:
+    folder = os.environ.get("LAMANNEAL_DATA")
+    if not folder:
+        sys.exit("Set LAMANNEAL_DATA to the folder of instances: see docs/benchmarks.md")
+    return Path(folder)
+
+
+def best_known() -> dict[str, float]:
+    with open(data_folder() / "best_known.csv", newline="") as file:
+        return {row["name"]: float(row["value"]) for row in csv.DictReader(file)}
+
+
+def compile_library(source: Path, *flags: str) -> ctypes.CDLL:
+    with tempfile.TemporaryDirectory() as folder:
+        library = Path(folder, "library.so")
+        command = [os.environ.get("CC", "cc"), "-O2", "-shared", "-fPIC", *flags, str(source)]
+        subprocess.run([*command, "-o", str(library), "-lm"], check=True)
+        return ctypes.CDLL(str(library))
+
+
+def least_seconds(*contestants: Callable[[], object], rounds: int = 5) -> list[float]:
+    """Each contestant's best time. They take turns, so that a slow spell hits all alike."""
+    least = [float("inf")] * len(contestants)
+    for _ in range(rounds):
+        for index, contestant in enumerate(contestants):
+            begun = time.perf_counter()
+            contestant()
+            least[index] = min(least[index], time.perf_counter() - begun)
+    return least
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Prints Markdown, a row as soon as it is known."""
+    print("| " + " | ".join(header) + " |\n|" + " --- |" * len(header), flush=True)
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print()
