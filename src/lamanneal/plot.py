@@ -1,0 +1,190 @@
+"""Pictures of runs and tours. Each function draws on `ax`, or on a new figure, and returns it.
+
+`results` is a Result, one of its `runs`, or an iterable of those, made with `trace=200` or so.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lamanneal import _checks
+from lamanneal._result import Result, RunResult, Trace
+from lamanneal.problems import TSP
+from lamanneal.problems._metrics import Formula
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["acceptance", "cost", "temperature", "tour"]
+
+_Results: TypeAlias = Result | RunResult | Iterable[Result | RunResult]
+_Floats: TypeAlias = NDArray[np.float64]
+
+_TARGET = "lamanneal-target"
+_ZERO_TEMPERATURE = 1e-305  # LAM__COLDEST, which would flatten the rest of a logarithmic axis.
+
+
+def acceptance(results: _Results, ax: Axes | None = None, label: str | None = None) -> Axes:
+    """The acceptance rate against its target.
+
+    One run shows its moving average. Many show the share of them that accepted each sampled move.
+    """
+    traces = _traces(results)
+    ax = _axes(ax)
+    iterations = _iterations(traces)
+    rates = _table(traces, "accepted" if len(traces) > 1 else "acceptance_rate")
+    ax.plot(iterations, np.nanmean(rates, axis=0), linewidth=1.2, label=label or "measured")
+    _draw_target(ax, iterations, _quartiles(_table(traces, "target_rate"))[1])
+    ax.set_ylim(-0.02, 1.02)
+    return _finish(ax, "acceptance rate", iterations)
+
+
+def temperature(results: _Results, ax: Axes | None = None, label: str | None = None) -> Axes:
+    """The temperature, on a logarithmic axis. Many runs show their median and middle half."""
+    traces = _traces(results)
+    ax = _axes(ax)
+    iterations, table = _iterations(traces), _table(traces, "temperature")
+    table[table <= _ZERO_TEMPERATURE] = np.nan
+    _draw_spread(ax, iterations, table, label=label)
+    ax.set_yscale("log")
+    return _finish(ax, "temperature", iterations)
+
+
+def cost(results: _Results, ax: Axes | None = None, label: str | None = None) -> Axes:
+    """The current cost and the best so far. Many runs show their median and middle half."""
+    traces = _traces(results)
+    ax = _axes(ax)
+    iterations, prefix = _iterations(traces), f"{label}, " if label else ""
+    color = _draw_spread(ax, iterations, _table(traces, "best_cost"), f"{prefix}best so far")
+    current = _quartiles(_table(traces, "cost"))[1]
+    ax.plot(iterations, current, color=color, linewidth=0.8, alpha=0.5, label=f"{prefix}current")
+    return _finish(ax, "cost", iterations)
+
+
+def tour(problem: TSP | ArrayLike, x: ArrayLike | Result, ax: Axes | None = None) -> Axes:
+    """The round trip `x`, or a result's, through a TSP's cities or through points, one a row.
+
+    The first two coordinates are drawn; a GEO problem has its longitude across.
+    """
+    points, names = _map(problem)
+    state = x.x if isinstance(x, Result | RunResult) else x
+    order = _checks.permutation(state, len(points), "x", "city")
+    ax = _axes(ax)
+    across, up = points[np.concatenate([order, order[:1]])].T
+    size = min(1.0, 15 / max(len(points), 1) ** 0.5)
+    marker = "o" if len(points) <= 2000 else ""
+    ax.plot(across, up, marker=marker, markersize=3 * size, linewidth=max(1.2 * size, 0.3))
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.set(xlabel=names[0], ylabel=names[1])
+    return ax
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    try:
+        from matplotlib import pyplot
+    except ImportError as error:
+        raise ImportError("plots need matplotlib: pip install 'lamanneal[plot]'") from error
+    return pyplot.figure(layout="constrained").add_subplot()
+
+
+def _traces(results: _Results) -> list[Trace]:
+    runs: list[RunResult] = []
+    for each in results if isinstance(results, Iterable) else [results]:
+        if not isinstance(each, Result | RunResult):
+            raise TypeError(f"results must be what anneal returns, or its runs, not {each!r:.60}")
+        runs += each.runs if isinstance(each, Result) else [each]
+    if not runs:
+        raise ValueError("results is empty: there is no run to plot")
+    traces = [run.trace for run in runs if run.trace is not None]
+    if len(traces) < len(runs):
+        raise ValueError("a run has no trace: call anneal with trace=200, or another sample count")
+    # Runs are matched sample by sample, and only one that stopped early may have fewer.
+    longest = max(len(trace.iteration) for trace in traces)
+    for run, trace in zip(runs, traces, strict=True):
+        if run.stop_reason == "iterations" and len(trace.iteration) != longest:
+            raise ValueError(
+                f"the runs have {len(trace.iteration)} and {longest} samples: "
+                "give them the same trace=, or plot them one by one"
+            )
+    return traces
+
+
+def _table(traces: list[Trace], field: str) -> _Floats:
+    """A row for each run, with NaN where it had ended or had no finite value."""
+    table = np.full((len(traces), max(len(trace.iteration) for trace in traces)), np.nan)
+    for row, trace in zip(table, traces, strict=True):
+        row[: len(trace.iteration)] = getattr(trace, field)
+    return np.where(np.isfinite(table), table, np.nan)
+
+
+def _iterations(traces: list[Trace]) -> _Floats:
+    """Each sample's mean iteration. Summing mean gaps keeps it rising when a fast run ends."""
+    gaps = np.diff(_table(traces, "iteration"), prepend=0)
+    return np.cumsum(np.nanmean(gaps, axis=0), dtype=np.float64)
+
+
+def _quartiles(table: _Floats) -> _Floats:
+    if len(table) == 1:
+        return np.repeat(table, 3, axis=0)
+    quartiles = np.full((3, table.shape[1]), np.nan)
+    known = ~np.isnan(table).all(axis=0)
+    if known.any():
+        quartiles[:, known] = np.nanpercentile(table[:, known], [25, 50, 75], axis=0)
+    return quartiles
+
+
+def _draw_spread(ax: Axes, iterations: _Floats, table: _Floats, label: str | None) -> Any:
+    low, median, high = _quartiles(table)
+    color = ax.plot(iterations, median, label=label)[0].get_color()
+    if len(table) > 1:
+        ax.fill_between(iterations, low, high, color=color, alpha=0.2, linewidth=0)
+    return color
+
+
+def _draw_target(ax: Axes, iterations: _Floats, target: _Floats) -> None:
+    """Runs of one length share a line. Another length has another target, under the same name."""
+    if np.isnan(target).all():
+        return
+    drawn = [line for line in ax.lines if line.get_gid() == _TARGET]
+    for line in drawn:
+        old_iterations, old = np.asarray(line.get_xydata()).T
+        shared = (old_iterations[0] <= iterations) & (iterations <= old_iterations[-1])
+        misfit = np.abs(np.interp(iterations[shared], old_iterations, old) - target[shared])
+        if shared.any() and misfit.mean() < 0.01:
+            if iterations[-1] > old_iterations[-1]:
+                line.set_data(iterations, target)
+            return
+    label = None if drawn else "target"
+    ax.plot(iterations, target, "k--", linewidth=1.2, zorder=3, gid=_TARGET, label=label)
+
+
+def _finish(ax: Axes, quantity: str, iterations: _Floats) -> Axes:
+    ax.set(xlabel="iteration", ylabel=quantity)
+    ax.ticklabel_format(axis="x", scilimits=(-3, 5), useMathText=True)
+    if not len(iterations):
+        note = "the run ended before its first sample"
+        ax.text(0.5, 0.5, note, ha="center", transform=ax.transAxes)
+    elif ax.get_legend_handles_labels()[0]:
+        ax.legend()
+    return ax
+
+
+def _map(problem: TSP | ArrayLike) -> tuple[_Floats, tuple[str, str]]:
+    """Where to draw each city, and the names of the two axes."""
+    if isinstance(problem, TSP):
+        if problem._formula == Formula.GEO:
+            return np.degrees(problem._values[:, ::-1]), ("longitude (°)", "latitude (°)")
+        points = problem.points
+        if points is None:
+            raise ValueError("a TSP from a matrix has no coordinates: pass points in its place")
+    else:
+        points = _checks.finite_array(_checks.numeric_array(problem, "points"), "points")
+    if points.ndim != 2 or points.shape[1] == 0:
+        raise ValueError(f"points must have one row a city, but have shape {points.shape}")
+    return np.pad(points, [(0, 0), (0, 1)])[:, :2], ("x", "y")  # One coordinate lies on y = 0.
