@@ -1,0 +1,1 @@
+"""The experiments of Cicirello's paper on the Self-Tuning Lam."""
