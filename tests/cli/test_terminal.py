@@ -37,7 +37,7 @@ def wait_for(screen, pattern):
 
 def test_ctrl_c_under_the_bar_prints_and_writes_the_best(launch, roads, terminal, tour_in):
     screen, device = terminal
-    options = ["--time-limit", "20", "--json", "--output", "best.tour"]
+    options = ["--time-limit", "20", "--json", "--output", "best.tour", "--plot", "run.png"]
     process = launch("solve", "roads.tsp", *options, stderr=device, preexec_fn=default_interrupt)
     wait_for(screen, rb"[1-9]%\|")
     process.send_signal(signal.SIGINT)
@@ -47,6 +47,7 @@ def test_ctrl_c_under_the_bar_prints_and_writes_the_best(launch, roads, terminal
     assert facts["iterations"] > 0
     assert facts["cost"] == la.read(roads).cost(facts["x"])
     assert tour_in(roads.with_name("best.tour").read_text()) == facts["x"]
+    assert roads.with_name("run.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_ctrl_c_while_reading(launch, tmp_path):

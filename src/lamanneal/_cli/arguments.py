@@ -37,6 +37,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     add("--schedule", choices=SCHEDULES, help="the schedule (default: the problem's own)")
     add("--format", choices=FORMATS, help="the file's format (default: found from its content)")
     add("--output", metavar="PATH", help="write the solution here, as a TSPLIB tour")
+    add("--plot", metavar="PATH", help="draw the run here, as .png, .svg or .pdf")
     add("--json", action="store_true", help="print one JSON object in place of the summary")
     for each in (parser, solve):
         each.add_argument("--version", action="version", version=f"lamanneal {la.__version__}")

@@ -1,4 +1,4 @@
-"""Writing the solution so that the path holds either its old content or all of the new."""
+"""Writing a file so that the path holds either its old content or all of the new."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from lamanneal._cli.console import CommandError, cause_of, show
 _STDOUT = 1
 
 
-def check_output(path: str, input_path: str) -> None:
+def check_output(path: str, input_path: str, what: str) -> None:
     """Refuse now what would fail, or destroy the input, after the run."""
     try:
         if os.path.exists(path):
@@ -22,7 +22,7 @@ def check_output(path: str, input_path: str) -> None:
                 raise OSError("it is the input file")
             if os.path.isdir(path):
                 raise OSError(os.strerror(errno.EISDIR))
-            if _is_stdout(path):
+            if is_stdout(path):
                 return
             if not os.access(path, os.W_OK):
                 raise OSError(os.strerror(errno.EACCES))
@@ -34,21 +34,25 @@ def check_output(path: str, input_path: str) -> None:
                 pass
             os.remove(probe)
     except OSError as error:
-        raise _cannot_write(path, error) from None
+        raise _cannot_write(path, what, error) from None
 
 
 def write_output(path: str, text: str) -> None:
-    if _is_stdout(path):
+    if is_stdout(path):
         show(text)
-        return
+    else:
+        write_file(path, text.encode(), "solution")
+
+
+def write_file(path: str, content: bytes, what: str) -> None:
     try:
         if _is_stream(path):
             with open(path, "wb") as stream:
-                stream.write(text.encode())
+                stream.write(content)
         else:
-            _replace(os.path.realpath(path), text.encode())
+            _replace(os.path.realpath(path), content)
     except OSError as error:
-        raise _cannot_write(path, error) from None
+        raise _cannot_write(path, what, error) from None
 
 
 def _replace(path: str, content: bytes) -> None:
@@ -78,12 +82,12 @@ def _is_stream(path: str) -> bool:
         return False
 
 
-def _is_stdout(path: str) -> bool:
+def is_stdout(path: str) -> bool:
     try:
         return os.path.samestat(os.stat(path), os.fstat(_STDOUT))
     except OSError:
         return False
 
 
-def _cannot_write(path: str, error: OSError) -> CommandError:
-    return CommandError(f"{path}: cannot write the solution: {cause_of(error)}")
+def _cannot_write(path: str, what: str, error: OSError) -> CommandError:
+    return CommandError(f"{path}: cannot write the {what}: {cause_of(error)}")

@@ -1,11 +1,11 @@
-"""``lamanneal solve``: read, anneal, write, report."""
+"""``lamanneal solve``: read, anneal, write, report, plot."""
 
 from __future__ import annotations
 
 from argparse import Namespace
 
 import lamanneal as la
-from lamanneal._cli import report
+from lamanneal._cli import figure, report
 from lamanneal._cli.arguments import SCHEDULES
 from lamanneal._cli.console import (
     CommandError,
@@ -22,13 +22,21 @@ from lamanneal._files import FileError, Instance, load
 
 def solve(arguments: Namespace) -> Status:
     if arguments.output is not None:
-        check_output(arguments.output, arguments.file)
+        check_output(arguments.output, arguments.file, "solution")
+    if arguments.plot is not None:
+        figure.check_figure(arguments.plot, arguments.file, arguments.output)
     instance = _load(arguments)
     with InterruptGuard() as guard:
         result, status = _anneal(instance, arguments)
         guard.protect()
-        delivered = _deliver(instance, result, arguments)
-    return status if delivered else Status.FAILED
+        try:
+            delivered = _deliver(instance, result, arguments)
+        except (BrokenPipeError, CommandError):
+            _plot(instance, result, arguments)
+            raise
+        # Last, because it is slow and must not put the result at risk.
+        plotted = _plot(instance, result, arguments)
+    return status if delivered and plotted else Status.FAILED
 
 
 def _load(arguments: Namespace) -> Instance:
@@ -48,6 +56,7 @@ def _anneal(instance: Instance, arguments: Namespace) -> tuple[la.Result, Status
             time_limit=arguments.time_limit,
             schedule=SCHEDULES[arguments.schedule]() if arguments.schedule else None,
             seed=arguments.seed,
+            trace=0 if arguments.plot is None else figure.SAMPLES,
             progress=stderr_is_terminal(),
         )
     except KeyboardInterrupt as interrupt:
@@ -76,3 +85,13 @@ def _deliver(instance: Instance, result: la.Result, arguments: Namespace) -> boo
     else:
         show(report.summary(instance, result, written_to) + unsaved)
     return not unsaved
+
+
+def _plot(instance: Instance, result: la.Result, arguments: Namespace) -> bool:
+    if arguments.plot is not None:
+        try:
+            figure.write_figure(arguments.plot, instance, result)
+        except CommandError as error:
+            complain(str(error))
+            return False
+    return True

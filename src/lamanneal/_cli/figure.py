@@ -1,0 +1,75 @@
+"""``--plot``: the pictures of a run, in one file."""
+
+from __future__ import annotations
+
+import importlib
+import io
+import os
+import warnings
+
+import numpy as np
+
+import lamanneal as la
+from lamanneal import plot
+from lamanneal._cli.console import CommandError
+from lamanneal._cli.output import check_output, is_stdout, write_file
+from lamanneal._files import Instance
+
+SAMPLES = 500
+_FORMATS = ("png", "svg", "pdf")
+
+
+def check_figure(path: str, input_path: str, output_path: str | None) -> None:
+    """Refuse now what would fail after the run."""
+    if _format_of(path) not in _FORMATS:
+        raise _cannot_plot(path, "its name must end in .png, .svg or .pdf")
+    if output_path is not None and os.path.realpath(path) == os.path.realpath(output_path):
+        raise _cannot_plot(path, "it is the --output file")
+    if is_stdout(path):
+        raise _cannot_plot(path, "it is standard output")
+    check_output(path, input_path, "plot")
+    try:
+        importlib.import_module("matplotlib.figure")
+    except ImportError:
+        raise _cannot_plot(path, "it needs matplotlib: pip install 'lamanneal[plot]'") from None
+    except (ValueError, OSError) as error:  # A bad MPLBACKEND, or no folder for its cache.
+        raise _cannot_plot(path, f"matplotlib does not load: {error}") from None
+
+
+def write_figure(path: str, instance: Instance, result: la.Result) -> None:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # Such as a glyph that the font lacks.
+            content = _render(instance, result, _format_of(path))
+    except Exception as error:  # The user's matplotlibrc can make drawing fail in any way.
+        raise _cannot_plot(path, str(error) or type(error).__name__) from None
+    write_file(path, content, "plot")
+
+
+def _render(instance: Instance, result: la.Result, file_format: str) -> bytes:
+    # A bare Figure needs no screen, whatever backend pyplot would choose.
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    points = instance.display_points
+    figure = Figure(figsize=(6, 7) if points is None else (12, 7), layout="constrained")
+    grid = figure.add_gridspec(3, 1 if points is None else 2)
+    for row, draw in enumerate([plot.acceptance, plot.temperature, plot.cost]):
+        draw(result, figure.add_subplot(grid[row, 0]))
+    if points is not None:
+        # The problem knows the names of its axes, unless the file has a drawing of its own.
+        own = instance.problem.points
+        on_a_map = own is not None and np.array_equal(own[:, ::-1], points)
+        plot.tour(instance.problem if on_a_map else points, result, figure.add_subplot(grid[:, 1]))
+    figure.suptitle(f"{instance.name}: {instance.objective} {result.cost:,.15g}", parse_math=False)
+    content = io.BytesIO()
+    with rc_context({"agg.path.chunksize": 10_000}):  # A long tour overflows the renderer whole.
+        figure.savefig(content, format=file_format, dpi=120)
+    return content.getvalue()
+
+
+def _format_of(path: str) -> str:
+    return os.path.splitext(path)[1].removeprefix(".").lower()
+
+
+def _cannot_plot(path: str, cause: str) -> CommandError:
+    return CommandError(f"{path}: cannot write the plot: {cause}")

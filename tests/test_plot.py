@@ -1,0 +1,143 @@
+import dataclasses
+import io
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import lamanneal as la
+from lamanneal import plot
+
+CURVE = la.problems.Forrester()
+each_plot = pytest.mark.parametrize("draw", [plot.acceptance, plot.temperature, plot.cost])
+
+
+@pytest.fixture
+def ax():
+    figure = Figure()
+    yield figure.add_subplot()
+    figure.savefig(io.BytesIO(), format="svg")
+
+
+def traced(seed=0, iterations=1000, problem=CURVE, **options):
+    return la.anneal(problem, iterations, seed=seed, **{"trace": 50, **options})
+
+
+def lines(ax):
+    return {line.get_label(): line.get_xydata().T for line in ax.lines}
+
+
+def test_one_run_is_drawn_as_traced(ax):
+    result = traced()
+    for draw in (plot.acceptance, plot.temperature, plot.cost):
+        assert draw(result, ax, draw.__name__) is ax
+        assert ax.get_xlabel() == "iteration"
+        assert draw.__name__ in ax.get_ylabel()
+    fields = {
+        "acceptance": "acceptance_rate",
+        "target": "target_rate",
+        "temperature": "temperature",
+        "cost, best so far": "best_cost",
+        "cost, current": "cost",
+    }
+    for label, field in fields.items():
+        expected = [result.trace.iteration, getattr(result.trace, field)]
+        assert np.array_equal(lines(ax)[label], expected)
+
+
+def test_many_runs_show_the_share_of_those_still_going(ax):
+    results = [traced(seed, 3000, la.problems.OneMax(32), target_cost=0) for seed in range(9)]
+    accepted = [result.trace.accepted.tolist() for result in results]
+    assert len(set(map(len, accepted))) > 1
+    shares = [
+        np.mean([row[k] for row in accepted if k < len(row)])
+        for k in range(max(map(len, accepted)))
+    ]
+    runs = tuple(result.runs[0] for result in results)
+    forms = [results, iter(runs), dataclasses.replace(results[0], runs=runs)]
+    for label, form in zip("abc", forms, strict=True):
+        iterations, drawn = lines(plot.acceptance(form, ax, label))[label]
+        assert drawn.tolist() == shares
+        assert iterations.tolist() == [60 * (k + 1) for k in range(len(shares))]
+
+
+def test_many_runs_show_their_median(ax):
+    results = [traced(seed) for seed in range(3)]
+    middle = np.sort([result.trace.temperature for result in results], axis=0)[1]
+    assert np.array_equal(lines(plot.temperature(results, ax, "T"))["T"][1], middle)
+
+
+def test_timed_runs_are_drawn_at_their_mean_iteration(ax):
+    results = [traced(seed, None, time_limit=0.01 * seed) for seed in (1, 2)]
+    mean = (results[0].trace.iteration + results[1].trace.iteration) / 2
+    assert np.allclose(lines(plot.acceptance(results, ax))["measured"][0], mean)
+
+
+def test_the_target_is_drawn_once_for_a_run_length(ax):
+    plot.acceptance(traced(schedule=la.Exponential(1, 0.99)), ax, "classic")
+    assert list(lines(ax)) == ["classic"]
+    plot.acceptance(traced(), ax, "a")
+    plot.acceptance(traced(schedule=la.ModifiedLam()), ax, "b")
+    assert len(ax.lines) == 4
+    plot.acceptance(traced(iterations=5000), ax, "longer")
+    assert len(ax.lines) == 6
+    assert [text.get_text() for text in ax.get_legend().texts].count("target") == 1
+
+
+@each_plot
+def test_a_run_with_no_samples_says_so(draw, ax):
+    draw(traced(target_cost=1e9), ax)
+    assert "before its first sample" in ax.texts[0].get_text()
+
+
+@each_plot
+def test_bad_results_are_named(draw):
+    with pytest.raises(ValueError, match="trace=200"):
+        draw([traced(), traced(trace=0)])
+    with pytest.raises(ValueError, match="same trace="):
+        draw([traced(), traced(trace=10)])
+    with pytest.raises(ValueError, match="empty"):
+        draw([])
+    with pytest.raises(TypeError, match="not Trace"):
+        draw(traced().trace)
+
+
+def test_missing_matplotlib_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    with pytest.raises(ImportError, match=r"lamanneal\[plot\]"):
+        plot.cost(traced())
+
+
+def test_tour_is_closed(ax):
+    points = np.random.default_rng(0).random((9, 2))
+    result = traced(problem=la.problems.TSP(points))
+    plot.tour(la.problems.TSP(points), result, ax)
+    assert plot.tour(points.tolist(), result.x.tolist(), ax) is ax
+    for line in ax.lines:
+        assert np.array_equal(line.get_xydata(), points[[*result.x, 0]])
+
+
+def test_geo_has_longitude_across_in_degrees(ax):
+    plot.tour(la.problems.TSP([[50.30, 8.15], [-10.45, 100]], "GEO"), [0, 1], ax)
+    assert np.allclose(ax.lines[0].get_xydata()[:2], [[8.25, 50.5], [100, -10.75]])
+    assert "longitude" in ax.get_xlabel()
+
+
+def test_bad_tours_are_named():
+    with pytest.raises(ValueError, match="no coordinates"):
+        plot.tour(la.problems.TSP.from_matrix([[0, 1], [1, 0]]), [0, 1])
+    with pytest.raises(ValueError, match="city"):
+        plot.tour([[0, 0], [1, 1]], [1, 1])
+
+
+def test_the_schedules_page_runs(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[1] / "docs" / "schedules.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    code = f"for block in {blocks!r}: exec(block, {{}})"
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+    assert (tmp_path / "schedules.png").stat().st_size > 0
