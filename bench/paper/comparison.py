@@ -87,9 +87,11 @@ def welch_p(first: Values, second: Values) -> float:
     if np.ptp(first) == 0 and np.ptp(second) == 0:
         return math.nan
     # Costs that agree to twelve digits would lose their variance to rounding without the shift.
-    shifted = (sample - first[0] for sample in (first, second))
-    summaries = [value for s in shifted for value in (s.mean(), s.std(ddof=1), len(s))]
-    return float(stats.ttest_ind_from_stats(*summaries, equal_var=False).pvalue)
+    a, b = first - first[0], second - first[0]
+    test = stats.ttest_ind_from_stats(
+        a.mean(), a.std(ddof=1), len(a), b.mean(), b.std(ddof=1), len(b), equal_var=False
+    )
+    return float(test.pvalue)
 
 
 def cost_p(first: Outcome, second: Outcome) -> float:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from PIL import Image
 
 import lamanneal as la
 from lamanneal.plot import acceptance
@@ -25,8 +26,17 @@ def draw(results: dict[Row, list[la.Result]], folder: Path) -> None:
         for row, runs in results.items():
             if row.iterations == iterations:
                 acceptance(runs, ax=axes, label=LABELS[row.schedule])
+                for note in list(axes.texts):  # That no run reached a sample: say whose runs.
+                    if note.get_gid() is None:
+                        note.set(gid=row.schedule, y=0.85, fontsize="small")
+                        note.set_text(f"{LABELS[row.schedule]}: all ended before the first sample")
+        axes.set_xlim(0, iterations)
         axes.set_title(f"N = {iterations:,}", fontsize="medium")
         if legend := axes.get_legend():
             legend.remove()
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    figure.savefig(folder / file_name(first), dpi=90)
+    path = folder / file_name(first)
+    figure.savefig(path, dpi=90)
+    with Image.open(path) as image:  # A palette makes the file a third of the size.
+        small = image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE)
+    small.save(path, optimize=True)
