@@ -28,6 +28,9 @@ class BuildExtensions(build_ext):
     def run(self) -> None:
         self.run_command("build_clib")  # `build_ext --inplace` alone would skip it
         super().run()
+        # The public headers ship beside the package, where get_include() looks.
+        root = "src" if self.inplace or self.editable_mode else self.build_lib
+        self.copy_tree("csrc/include", f"{root}/lamanneal/include")
 
 
 def extension(source: str) -> Extension:

@@ -13,7 +13,9 @@ static int fits_time(const lam_run *run) {
 
 /* Audits come about 16 times in a run, and never so often that they take a noticeable time. */
 static void plan_audit(lam_run *run) {
-    uint64_t gap = run->schedule.length / 16, least = 4096 + 16 * (uint64_t)run->journal.state_size;
+    uint64_t gap = run->schedule.length / 16;
+    uint64_t least =
+        4096 + 16 * (uint64_t)run->journal.state_size + 2 * (uint64_t)run->journal.page_size;
     if (fits_time(run) && run->schedule.position == 0)
         gap = 0;
     run->next_audit = run->walk.problem->flags & LAM_WHOLE_COST
@@ -34,13 +36,9 @@ static void stand_on(lam_run *run, double cost) {
     walk->cost = isfinite(cost) ? cost : INFINITY;
     if (!isfinite(cost))
         return;
-    if (cost < walk->best_cost) {
-        lam_journal_copy(&run->journal, &walk->context, run->audited, walk->state);
-        if (walk->context.error)
-            return;
-        lam_journal_forget(&run->journal, walk);
-        run->audited_cost = walk->best_cost = cost;
-    }
+    lam_run_keep_if_best(run);
+    if (walk->context.error)
+        return;
     run->largest_cost = lam__max(run->largest_cost, fabs(cost));
     lam_journal_turn(&run->journal, walk);
     begin_annealing(run);

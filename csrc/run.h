@@ -27,6 +27,7 @@ typedef struct lam_plan {
     lam_rng rng;
     lam_sample *trace; /* room for trace_length samples, at most 2^32 and at most `iterations` */
     size_t trace_length;
+    int check; /* every difference against the whole cost */
 
     /* Optional, for problems whose functions are slow or whose states are not flat. */
     lam_copier copy;
@@ -34,13 +35,15 @@ typedef struct lam_plan {
     int unpredictable; /* in the time that an iteration takes */
 } lam_plan;
 
+typedef uint64_t (*lam_loop)(lam__walk *, uint64_t count);
+
 typedef struct lam_run {
     lam__walk walk;
     lam_schedule schedule;
     lam_journal journal;
     lam_pace pace;
     lam_plan plan;
-    uint64_t (*loop)(lam__walk *, uint64_t);
+    lam_loop loop;
 
     lam_status status;
     uint64_t iterations;
@@ -52,10 +55,15 @@ typedef struct lam_run {
     uint64_t next_audit;
     double drift; /* the widest gap that an audit found and that rounding cannot explain */
     double largest_cost;
+    double reported, actual; /* the differences of the move that was checked last */
 
     void *memory; /* one zeroed block that holds every state and move */
     size_t memory_size;
 } lam_run;
+
+/* The error of a run that fails its check. The move is at walk.next_move. */
+extern const char lam_wrong_difference[];
+lam_loop lam_run_loop(const lam_problem *, int check);
 
 /* Returns 0 if there is no memory. The caller may then write a solution to walk.state. */
 int lam_run_create(lam_run *, const lam_problem *, const lam_setup *, const lam_plan *);
@@ -73,6 +81,8 @@ double lam_run_fraction(const lam_run *);
 const void *lam_run_best(lam_run *, double *cost, const char **error);
 /* The present and the best cost: the running sums, unless huge differences have swamped them. */
 void lam_run_read_costs(lam_run *, double *cost, double *best_cost);
+/* For when walk.cost is known to be true. */
+void lam_run_keep_if_best(lam_run *);
 /* Works out the true costs of the present and the best state, and goes on from those. */
 void lam_run_audit(lam_run *);
 

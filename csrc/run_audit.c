@@ -46,11 +46,22 @@ static void audit_present_cost(lam_run *run) {
     else
         cost = INFINITY;
     /* Wide enough for differences worked out in single precision. */
-    double rounding = 1e-4 * lam__max(run->largest_cost, walk->control.largest);
+    double rounding = 1e-6 * run->largest_cost + 1e-4 * walk->control.largest;
     double gap = cost == walk->cost ? 0 : fabs(cost - walk->cost);
     if (gap > rounding)
         run->drift = lam__max(run->drift, gap);
     walk->cost = cost;
+}
+
+void lam_run_keep_if_best(lam_run *run) {
+    lam__walk *walk = &run->walk;
+    if (!(walk->cost < walk->best_cost))
+        return;
+    lam_journal_copy(&run->journal, &walk->context, run->audited, walk->state);
+    if (walk->context.error)
+        return;
+    lam_journal_forget(&run->journal, walk);
+    run->audited_cost = walk->best_cost = walk->cost;
 }
 
 void lam_run_audit(lam_run *run) {
@@ -70,8 +81,6 @@ void lam_run_audit(lam_run *run) {
     walk->best_cost = cost;
     if (sums_differences(run))
         audit_present_cost(run);
-    if (!walk->context.error && walk->cost < walk->best_cost) {
-        walk->best_cost = walk->cost;
-        walk->best_end = walk->next_move;
-    }
+    if (!walk->context.error)
+        lam_run_keep_if_best(run);
 }

@@ -3,11 +3,6 @@
 
 #include "run.h"
 
-#define LAM_LOOP indirect_loop
-#define LAM_LOOP_PROPOSE walk->problem->propose
-#define LAM_LOOP_APPLY walk->problem->apply
-#include "lamanneal/loop.h"
-
 enum { LINE = 64, STATES = 5 };
 
 static size_t round_up(size_t size, size_t unit) {
@@ -53,8 +48,7 @@ int lam_run_create(lam_run *run, const lam_problem *problem, const lam_setup *se
     run->audited = take(&cursor, state_size);
     run->spare = take(&cursor, state_size);
 
-    int inlined = problem->loop && problem->loop_version == LAM__LOOP_VERSION;
-    run->loop = inlined ? problem->loop : indirect_loop;
+    run->loop = lam_run_loop(problem, plan->check);
     return 1;
 }
 

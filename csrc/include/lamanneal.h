@@ -66,6 +66,9 @@ typedef struct lam_problem {
     double (*propose)(lam_context *, const void *state, void *move);
     /* Also replays moves on copies, so it may depend on nothing but data, state and move. */
     void (*apply)(lam_context *, void *state, const void *move);
+    /* Optional, for moves of a few nanoseconds: `apply` if `mask` is all ones, nothing if it is
+     * zero, and no branch either way. The processor cannot predict which it will be. */
+    void (*apply_if)(lam_context *, void *state, const void *move, int64_t mask);
     /* Optional. Frees what `create` took from elsewhere than `allocate`. */
     void (*destroy)(void *data);
 

@@ -81,9 +81,9 @@ static void apply(lam_context *context, void *state, const void *move) {
     *(double *)state = *(const double *)move;
 }
 
-LAM__INLINE void apply_if(lam_context *context, void *state, const void *move, double delta) {
-    double *x = state;
-    *x = lam__if_at_most(delta, context->allowance, *(const double *)move, *x);
+LAM__INLINE void apply_if(lam_context *context, void *state, const void *move, int64_t mask) {
+    (void)context;
+    *(double *)state = lam__if_mask(mask, *(const double *)move, *(double *)state);
 }
 
 static double forrester_cost(lam_context *context, const void *state) {
@@ -104,13 +104,13 @@ LAM__INLINE double gramacy_lee_propose(lam_context *context, const void *state, 
 
 #define LAM_LOOP forrester_loop
 #define LAM_LOOP_PROPOSE forrester_propose
-#define LAM__LOOP_APPLY_IF apply_if
+#define LAM_LOOP_APPLY_IF apply_if
 #define LAM__LOOP_WHOLE_COST 1
 #include "lamanneal/loop.h"
 
 #define LAM_LOOP gramacy_lee_loop
 #define LAM_LOOP_PROPOSE gramacy_lee_propose
-#define LAM__LOOP_APPLY_IF apply_if
+#define LAM_LOOP_APPLY_IF apply_if
 #define LAM__LOOP_WHOLE_COST 1
 #include "lamanneal/loop.h"
 
@@ -123,6 +123,7 @@ const lam_problem lam_forrester = {
     .cost = forrester_cost,
     .propose = forrester_propose,
     .apply = apply,
+    .apply_if = apply_if,
 };
 
 const lam_problem lam_gramacy_lee = {
@@ -134,4 +135,5 @@ const lam_problem lam_gramacy_lee = {
     .cost = gramacy_lee_cost,
     .propose = gramacy_lee_propose,
     .apply = apply,
+    .apply_if = apply_if,
 };

@@ -69,29 +69,26 @@ LAM__INLINE double propose(lam_context *context, const void *state, void *move) 
     return (self->costs + change)[*ones_of(self, state)];
 }
 
-LAM__INLINE void apply_masked(lam_context *context, void *state, const void *move, int64_t mask) {
+LAM__INLINE void apply_if(lam_context *context, void *state, const void *move, int64_t mask) {
     const flip chosen = *(const flip *)move;
     int64_t *ones = ones_of(context->data, state);
     *ones += chosen.change & mask;
     ((uint8_t *)state)[chosen.bit] ^= (uint8_t)(mask & 1);
 }
 
-LAM__INLINE void apply_if(lam_context *context, void *state, const void *move, double delta) {
-    apply_masked(context, state, move, lam__mask_at_most(delta, context->allowance));
-}
-
 static void apply(lam_context *context, void *state, const void *move) {
-    apply_masked(context, state, move, -1);
+    apply_if(context, state, move, -1);
 }
 
 #define LAM_LOOP loop
 #define LAM_LOOP_PROPOSE propose
-#define LAM__LOOP_APPLY_IF apply_if
+#define LAM_LOOP_APPLY_IF apply_if
 #define LAM__LOOP_WHOLE_COST 1
 #include "lamanneal/loop.h"
 
 const lam_problem lam_ones_count = {
-    LAM_HEADER,       LAM_INLINED(loop),  .flags = LAM_WHOLE_COST,
-    .create = create, .initial = initial, .prepare = prepare,
-    .cost = cost,     .propose = propose, .apply = apply,
+    LAM_HEADER,           LAM_INLINED(loop),  .flags = LAM_WHOLE_COST,
+    .create = create,     .initial = initial, .prepare = prepare,
+    .cost = cost,         .propose = propose, .apply = apply,
+    .apply_if = apply_if,
 };

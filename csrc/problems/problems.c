@@ -12,6 +12,7 @@ const lam_problem *lam_builtin(const char *name) {
         {"tsp_near", &lam_tsp_near},
         {"bits", &lam_bits_space},
         {"permutations", &lam_permutations_space},
+        {"integers", &lam_integers_space},
         {"box", &lam_box_space},
     };
     for (size_t i = 0; i < sizeof builtins / sizeof *builtins; i++)

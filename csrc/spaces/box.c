@@ -8,22 +8,18 @@
 typedef struct box {
     lam_space space;
     const double *low, *high;
-    uint32_t *free; /* the variables whose bounds differ */
-    uint32_t free_count;
 } box;
 
 static void create(lam_setup *setup) {
     size_t n = 0;
     const double *low = setup->array(setup, "low", LAM_FLOAT64, &n);
     const double *high = setup->array(setup, "high", LAM_FLOAT64, &n);
-    uint32_t *free = setup->allocate(setup, n, sizeof *free);
     box *self = lam_space_create(setup, sizeof *self, n, LAM_FLOAT64);
     if (!self)
         return;
-    *self = (box){self->space, low, high, free, 0};
-    for (uint32_t i = 0; i < n; i++)
-        if (low[i] < high[i])
-            free[self->free_count++] = i;
+    self->low = low;
+    self->high = high;
+    lam_space_find_free(setup, &self->space, low, high);
 }
 
 static void initial(lam_context *context, void *state) {
@@ -44,7 +40,7 @@ static double step_share(lam_rng *rng) {
 /* Needs a free variable. */
 static double propose(lam_context *context, const void *state, void *move) {
     const box *self = context->data;
-    uint32_t i = self->free[lam_below(&context->rng, self->free_count)];
+    uint32_t i = lam_space_pick_free(context);
     double low = self->low[i], high = self->high[i];
     double size = (high - low) * step_share(&context->rng);
     double x = ((const double *)state)[i] + size * lam_normal(&context->rng);

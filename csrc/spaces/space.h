@@ -12,10 +12,30 @@ typedef struct lam_space {
     lam_objective objective;
     void *owner; /* for the objective */
     size_t n;
+    uint32_t *free, free_count; /* the variables whose bounds differ, if there are bounds */
 } lam_space;
 
 /* Allocates `size` bytes of data that begin with a lam_space. NULL on failure. */
 void *lam_space_create(lam_setup *, size_t size, size_t n, lam_type type);
+
+/* Lists the variables whose bounds, 8 bytes each and of the state's type, differ. */
+void lam_space_find_free(lam_setup *, lam_space *, const void *low, const void *high);
+
+LAM__INLINE uint32_t lam_space_pick_free(lam_context *context) {
+    const lam_space *self = context->data;
+    return self->free[lam_below(&context->rng, self->free_count)];
+}
+
+enum { LAM_OF_INTEGERS = 1, LAM_WIDE_COUNT = 2, LAM_COUNT_FIRST = 4, LAM_WITH_DATA = 8 };
+
+typedef struct lam_compiled {
+    void (*function)(void);
+    void *data;
+    unsigned form; /* the flags above describe the function's parameters */
+} lam_compiled;
+
+/* The objective whose owner is a lam_compiled. It uses the first 8 n bytes of the scratch. */
+double lam_compiled_objective(lam_context *, const void *x);
 
 /* A cost that is not finite forbids the state. */
 LAM__INLINE double lam_space_cost(lam_context *context, const void *x) {

@@ -1,6 +1,6 @@
 # lamanneal.h for Cython. The header documents every name.
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 
 cdef extern from "lamanneal.h" nogil:
@@ -53,4 +53,5 @@ cdef extern from "lamanneal.h" nogil:
         double (*cost)(lam_context *, const void *) noexcept nogil
         double (*propose)(lam_context *, const void *, void *) noexcept nogil
         void (*apply)(lam_context *, void *, const void *) noexcept nogil
+        void (*apply_if)(lam_context *, void *, const void *, int64_t) noexcept nogil
         void (*destroy)(void *) noexcept nogil

@@ -2,19 +2,24 @@
 
 from lamanneal import problems
 from lamanneal._anneal import anneal
+from lamanneal._c_problem import CProblem, get_include
 from lamanneal._files import read
+from lamanneal._incremental import IncrementalProblem
 from lamanneal._neighborhood import Neighborhood
 from lamanneal._problem import Problem
 from lamanneal._result import Result, Snapshot, Trace, Tuning
 from lamanneal._schedules import Exponential, Linear, Logarithmic, ModifiedLam, SelfTuningLam
-from lamanneal._spaces import Bits, Box, Permutations
+from lamanneal._spaces import Bits, Box, Integers, Permutations
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Bits",
     "Box",
+    "CProblem",
     "Exponential",
+    "IncrementalProblem",
+    "Integers",
     "Linear",
     "Logarithmic",
     "ModifiedLam",
@@ -27,6 +32,7 @@ __all__ = [
     "Trace",
     "Tuning",
     "anneal",
+    "get_include",
     "problems",
     "read",
 ]

@@ -1,13 +1,13 @@
 """A run in progress, in the user's terms."""
 
 import math
+import warnings
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal._annealable import Annealable
 from lamanneal._native.run import Run
 from lamanneal._result import RunResult, Snapshot, Trace, Tuning
 from lamanneal._settings import Settings
@@ -19,8 +19,8 @@ def _trace(samples: NDArray[np.void]) -> Trace:
 
 
 class ActiveRun:
-    def __init__(self, problem: Annealable, settings: Settings, deadline: float) -> None:
-        self._problem = problem
+    def __init__(self, settings: Settings, deadline: float) -> None:
+        self._problem = problem = settings.problem
         self._has_moves = problem._has_moves()
         kernel, self._start = problem._open(settings.start, settings.seed, 0)
         self.run = Run(
@@ -32,6 +32,7 @@ class ActiveRun:
             settings.seed,
             0,
             settings.trace,
+            settings.check,
         )
 
     def begin(self) -> str | None:
@@ -48,6 +49,13 @@ class ActiveRun:
         return Snapshot(*self._best(False), run.iterations, elapsed, run.fraction, *run.reading())
 
     def result(self, stop_reason: str, *, salvage: bool = False) -> RunResult:
+        if not salvage and not self._problem._trusted and (drift := self.run.audit()):
+            warnings.warn(
+                f"the differences that propose reported strayed from the true cost by {drift:.6g}; "
+                "anneal(..., check=True) finds the move",
+                RuntimeWarning,
+                stacklevel=3,
+            )
         values, samples = self.run.tuning, self.run.trace
         x, cost = self._best(salvage)
         if cost < math.inf and not salvage:

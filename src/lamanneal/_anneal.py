@@ -8,6 +8,7 @@ from typing import Any
 
 from lamanneal._active import ActiveRun
 from lamanneal._annealable import Annealable
+from lamanneal._incremental import IncrementalProblem
 from lamanneal._monitor import Monitor
 from lamanneal._result import Result, RunResult, Snapshot
 from lamanneal._schedules import Schedule
@@ -16,7 +17,7 @@ from lamanneal._settings import Settings, check_settings
 
 
 def anneal(
-    problem: Annealable,
+    problem: Annealable | IncrementalProblem[Any, Any],
     iterations: int | None = None,
     *,
     time_limit: float | None = None,
@@ -27,6 +28,7 @@ def anneal(
     callback: Callable[[Snapshot], object] | None = None,
     trace: int = 0,
     progress: bool = False,
+    check: bool = False,
 ) -> Result:
     """Minimise `problem` by simulated annealing.
 
@@ -42,17 +44,18 @@ def anneal(
         callback: Gets a `Snapshot` now and then, and stops the call by returning true.
         trace: How many evenly spaced samples to keep in `result.trace`.
         progress: Show a progress bar.
+        check: Compare every move's difference with the whole cost, and name the first wrong one.
 
     An exception that ends the call, Ctrl-C included, has the best so far in `anneal_result`.
     """
     begun = perf_counter()
     settings = check_settings(
-        problem, iterations, time_limit, schedule, seed, start, target_cost, trace
+        problem, iterations, time_limit, schedule, seed, start, target_cost, trace, check
     )
     monitor = Monitor(settings, callback, progress, begun)
     active = None
     try:
-        active = ActiveRun(problem, settings, begun + settings.seconds)
+        active = ActiveRun(settings, begun + settings.seconds)
         reason = active.begin()
         while reason is None:
             reason = active.run.advance(monitor.slice_seconds, monitor.slice_iterations)

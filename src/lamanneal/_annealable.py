@@ -12,6 +12,8 @@ Start: TypeAlias = tuple[Any, ...]
 
 
 class Annealable(ABC):
+    _trusted = True  # False where the differences come from the user's code
+
     @abstractmethod
     def cost(self, x: Any, /) -> float:
         """The cost of the state `x`."""

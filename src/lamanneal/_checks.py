@@ -77,6 +77,17 @@ def finite_array(values: Any, name: str) -> NDArray[np.float64]:
     return array
 
 
+def whole_array(array: NDArray[Any], name: str) -> NDArray[np.int64]:
+    with np.errstate(invalid="ignore"):
+        whole = array.astype(np.int64)
+    wrong = (whole != array) | ((whole < 0) != (array < 0))
+    if array.dtype.kind == "f":
+        wrong |= array >= np.float64(2**63)
+    if wrong.any():
+        raise ValueError(f"{name} must hold whole numbers of 64 bits, not {array[wrong].flat[0]}")
+    return whole
+
+
 def vector(values: Any, n: int, name: str) -> NDArray[Any]:
     array = numeric_array(values, name)
     if array.shape != (n,):

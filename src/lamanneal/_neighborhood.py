@@ -10,6 +10,7 @@ from lamanneal._annealable import Start
 from lamanneal._in_place import InPlaceGuard, harmless_copy
 from lamanneal._native.kernel import Kernel
 from lamanneal._native.neighborhood import NeighborhoodKernel
+from lamanneal._native.rng import run_rng
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,6 @@ class Neighborhood:
     def _open(
         self, cost: Callable[[Any], Any], start: Start, seed: int, stream: int
     ) -> tuple[Kernel, Start]:
-        rng = Random(stream << 128 | seed)
+        rng = run_rng(seed, stream)
         first = harmless_copy(start[0]) if start else self.initial(rng)
         return NeighborhoodKernel(cost, self.neighbor, InPlaceGuard(self.neighbor), rng), (first,)

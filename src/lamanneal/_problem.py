@@ -1,11 +1,11 @@
 """A cost function over a space."""
 
 import warnings
-from collections.abc import Callable
 from typing import Any
 
 from lamanneal import _checks
 from lamanneal._annealable import NativeProblem, Start
+from lamanneal._compiled import CompiledCost, is_compiled
 from lamanneal._in_place import ADVICE
 from lamanneal._native.kernel import Kernel
 from lamanneal._native.neighborhood import checked_cost
@@ -15,15 +15,26 @@ from lamanneal._spaces import ArraySpace
 
 
 class Problem(NativeProblem):
-    """Minimise `cost(x)` over the states of `space`. A cost that is not finite forbids a state."""
+    """Minimise `cost(x)` over the states of `space`. A cost that is not finite forbids a state.
 
-    def __init__(self, cost: Callable[[Any], Any], space: ArraySpace | Neighborhood) -> None:
-        _checks.function(cost, "cost")
+    `cost` is a Python callable or, over arrays, a compiled function: a numba `cfunc`, a ctypes or
+    cffi function, or a `scipy.LowLevelCallable`.
+    """
+
+    def __init__(self, cost: Any, space: ArraySpace | Neighborhood) -> None:
         if not isinstance(space, (ArraySpace, Neighborhood)):
             raise TypeError(
-                f"space must be Bits, Permutations, Box or Neighborhood, not {space!r:.60}"
+                "space must be Bits, Permutations, Integers, Box or Neighborhood, "
+                f"not {space!r:.60}"
             )
         self._cost, self._space = cost, space
+        self._compiled = None
+        if not is_compiled(cost):
+            _checks.function(cost, "cost")
+        elif isinstance(space, Neighborhood):
+            raise TypeError("a compiled cost needs a space of arrays, not a Neighborhood")
+        else:
+            self._compiled = CompiledCost(cost, space._c_type)
 
     def cost(self, x: Any, /) -> float:
         """The cost of the state `x`."""
@@ -33,7 +44,10 @@ class Problem(NativeProblem):
 
     def _create_kernel(self) -> Kernel:
         assert isinstance(self._space, ArraySpace)
-        return PythonObjective(self._space._kernel_name, self._cost, (), **self._space._arguments())
+        name, arguments = self._space._kernel_name, self._space._arguments()
+        if self._compiled:
+            return self._compiled.kernel(name, arguments)
+        return PythonObjective(name, self._cost, (), **arguments)
 
     def _open(self, start: Start, seed: int, stream: int) -> tuple[Kernel, Start]:
         if isinstance(self._space, Neighborhood):
@@ -43,7 +57,8 @@ class Problem(NativeProblem):
     def _default_iterations(self) -> int:
         if isinstance(self._space, Neighborhood):
             return 100_000
-        return min(max(2000 * self._space.n, 20_000), 1_000_000)
+        python_budget = min(max(2000 * self._space.n, 20_000), 1_000_000)
+        return 10 * python_budget if self._compiled else python_budget
 
     def _has_moves(self) -> bool:
         return isinstance(self._space, Neighborhood) or self._space._has_moves()

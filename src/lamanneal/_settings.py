@@ -6,6 +6,7 @@ from typing import Any
 
 from lamanneal import _checks
 from lamanneal._annealable import Annealable, Start
+from lamanneal._incremental import IncrementalAdapter, IncrementalProblem
 from lamanneal._schedules import Schedule
 from lamanneal._seeds import Seed, resolve_seed
 
@@ -14,6 +15,7 @@ MOST_SAMPLES = 10_000_000
 
 @dataclass(slots=True)
 class Settings:
+    problem: Annealable
     iterations: int | None  # None fits the schedule into the time
     seconds: float
     schedule: Schedule
@@ -21,10 +23,11 @@ class Settings:
     start: Start
     target_cost: float
     trace: int
+    check: bool
 
 
 def check_settings(
-    problem: Annealable,
+    problem: Annealable | IncrementalProblem[Any, Any],
     iterations: int | None,
     time_limit: float | None,
     schedule: Schedule | None,
@@ -32,7 +35,10 @@ def check_settings(
     start: Any,
     target_cost: float | None,
     trace: int,
+    check: bool,
 ) -> Settings:
+    if isinstance(problem, IncrementalProblem):
+        problem = IncrementalAdapter(problem)
     if not isinstance(problem, Annealable):
         hint = "; wrap a function as Problem(cost, space)" if callable(problem) else ""
         raise TypeError(f"problem must be a lamanneal problem, not {problem!r:.60}{hint}")
@@ -55,6 +61,8 @@ def check_settings(
     if target_cost is not None:
         target = _checks.real_number(target_cost, "target_cost", infinite=True)
     return Settings(
+        problem=problem,
+        check=bool(check),
         iterations=iterations,
         seconds=seconds,
         schedule=schedule,

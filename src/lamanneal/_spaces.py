@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lamanneal import _checks
 
 
 class ArraySpace(ABC):
     _kernel_name: str
+    _c_type = "int64_t"
 
     def __init__(self, n: int) -> None:
         self._n = _checks.whole_number(n, "n", high=_checks.MOST_VARIABLES)
@@ -72,13 +73,60 @@ class Permutations(ArraySpace):
         return self.n > 1
 
 
-class Box(ArraySpace):
+class BoundedSpace(ArraySpace):
+    def __init__(self, low: NDArray[Any], high: NDArray[Any]) -> None:
+        super().__init__(len(low))
+        if (low > high).any():
+            at = np.argmax(low > high)
+            raise ValueError(f"bounds[{at}] has low {low[at]} above high {high[at]}")
+        self._low, self._high = low, high
+
+    @abstractmethod
+    def _convert(self, x: NDArray[Any], name: str) -> NDArray[Any]: ...
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"low": self._low, "high": self._high}
+
+    def _encode(self, x: Any, name: str) -> NDArray[Any]:
+        point = self._convert(_checks.vector(x, self.n, name), name)
+        _checks.within(point, self._low, self._high, name)
+        return point
+
+    def _has_moves(self) -> bool:
+        return bool((self._low < self._high).any())
+
+
+class Integers(BoundedSpace):
+    """Vectors of whole numbers from `low` to `high`, both included, as int64.
+
+    Each bound is a vector or one number for all; two numbers describe one variable.
+    A move changes one variable, by a small step or to any other value.
+    """
+
+    _kernel_name = "integers"
+
+    def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
+        lows = self._convert(_checks.numeric_array(low, "low"), "low")
+        highs = self._convert(_checks.numeric_array(high, "high"), "high")
+        if max(lows.ndim, highs.ndim) > 1 or (lows.ndim == highs.ndim and lows.size != highs.size):
+            raise ValueError(
+                f"low and high must be numbers or vectors of one length, "
+                f"but have shapes {lows.shape} and {highs.shape}"
+            )
+        super().__init__(*(bound.flatten() for bound in np.broadcast_arrays(lows, highs)))
+
+    def _convert(self, x: NDArray[Any], name: str) -> NDArray[Any]:
+        return _checks.whole_array(x, name)
+
+
+class Box(BoundedSpace):
     """Real vectors within `bounds`: (low, high) pairs, or a `scipy.optimize.Bounds`.
 
     A move changes one variable, by a step that may be of any size. Equal bounds fix a variable.
     """
 
     _kernel_name = "box"
+    _c_type = "double"
     _LARGEST = 1e300  # leaves room for a step past the bound
 
     def __init__(self, bounds: Any) -> None:
@@ -89,21 +137,9 @@ class Box(ArraySpace):
         pairs = _checks.finite_array(bounds, "bounds")
         if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
             raise ValueError(f"bounds must be (low, high) pairs, but have shape {pairs.shape}")
-        self._low, self._high = pairs.reshape(-1, 2).T.copy()
-        super().__init__(len(self._low))
-        if (self._low > self._high).any():
-            at = np.argmax(self._low > self._high)
-            raise ValueError(f"bounds[{at}] has low {self._low[at]} above high {self._high[at]}")
         if (abs(pairs) > self._LARGEST).any():
             raise ValueError(f"bounds must lie within {self._LARGEST} of zero")
+        super().__init__(*pairs.reshape(-1, 2).T.copy())
 
-    def _arguments(self) -> dict[str, Any]:
-        return {"low": self._low, "high": self._high}
-
-    def _encode(self, x: Any, name: str) -> NDArray[Any]:
-        point = _checks.vector(x, self.n, name).astype(np.float64)
-        _checks.within(point, self._low, self._high, name)
-        return point
-
-    def _has_moves(self) -> bool:
-        return bool((self._low < self._high).any())
+    def _convert(self, x: NDArray[Any], name: str) -> NDArray[Any]:
+        return x.astype(np.float64)

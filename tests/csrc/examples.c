@@ -49,6 +49,8 @@ static int is_permutation(const example *self, const void *x) {
 }
 
 static double bound(const argument *given, size_t i) {
+    if (given->values && given->type == LAM_INT64)
+        return (double)((const int64_t *)given->values)[i];
     return given->values ? ((const double *)given->values)[i] : given->number;
 }
 
@@ -149,6 +151,14 @@ static void visit_size(int n) {
     valid = is_within_bounds;
     visit_space("box", n, 0,
                 ARGUMENTS(ARRAY("low", low, LAM_FLOAT64, n), ARRAY("high", high, LAM_FLOAT64, n)));
+
+    int64_t least[MOST], most[MOST];
+    for (int i = 0; i < n; i++) {
+        least[i] = (int64_t)lam_below(&rng, 9) - 4;
+        most[i] = least[i] + (i % 3 == 1 ? 0 : 1 + lam_below(&rng, 40));
+    }
+    visit_space("integers", n, 0,
+                ARGUMENTS(ARRAY("low", least, LAM_INT64, n), ARRAY("high", most, LAM_INT64, n)));
 
     valid = is_permutation;
     const int32_t kinds[] = {0, 1, 2};

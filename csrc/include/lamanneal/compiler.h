@@ -57,6 +57,10 @@ LAM__INLINE int64_t lam__mask_at_most(double a, double b) {
 #endif
 }
 
+LAM__INLINE double lam__if_mask(int64_t mask, double yes, double no) {
+    return lam__from_bits(lam__bits(no) ^ ((lam__bits(yes) ^ lam__bits(no)) & (uint64_t)mask));
+}
+
 /* a <= b ? yes : no. Compilers would branch, and an annealer's decisions are unpredictable. */
 LAM__INLINE double lam__if_at_most(double a, double b, double yes, double no) {
 #ifdef LAM__SSE2
@@ -64,8 +68,7 @@ LAM__INLINE double lam__if_at_most(double a, double b, double yes, double no) {
     return _mm_cvtsd_f64(
         _mm_or_pd(_mm_and_pd(mask, _mm_set1_pd(yes)), _mm_andnot_pd(mask, _mm_set1_pd(no))));
 #else
-    uint64_t mask = (uint64_t)lam__mask_at_most(a, b);
-    return lam__from_bits((lam__bits(yes) & mask) | (lam__bits(no) & ~mask));
+    return lam__if_mask(lam__mask_at_most(a, b), yes, no);
 #endif
 }
 

@@ -8,10 +8,10 @@
  *
  *     const lam_problem my_problem = {LAM_HEADER, LAM_INLINED(my_loop), ...};
  *
+ * A problem with an `apply_if` defines LAM_LOOP_APPLY_IF in place of LAM_LOOP_APPLY.
+ *
  * Private options of the built-in problems:
  *   LAM__LOOP_WHOLE_COST  0 or 1, to settle the LAM_WHOLE_COST flag at compile time
- *   LAM__LOOP_APPLY_IF    (context, state, move, delta): applies the move if it is accepted,
- *                         without the branch that a cheap problem would mostly wait for
  *   LAM__LOOP_LEARN       (context, state, move, delta): told of every move before it is applied
  *   LAM__LOOP_TARGET      function attributes, such as an instruction set
  */
@@ -50,10 +50,13 @@ LAM__LOOP_TARGET LAM__INLINE uint64_t LAM__LOOP_UNDER(lam__walk *walk, uint64_t 
 #ifdef LAM__LOOP_LEARN
         LAM__LOOP_LEARN(&context, state, move, delta);
 #endif
-#ifdef LAM__LOOP_APPLY_IF
-        LAM__LOOP_APPLY_IF(&context, state, move, delta);
+#ifdef LAM_LOOP_APPLY_IF
+        const int64_t mask = lam__mask_at_most(delta, allowance);
+        LAM_LOOP_APPLY_IF(&context, state, move, mask);
+        if (LAM__RARELY(context.error))
+            break;
         cost = lam__if_at_most(delta, allowance, next_cost, cost);
-        move += walk->move_size & (size_t)lam__mask_at_most(delta, allowance);
+        move += walk->move_size & (size_t)mask;
 #else
         if (accepted) {
             LAM_LOOP_APPLY(&context, state, move);
@@ -97,7 +100,7 @@ LAM__LOOP_TARGET static uint64_t LAM_LOOP(lam__walk *walk, uint64_t count) {
 #undef LAM_LOOP_PROPOSE
 #undef LAM_LOOP_APPLY
 #undef LAM__LOOP_WHOLE_COST
-#undef LAM__LOOP_APPLY_IF
+#undef LAM_LOOP_APPLY_IF
 #undef LAM__LOOP_LEARN
 #undef LAM__LOOP_TARGET
 #undef LAM__LOOP_UNDER

@@ -53,6 +53,7 @@ cdef extern from "run.h" nogil:
         lam_rng rng
         lam_sample *trace
         size_t trace_length
+        bint check
         lam_copier copy
         size_t page_moves
         bint unpredictable
@@ -61,6 +62,7 @@ cdef extern from "run.h" nogil:
         lam_context context
         lam__control control
         void *state
+        char *next_move
         double cost, best_cost
 
     ctypedef struct lam_run:
@@ -69,9 +71,11 @@ cdef extern from "run.h" nogil:
         lam_status status
         uint64_t iterations
         size_t traced
-        double drift
+        double drift, reported, actual
         void *memory
         size_t memory_size
+
+    const char *lam_wrong_difference
 
     int lam_run_create(lam_run *, const lam_problem *, const lam_setup *, const lam_plan *)
     void lam_run_destroy(lam_run *)
@@ -91,6 +95,13 @@ cdef extern from "spaces/space.h" nogil:
         lam_objective objective
         void *owner
         size_t n
+
+    ctypedef struct lam_compiled:
+        void (*function)() noexcept nogil
+        void *data
+        unsigned form
+
+    double lam_compiled_objective(lam_context *, const void *)
 
 
 cdef inline lam_rng seeded(seed, uint64_t stream) except *:

@@ -22,5 +22,6 @@ cdef class Kernel:
     cdef void adapt(self, lam_plan *plan) noexcept
     cdef int write(self, void *state, x) except -1
     cdef object read(self, const void *state)
+    cdef str describe(self, const void *move)
     cdef void release(self, void *memory, size_t size) noexcept
     cdef int raise_error(self, const char *error) except -1

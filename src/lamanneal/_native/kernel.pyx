@@ -2,7 +2,6 @@
 
 cimport numpy as cnp
 from cpython.exc cimport PyErr_Occurred
-from libc.math cimport NAN
 from libc.string cimport memcpy, memset
 
 from lamanneal cimport (
@@ -160,6 +159,12 @@ cdef class Kernel:
         memcpy(cnp.PyArray_DATA(array), state, cnp.PyArray_NBYTES(array))
         return array
 
+    cdef str describe(self, const void *move):
+        """A C move's layout is unknown, so it is shown both ways."""
+        raw = (<const char *>move)[: min(self.services.setup.move_size, <size_t>32)]
+        words = np.frombuffer(raw[: len(raw) // 4 * 4], np.int32).tolist()
+        return f"with the bytes {raw.hex(' ', -4)} (as int32: {words})"
+
     cdef void release(self, void *memory, size_t size) noexcept:
         pass
 
@@ -172,7 +177,7 @@ cdef class Kernel:
     def cost(self, x):
         cdef lam_setup *setup = &self.services.setup
         cdef lam_context context
-        cdef double cost = NAN
+        cdef double cost
         state = np.zeros(setup.state_size, np.uint8)
         scratch = np.zeros(setup.scratch_size, np.uint8)
         memset(&context, 0, sizeof(context))

@@ -4,10 +4,7 @@ from libc.math cimport INFINITY
 
 from lamanneal cimport LAM_WHOLE_COST, lam_context
 from lamanneal._native.costs cimport to_number
-from lamanneal._native.objects cimport ObjectKernel, held, hold
-
-ctypedef double (*Cost)(lam_context *, const void *) noexcept nogil
-ctypedef double (*Propose)(lam_context *, const void *, void *) noexcept nogil
+from lamanneal._native.objects cimport Apply, Cost, ObjectKernel, Propose, held, hold
 
 
 cdef class NeighborhoodKernel(ObjectKernel):
@@ -20,7 +17,7 @@ cdef class NeighborhoodKernel(ObjectKernel):
         self.problem.flags = LAM_WHOLE_COST
         self.problem.cost = <Cost><void *>cost
         self.problem.propose = <Propose><void *>propose
-        self.problem.apply = apply
+        self.problem.apply = <Apply><void *>apply
 
     cdef object read(self, const void *state):
         return self.guard.restored if held(state) is self.guard.spoiled else held(state)
@@ -51,7 +48,7 @@ cdef double propose(lam_context *context, const void *state, void *move) except?
     return cost(context, move)
 
 
-cdef void apply(lam_context *context, void *state, const void *move) noexcept with gil:
+cdef void apply(lam_context *context, void *state, const void *move) noexcept:
     hold(state, held(move))
 
 

@@ -25,6 +25,9 @@ cdef class ObjectKernel(Kernel):
     cdef object read(self, const void *state):
         return held(state)
 
+    cdef str describe(self, const void *move):
+        return f"{held(move)!r:.200}"
+
     cdef void release(self, void *memory, size_t size) noexcept:
         """Every word of a run's memory is a reference, or zero."""
         for i in range(size // sizeof(PyObject *)):

@@ -40,12 +40,13 @@ cdef class Run:
         seed,
         uint64_t stream,
         size_t trace,
+        bint check,
     ):
         cdef core.lam_plan plan
         memset(&plan, 0, sizeof(plan))
         plan.recipe = core.to_recipe(recipe)
         plan.iterations = core.LAM_ENDLESS if iterations is None else iterations
-        plan.seconds, plan.target_cost = seconds, target_cost
+        plan.seconds, plan.target_cost, plan.check = seconds, target_cost, check
         plan.rng = core.seeded(seed, stream)
         if trace:
             plan.trace_length = min(trace, plan.iterations)
@@ -62,6 +63,12 @@ cdef class Run:
             core.lam_run_destroy(&self.run)
 
     cdef object outcome(self):
+        if self.run.walk.context.error == core.lam_wrong_difference:
+            raise ValueError(
+                f"wrong difference in iteration {self.run.iterations + 1}: the move "
+                f"{self.kernel.describe(self.run.walk.next_move)} was said to change the cost by "
+                f"{self.run.reported!r}, but changes it by {self.run.actual!r}"
+            )
         if self.run.status == core.LAM_FAILED:
             self.kernel.raise_error(self.run.walk.context.error)
         return STOP_REASONS[<int>self.run.status]

@@ -1,0 +1,56 @@
+/* The loop for problems that bring none of their own, and the loop of the checking mode. */
+#include "run.h"
+
+#define LAM_LOOP indirect_loop
+#define LAM_LOOP_PROPOSE walk->problem->propose
+#define LAM_LOOP_APPLY walk->problem->apply
+#include "lamanneal/loop.h"
+
+#define LAM_LOOP indirect_branchless_loop
+#define LAM_LOOP_PROPOSE walk->problem->propose
+#define LAM_LOOP_APPLY_IF walk->problem->apply_if
+#include "lamanneal/loop.h"
+
+const char lam_wrong_difference[] = "a move reported a wrong difference";
+
+static double cost_after(lam_run *run, lam_context *context, const void *state, const void *move) {
+    const lam_problem *problem = run->walk.problem;
+    lam_journal_copy(&run->journal, context, run->spare, state);
+    if (!context->error)
+        problem->apply(context, run->spare, move);
+    if (!context->error && problem->prepare)
+        problem->prepare(context, run->spare); /* so that a stale cache cannot hide a fault */
+    return context->error ? NAN : problem->cost(context, run->spare);
+}
+
+/* Tries each move on a copy of the state, whether or not it will be accepted. */
+static double checked_propose(lam_run *run, lam_context *context, const void *state, void *move) {
+    const lam_problem *problem = run->walk.problem;
+    double before = problem->cost(context, state);
+    double reported = context->error ? NAN : problem->propose(context, state, move);
+    if (context->error || reported == INFINITY)
+        return reported;
+    double after = cost_after(run, context, state, move);
+    run->reported = problem->flags & LAM_WHOLE_COST ? reported - before : reported;
+    run->actual = after - before;
+    double rounding = 1e-5 * fabs(run->reported) + 1e-11 * fabs(before);
+    int both_forbid = isnan(reported) && !isfinite(after);
+    if (!context->error && !both_forbid && !(fabs(run->reported - run->actual) <= rounding))
+        context->error = lam_wrong_difference;
+    return reported;
+}
+
+/* A walk is the first member of its run. */
+#define LAM_LOOP checked_loop
+#define LAM_LOOP_PROPOSE(context, state, move)                                                     \
+    checked_propose((lam_run *)walk, context, state, move)
+#define LAM_LOOP_APPLY walk->problem->apply
+#include "lamanneal/loop.h"
+
+lam_loop lam_run_loop(const lam_problem *problem, int check) {
+    if (check)
+        return checked_loop;
+    if (problem->loop && problem->loop_version == LAM__LOOP_VERSION)
+        return problem->loop;
+    return problem->apply_if ? indirect_branchless_loop : indirect_loop;
+}

@@ -1,0 +1,69 @@
+"""Problems in Python that know what a move would change."""
+
+import copy
+import pickle
+from abc import ABC, abstractmethod
+from random import Random
+from typing import Any, Generic, TypeVar
+
+from lamanneal._annealable import Annealable, Start
+from lamanneal._native.incremental import IncrementalKernel
+from lamanneal._native.kernel import Kernel
+from lamanneal._native.rng import run_rng
+
+State = TypeVar("State")
+Move = TypeVar("Move")
+
+
+class IncrementalProblem(ABC, Generic[State, Move]):
+    """Subclass this to work out only the difference that a move makes.
+
+    The best state is kept by replaying moves on a `copy.deepcopy` of an earlier one. So all that
+    changes belongs in the state, not in `self`, and a move is a value of its own, such as a tuple
+    of indices, that refers to no part of the state.
+    """
+
+    @abstractmethod
+    def initial(self, rng: Random) -> State:
+        """A state to start from."""
+
+    @abstractmethod
+    def cost(self, state: State) -> float:
+        """The whole cost, which is asked for only now and then."""
+
+    @abstractmethod
+    def propose(self, state: State, rng: Random) -> tuple[Move, float]:
+        """A random move, and what it would add to the cost (inf forbids it). Changes nothing."""
+
+    @abstractmethod
+    def apply(self, state: State, move: Move) -> State | None:
+        """Makes the move in place, or returns the next state if states are immutable."""
+
+
+def _moves_between_copies(state: Any) -> int:
+    """Grows with the state, so that copying costs a constant time a move."""
+    try:
+        return min(max(len(pickle.dumps(state)), 1024), 1 << 20)
+    except Exception:
+        return 8192
+
+
+class IncrementalAdapter(Annealable):
+    """Keeps our private names out of the user's class."""
+
+    _trusted = False
+
+    def __init__(self, problem: IncrementalProblem[Any, Any]) -> None:
+        self._problem = problem
+
+    def cost(self, x: Any, /) -> float:
+        return self._problem.cost(x)
+
+    def _open(self, start: Start, seed: int, stream: int) -> tuple[Kernel, Start]:
+        rng = run_rng(seed, stream)
+        # `initial` may hand out the same object every time.
+        first = copy.deepcopy(start[0] if start else self._problem.initial(rng))
+        return IncrementalKernel(self._problem, rng, _moves_between_copies(first)), (first,)
+
+    def _default_iterations(self) -> int:
+        return 300_000

@@ -1,0 +1,6 @@
+from random import Random
+
+from lamanneal._native.objects import ObjectKernel
+
+class IncrementalKernel(ObjectKernel):
+    def __init__(self, problem: object, rng: Random, page_moves: int) -> None: ...
