@@ -14,6 +14,7 @@ const lam_problem *lam_builtin(const char *name) {
         {"permutations", &lam_permutations_space},
         {"integers", &lam_integers_space},
         {"box", &lam_box_space},
+        {"adaptive_box", &lam_adaptive_box_space},
     };
     for (size_t i = 0; i < sizeof builtins / sizeof *builtins; i++)
         if (strcmp(name, builtins[i].name) == 0)

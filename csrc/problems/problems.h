@@ -9,6 +9,7 @@ const lam_problem *lam_builtin(const char *name);
 
 extern const lam_problem lam_ones_count, lam_forrester, lam_gramacy_lee;
 extern const lam_problem lam_tsp_two_change, lam_tsp_near;
-extern const lam_problem lam_bits_space, lam_permutations_space, lam_integers_space, lam_box_space;
+extern const lam_problem lam_bits_space, lam_permutations_space, lam_integers_space, lam_box_space,
+    lam_adaptive_box_space;
 
 #endif

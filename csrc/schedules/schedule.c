@@ -4,7 +4,7 @@ static const lam_schedule_type *type_of(const lam_schedule *schedule) {
     static const lam_schedule_type *const types[] = {
         [LAM_SELF_TUNING_LAM] = &lam_self_tuning_lam, [LAM_MODIFIED_LAM] = &lam_modified_lam,
         [LAM_EXPONENTIAL] = &lam_exponential_cooling, [LAM_LINEAR] = &lam_linear_cooling,
-        [LAM_LOGARITHMIC] = &lam_logarithmic_cooling,
+        [LAM_LOGARITHMIC] = &lam_logarithmic_cooling, [LAM_SCALED_COOLING] = &lam_scaled_cooling,
     };
     return types[schedule->recipe.kind];
 }

@@ -12,6 +12,7 @@ typedef enum lam_schedule_kind {
     LAM_EXPONENTIAL,
     LAM_LINEAR,
     LAM_LOGARITHMIC,
+    LAM_SCALED_COOLING,
     LAM_SCHEDULE_KINDS
 } lam_schedule_kind;
 
@@ -51,7 +52,7 @@ typedef struct lam_schedule_type {
 } lam_schedule_type;
 
 extern const lam_schedule_type lam_self_tuning_lam, lam_modified_lam, lam_exponential_cooling,
-    lam_linear_cooling, lam_logarithmic_cooling;
+    lam_linear_cooling, lam_logarithmic_cooling, lam_scaled_cooling;
 
 void lam_schedule_begin(lam_schedule *, lam__control *, const lam_recipe *, uint64_t length);
 /* Records `count` iterations, which must not pass `phase_end`. */

@@ -5,6 +5,7 @@ from lamanneal._anneal import anneal
 from lamanneal._c_problem import CProblem, get_include
 from lamanneal._files import read
 from lamanneal._incremental import IncrementalProblem
+from lamanneal._minimize import minimize
 from lamanneal._neighborhood import Neighborhood
 from lamanneal._problem import Problem
 from lamanneal._result import Result, Snapshot, Trace, Tuning
@@ -33,6 +34,7 @@ __all__ = [
     "Tuning",
     "anneal",
     "get_include",
+    "minimize",
     "problems",
     "read",
 ]

@@ -3,7 +3,7 @@
 import math
 import warnings
 from time import perf_counter
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,16 @@ from lamanneal._settings import Settings
 def _trace(samples: NDArray[np.void]) -> Trace:
     columns: dict[str, Any] = {name: samples[name].copy() for name in samples.dtype.names or ()}
     return Trace(**columns | {"accepted": samples["accepted"] != 0})
+
+
+class Watcher(Protocol):
+    """Looks at a run between its slices."""
+
+    slice_seconds: float
+    slice_iterations: int
+
+    def show(self, active: "ActiveRun") -> None: ...
+    def stop_reason(self, active: "ActiveRun") -> str | None: ...
 
 
 class ActiveRun:
@@ -35,9 +45,25 @@ class ActiveRun:
             settings.check,
         )
 
-    def begin(self) -> str | None:
-        """Returns why the run has ended already, or None."""
+    @property
+    def iterations(self) -> int:
+        return self.run.iterations
+
+    @property
+    def fraction(self) -> float:
+        return self.run.fraction
+
+    @property
+    def best_cost(self) -> float:
+        return self.run.best_cost
+
+    def run_to_end(self, watcher: Watcher) -> str:
+        """Returns why the run has ended."""
         reason = self.run.begin(self._start)
+        while reason is None:
+            reason = self.run.advance(watcher.slice_seconds, watcher.slice_iterations)
+            watcher.show(self)
+            reason = reason or watcher.stop_reason(self)
         return "no_moves" if reason == "iterations" and not self._has_moves else reason
 
     def _best(self, salvage: bool) -> tuple[Any, float]:
@@ -45,8 +71,8 @@ class ActiveRun:
         return (None, math.inf) if best is None else (self._problem._decode(best[0]), best[1])
 
     def snapshot(self, elapsed: float) -> Snapshot:
-        run = self.run
-        return Snapshot(*self._best(False), run.iterations, elapsed, run.fraction, *run.reading())
+        reading = self.run.reading()
+        return Snapshot(*self._best(False), self.iterations, elapsed, self.fraction, *reading)
 
     def result(self, stop_reason: str, *, salvage: bool = False) -> RunResult:
         if not salvage and not self._problem._trusted and (drift := self.run.audit()):
@@ -63,7 +89,7 @@ class ActiveRun:
         return RunResult(
             x,
             cost,
-            self.run.iterations,
+            self.iterations,
             stop_reason,
             None if values is None else Tuning(*values),
             None if samples is None else _trace(samples),

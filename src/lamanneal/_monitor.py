@@ -35,12 +35,12 @@ class Monitor:
 
     def show(self, active: ActiveRun) -> None:
         if self._bar:
-            self._bar.show(active.run.fraction, active.run.best_cost)
+            self._bar.show(active.fraction, active.best_cost)
 
     def stop_reason(self, active: ActiveRun) -> str | None:
         if self._callback is None:
             return None
-        now, fraction = perf_counter(), active.run.fraction
+        now, fraction = perf_counter(), active.fraction
         if (
             now - self._called_at < CALLBACK_SECONDS
             and fraction - self._called_fraction < 0.9 / CALLBACKS_AT_LEAST

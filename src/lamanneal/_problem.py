@@ -21,6 +21,8 @@ class Problem(NativeProblem):
     cffi function, or a `scipy.LowLevelCallable`.
     """
 
+    _args: tuple[Any, ...] = ()
+
     def __init__(self, cost: Any, space: ArraySpace | Neighborhood) -> None:
         if not isinstance(space, (ArraySpace, Neighborhood)):
             raise TypeError(
@@ -47,7 +49,7 @@ class Problem(NativeProblem):
         name, arguments = self._space._kernel_name, self._space._arguments()
         if self._compiled:
             return self._compiled.kernel(name, arguments)
-        return PythonObjective(name, self._cost, (), **arguments)
+        return PythonObjective(name, self._cost, self._args, **arguments)
 
     def _open(self, start: Start, seed: int, stream: int) -> tuple[Kernel, Start]:
         if isinstance(self._space, Neighborhood):

@@ -21,6 +21,7 @@ class Kind(IntEnum):
     EXPONENTIAL = 2
     LINEAR = 3
     LOGARITHMIC = 4
+    SCALED_COOLING = 5
 
 
 class Schedule:

@@ -134,6 +134,11 @@ class Box(BoundedSpace):
             bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
         elif isinstance(bounds, Iterable) and not hasattr(bounds, "__len__"):
             bounds = list(bounds)
+        if isinstance(bounds, (list, tuple)) and any(
+            isinstance(pair, (list, tuple)) and any(bound is None for bound in pair)
+            for pair in bounds
+        ):
+            raise ValueError("bounds must be finite, but one of them is None")
         pairs = _checks.finite_array(bounds, "bounds")
         if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
             raise ValueError(f"bounds must be (low, high) pairs, but have shape {pairs.shape}")

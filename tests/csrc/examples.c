@@ -152,6 +152,16 @@ static void visit_size(int n) {
     visit_space("box", n, 0,
                 ARGUMENTS(ARRAY("low", low, LAM_FLOAT64, n), ARRAY("high", high, LAM_FLOAT64, n)));
 
+    uint8_t integral[MOST];
+    for (int i = 0; i < n; i++) {
+        integral[i] = i % 4 == 2;
+        low[i] = integral[i] ? floor(low[i]) : low[i];
+        high[i] = integral[i] ? ceil(high[i]) : high[i];
+    }
+    visit_space("adaptive_box", n, 0,
+                ARGUMENTS(ARRAY("low", low, LAM_FLOAT64, n), ARRAY("high", high, LAM_FLOAT64, n),
+                          ARRAY("integral", integral, LAM_UINT8, n)));
+
     int64_t least[MOST], most[MOST];
     for (int i = 0; i < n; i++) {
         least[i] = (int64_t)lam_below(&rng, 9) - 4;

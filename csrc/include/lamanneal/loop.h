@@ -12,7 +12,7 @@
  *
  * Private options of the built-in problems:
  *   LAM__LOOP_WHOLE_COST  0 or 1, to settle the LAM_WHOLE_COST flag at compile time
- *   LAM__LOOP_LEARN       (context, state, move, delta): told of every move before it is applied
+ *   LAM__LOOP_LEARN       (context, delta): told how each proposal came out
  *   LAM__LOOP_TARGET      function attributes, such as an instruction set
  */
 #include "walk.h"
@@ -48,7 +48,7 @@ LAM__LOOP_TARGET LAM__INLINE uint64_t LAM__LOOP_UNDER(lam__walk *walk, uint64_t 
         const double next_cost = whole_cost ? proposed : cost + proposed;
         accepted = delta <= allowance;
 #ifdef LAM__LOOP_LEARN
-        LAM__LOOP_LEARN(&context, state, move, delta);
+        LAM__LOOP_LEARN(&context, delta);
 #endif
 #ifdef LAM_LOOP_APPLY_IF
         const int64_t mask = lam__mask_at_most(delta, allowance);

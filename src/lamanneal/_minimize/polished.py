@@ -1,0 +1,119 @@
+"""A run of `minimize`: its budget counts calls, and what annealing leaves goes to the polish."""
+
+import dataclasses
+import math
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from lamanneal._active import ActiveRun, Watcher
+from lamanneal._minimize.descent import Descent, Vector
+from lamanneal._minimize.problem import BoundedFunction
+from lamanneal._settings import Settings
+
+LEAST_POLISH_SHARE, MOST_POLISH_SHARE = 0.4, 0.75
+# Differences, as shares of a range. Forward ones are cheap, fine central ones get into sharp
+# valleys, and the coarse one serves a function that rounds its value.
+FORWARD_SPACING = 1e-9
+CENTRAL_SPACINGS = (1e-9, 1e-11, 1e-5)
+
+
+class _StopError(Exception):
+    """Unwinds the solver; its argument is the stop reason."""
+
+
+def _polish_calls(calls: int, variables: int) -> int:
+    """A quasi-Newton search needs some multiple of n gradients, each of n calls."""
+    wanted = max(20 * variables * (variables + 1), LEAST_POLISH_SHARE * calls)
+    return int(min(wanted, MOST_POLISH_SHARE * calls)) if calls > 4 * (variables + 1) else 0
+
+
+class PolishedRun(ActiveRun):
+    def __init__(self, settings: Settings, deadline: float) -> None:
+        assert isinstance(settings.problem, BoundedFunction)
+        self._function = function = settings.problem
+        self._settings, self._begun, self._deadline = settings, perf_counter(), deadline
+        self._calls = 0
+        self._polished: tuple[Vector, float] | None = None
+        self._budget = math.inf if settings.iterations is None else settings.iterations
+        annealing, until = settings.iterations, deadline
+        if annealing is not None:
+            if function.polished:
+                annealing -= _polish_calls(annealing, len(function.box.continuous))
+            annealing = max(annealing - 1, 0)  # the start takes a call
+        elif function.polished:
+            until -= LEAST_POLISH_SHARE * (deadline - self._begun)
+        super().__init__(dataclasses.replace(settings, iterations=annealing), until)
+
+    @property
+    def iterations(self) -> int:
+        return int(min(super().iterations + 1 + self._calls, self._budget))
+
+    @property
+    def fraction(self) -> float:
+        of_time = (perf_counter() - self._begun) / max(self._deadline - self._begun, 1e-9)
+        return min(max(self.iterations / max(self._budget, 1), of_time), 1.0)
+
+    @property
+    def best_cost(self) -> float:
+        return self._polished[1] if self._polished else super().best_cost
+
+    def _best(self, salvage: bool) -> tuple[Any, float]:
+        if self._polished:
+            return self._polished[0].copy(), self._polished[1]
+        return super()._best(salvage)
+
+    def run_to_end(self, watcher: Watcher) -> str:
+        reason = super().run_to_end(watcher)
+        if reason not in ("iterations", "time_limit") or not self._function.polished:
+            return reason
+        if self.best_cost == math.inf:
+            return reason
+        self._polished = self._best(False)
+        self._watcher, self._next_look = watcher, 0.0
+        try:
+            while True:
+                self._polish()
+        except _StopError as stop:
+            watcher.show(self)
+            return str(stop)
+
+    def _evaluate(self, x: Vector) -> float:
+        now = perf_counter()
+        if self.iterations >= self._budget:
+            raise _StopError("iterations")
+        if now >= self._deadline:
+            raise _StopError("time_limit")
+        if now >= self._next_look or self._calls % self._watcher.slice_iterations == 0:
+            self._watcher.show(self)
+            if reason := self._watcher.stop_reason(self):
+                raise _StopError(reason)
+            self._next_look = perf_counter() + self._watcher.slice_seconds
+        self._calls += 1
+        cost = self._function._kernel.cost(x)
+        if cost < self.best_cost:
+            self._polished = x.copy(), cost
+            if cost <= self._settings.target_cost:
+                raise _StopError("target_cost")
+        return cost
+
+    def _descent(self, start: Vector, spacing: float, central: bool = False) -> Descent:
+        box = self._function.box
+        bounds = box._low, box._high
+        return Descent(
+            self._evaluate, start, box.continuous, bounds, spacing=spacing, central=central
+        )
+
+    def _polish(self) -> None:
+        """Refines the best point, then tries short searches from elsewhere until one beats it."""
+        self._descent(self._best(False)[0], FORWARD_SPACING).run()
+        for spacing in CENTRAL_SPACINGS:
+            self._descent(self._best(False)[0], spacing, central=True).run()
+
+        box, free = self._function.box, self._function.box.continuous
+        rng = np.random.default_rng([self._settings.seed, self._calls])
+        start, refined = self._best(False)
+        while self.best_cost == refined:
+            start[free] = rng.uniform(box._low[free], box._high[free])
+            self._descent(start, FORWARD_SPACING).run(most_steps=20, tolerance=1e-5)
