@@ -36,6 +36,15 @@ void lam_run_read_costs(lam_run *run, double *cost, double *best_cost) {
     *best_cost = lam__min(*best_cost, *cost);
 }
 
+/* Wide enough for single precision, whose errors can add up with every move. */
+static double rounding(const lam_run *run, double cost) {
+    double largest = run->walk.control.largest, of_cost = 4e-6 * run->largest_cost;
+    int single = fabs(cost) <= FLT_MAX && (double)(float)cost == cost;
+    if (!single) /* then a large offset is no excuse */
+        of_cost = lam__min(of_cost, 1e-10 * run->largest_cost + 0.1 * largest);
+    return of_cost + (1e-4 + 3e-8 * (double)run->iterations) * largest;
+}
+
 static void audit_present_cost(lam_run *run) {
     lam__walk *walk = &run->walk;
     double cost = walk->problem->cost(&walk->context, walk->state);
@@ -45,10 +54,8 @@ static void audit_present_cost(lam_run *run) {
         run->largest_cost = lam__max(run->largest_cost, fabs(cost));
     else
         cost = INFINITY;
-    /* Wide enough for differences worked out in single precision. */
-    double rounding = 1e-6 * run->largest_cost + 1e-4 * walk->control.largest;
     double gap = cost == walk->cost ? 0 : fabs(cost - walk->cost);
-    if (gap > rounding)
+    if (gap > rounding(run, cost))
         run->drift = lam__max(run->drift, gap);
     walk->cost = cost;
 }

@@ -23,6 +23,33 @@ static double cost_after(lam_run *run, lam_context *context, const void *state, 
     return context->error ? NAN : problem->cost(context, run->spare);
 }
 
+static int fits_float(double x) {
+    return fabs(x) <= FLT_MAX && (double)(float)x == x;
+}
+
+/* How far rounding can part a difference from the two costs. The numbers themselves show whether
+ * they may have been worked out in single precision. */
+static double rounding(const lam_run *run, double before, double after) {
+    double size = lam__max(fabs(before), fabs(after)), largest = run->walk.control.largest;
+    double in_double = 1e-5 * fabs(run->reported) + 1e-11 * size;
+    int whole = run->reported == floor(run->reported) && run->actual == floor(run->actual);
+    if (fits_float(before) && fits_float(after))
+        return in_double + (whole ? 4e-7 * size : 4e-6 * (size + largest));
+    if (whole || !fits_float(run->reported))
+        return in_double;
+    /* Only the difference is single. Once its scale is known, an offset need not widen this. */
+    double in_single = 1e-6 * (size + largest);
+    return in_double + (run->iterations < 64 ? in_single : lam__min(in_single, 0.01 * largest));
+}
+
+static int agrees(const lam_run *run, double reported, double before, double after) {
+    if (!isfinite(before))
+        return 1; /* no difference leads out of a forbidden state */
+    if (!isfinite(after))
+        return !isfinite(reported);
+    return isfinite(reported) && fabs(run->reported - run->actual) <= rounding(run, before, after);
+}
+
 /* Tries each move on a copy of the state, whether or not it will be accepted. */
 static double checked_propose(lam_run *run, lam_context *context, const void *state, void *move) {
     const lam_problem *problem = run->walk.problem;
@@ -33,9 +60,7 @@ static double checked_propose(lam_run *run, lam_context *context, const void *st
     double after = cost_after(run, context, state, move);
     run->reported = problem->flags & LAM_WHOLE_COST ? reported - before : reported;
     run->actual = after - before;
-    double rounding = 1e-5 * fabs(run->reported) + 1e-11 * fabs(before);
-    int both_forbid = isnan(reported) && !isfinite(after);
-    if (!context->error && !both_forbid && !(fabs(run->reported - run->actual) <= rounding))
+    if (!context->error && !agrees(run, reported, before, after))
         context->error = lam_wrong_difference;
     return reported;
 }

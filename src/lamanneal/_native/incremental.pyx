@@ -6,6 +6,12 @@ from lamanneal._native.costs cimport to_number
 from lamanneal._native.objects cimport Apply, Cost, ObjectKernel, Propose, held, hold
 
 from copy import deepcopy
+from numbers import Number
+
+
+cdef bint is_next_state(returned, state) except -1:
+    """An `apply` that works in place may return something by the way, as `list.pop` does."""
+    return isinstance(returned, type(state)) or state is None or isinstance(state, Number)
 
 
 cdef class IncrementalKernel(ObjectKernel):
@@ -53,7 +59,7 @@ cdef int apply(lam_context *context, void *state, const void *move) except -1:
     cdef IncrementalKernel kernel = <IncrementalKernel>context.data
     context.error = "apply failed"
     returned = kernel.apply_method(held(state), held(move))
-    if returned is not None and isinstance(returned, type(held(state))):
+    if returned is not None and is_next_state(returned, held(state)):
         hold(state, returned)
     context.error = NULL
     return 0
