@@ -6,6 +6,8 @@ import sys
 from _ctypes import FUNCFLAG_PYTHONAPI, CFuncPtr
 from typing import Any
 
+import numpy as np
+
 from lamanneal._native.compiled import CompiledObjective
 from lamanneal._native.kernel import Kernel
 
@@ -18,6 +20,9 @@ _INTEGER_BYTES = {
     r"(u|unsigned)?long": struct.calcsize("l"),
     r"s?size_t|u?intptr_t|ptrdiff_t|npy_intp|Py_ssize_t": struct.calcsize("P"),
 }
+# numpy names an ndpointer type by its dtype, dimensions, shape and flags. We promise no shape.
+_NDPOINTER = r"ndpointer_(.[fi]8)(_1d)?(_[A-Z]+)*"
+_ELEMENTS = {np.dtype(np.float64).str: "double", np.dtype(np.int64).str: "int64"}
 
 
 def is_compiled(cost: Any) -> bool:
@@ -31,6 +36,8 @@ def is_compiled(cost: Any) -> bool:
 
 def _canonical(c_type: str) -> str:
     name = re.sub(r"\bconst\b|\s", "", c_type)
+    if (array := re.fullmatch(_NDPOINTER, name)) and array[1] in _ELEMENTS:
+        return _ELEMENTS[array[1]] + "*"
     base = name.rstrip("*")
     for pattern, size in _INTEGER_BYTES.items():
         if re.fullmatch(pattern, base):

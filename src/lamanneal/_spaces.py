@@ -106,8 +106,8 @@ class Integers(BoundedSpace):
     _kernel_name = "integers"
 
     def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
-        lows = self._convert(_checks.numeric_array(low, "low"), "low")
-        highs = self._convert(_checks.numeric_array(high, "high"), "high")
+        lows = self._exactly(low, "low")
+        highs = self._exactly(high, "high")
         if max(lows.ndim, highs.ndim) > 1 or (lows.ndim == highs.ndim and lows.size != highs.size):
             raise ValueError(
                 f"low and high must be numbers or vectors of one length, "
@@ -117,6 +117,22 @@ class Integers(BoundedSpace):
 
     def _convert(self, x: NDArray[Any], name: str) -> NDArray[Any]:
         return _checks.whole_array(x, name)
+
+    def _exactly(self, bound: ArrayLike, name: str) -> NDArray[np.int64]:
+        array = _checks.numeric_array(bound, name)
+        if (
+            array.dtype.kind == "f"
+            and np.isfinite(array).all()
+            and (abs(array) >= np.float64(2**53)).any()
+        ):
+            # numpy may have rounded large ints, to fit them into one type with the rest.
+            given = np.asarray(bound, object)
+            if all(value == int(value) for value in given.flat):
+                try:
+                    return np.reshape(np.array([*map(int, given.flat)], np.int64), given.shape)
+                except OverflowError:
+                    raise ValueError(f"{name} must hold whole numbers of 64 bits") from None
+        return self._convert(array, name)
 
 
 class Box(BoundedSpace):
