@@ -57,7 +57,8 @@ static void create(lam_setup *setup) {
 }
 
 static double allowed(const adaptive_box *self, size_t i, double x) {
-    return lam__min(lam__max(self->integral[i] ? round(x) : x, self->low[i]), self->high[i]);
+    double inside = lam__min(lam__max(x, self->low[i]), self->high[i]);
+    return self->integral[i] ? round(inside) + 0.0 : inside; /* the sum turns -0 into 0 */
 }
 
 static double at_share(const adaptive_box *self, size_t i, double share) {
