@@ -3,9 +3,10 @@
 import ctypes
 import importlib
 import os
+from functools import partial
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Self
+from typing import Any
 
 from lamanneal import _checks
 from lamanneal._annealable import NativeProblem
@@ -51,6 +52,8 @@ class CProblem(NativeProblem):
     def __init__(self, source: Any, name: str = "problem", /, **arguments: Any) -> None:
         if not isinstance(name, str):
             raise TypeError(f"name must be a str, not {name!r:.60}; pass arguments by keyword")
+        if isinstance(arguments.get("name"), str):
+            raise TypeError("give the problem's name as the second argument, not by keyword")
         if isinstance(source, (str, os.PathLike)):
             # A bare file name would be looked for on the system's path alone.
             source = ctypes.CDLL(os.path.abspath(source))
@@ -79,17 +82,17 @@ class CProblem(NativeProblem):
     def _default_iterations(self) -> int:
         return min(max(10_000 * self._length, 1_000_000), 100_000_000)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __getstate__(self) -> dict[str, Any]:
         if isinstance(self._source, ModuleType):
-            return self._reopen, (self._source.__name__, True, self._name, self._arguments)
+            opener = partial(importlib.import_module, self._source.__name__)
+            return super().__getstate__() | {"_source": opener}
         if isinstance(self._source, ctypes.CDLL):
-            return self._reopen, (self._source._name, False, self._name, self._arguments)
+            return super().__getstate__() | {"_source": partial(ctypes.CDLL, self._source._name)}
         raise TypeError("a CProblem made from a bare capsule cannot be pickled: pass its module")
 
-    @classmethod
-    def _reopen(cls, where: str, is_module: bool, name: str, arguments: dict[str, Any]) -> Self:
-        source = importlib.import_module(where) if is_module else ctypes.CDLL(where)
-        return cls(source, name, **arguments)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _source=state["_source"]())
+        self._kernel = self._create_kernel()
 
     def __repr__(self) -> str:
         return f"CProblem({self._name!r}, {self._length} values)"

@@ -2,6 +2,7 @@
 
 cimport numpy as cnp
 from cpython.exc cimport PyErr_Occurred
+from cpython.pyport cimport PY_SSIZE_T_MAX
 from libc.string cimport memcpy, memset
 
 from lamanneal cimport (
@@ -95,6 +96,8 @@ cdef double serve_number(lam_setup *setup, const char *name) noexcept with gil:
 
 cdef void *serve_memory(lam_setup *setup, size_t count, size_t size) noexcept with gil:
     try:
+        if <object>count * size > PY_SSIZE_T_MAX:
+            raise MemoryError(f"create asked for {count} items of {size} bytes")
         memory = np.zeros(<object>count * size, np.uint8)
         owner(setup).kept.append(memory)
         return cnp.PyArray_DATA(memory)
