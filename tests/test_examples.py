@@ -1,0 +1,99 @@
+"""Builds and runs the examples as a user would, and checks their answers independently."""
+
+import json
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from itertools import combinations
+from pathlib import Path
+
+import pytest
+
+import lamanneal as la
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+needs_compiler = pytest.mark.skipif(
+    not shutil.which(os.environ.get("CC", "cc")), reason="needs a C compiler"
+)
+
+
+def run(script, *arguments):
+    """The cost and the solution that an example prints."""
+    command = [sys.executable, script, *map(str, arguments)]
+    summary, solution = subprocess.check_output(command, text=True).splitlines()
+    return int(summary.split()[0]), json.loads(solution)
+
+
+def assert_peaceful(queens):
+    for (a, b), (c, d) in combinations(queens, 2):
+        assert a != c and b != d and abs(a - c) != abs(b - d)
+
+
+@needs_compiler
+def test_coloring_of_the_queen_graph():
+    cost, colors = run(EXAMPLES / "coloring" / "color.py")
+    assert (cost, len(colors), set(colors)) == (0, 64, set(range(9)))
+    for color in range(9):
+        assert_peaceful([divmod(square, 8) for square in range(64) if colors[square] == color])
+
+
+@needs_compiler
+@pytest.mark.parametrize(("name", "count"), [("le450_15a", 17), ("queen8_8", 9)])
+def test_coloring_of_dimacs_graphs(data, name, count):
+    path = data / "coloring" / f"{name}.col"
+    cost, colors = run(EXAMPLES / "coloring" / "color.py", count, path)
+    edges = [line.split()[1:] for line in path.read_text().splitlines() if line.startswith("e ")]
+    assert cost == 0
+    assert set(colors) <= set(range(count))
+    assert len(edges) > 1000
+    assert all(colors[int(u) - 1] != colors[int(v) - 1] for u, v in edges)
+
+
+@needs_compiler
+def test_bin_packing(tmp_path):
+    pytest.importorskip("Cython")
+    for name in "packing.pyx", "setup.py", "pack.py":
+        shutil.copy(EXAMPLES / "bin_packing" / name, tmp_path)
+    subprocess.run([sys.executable, "setup.py", "build_ext", "--inplace"], cwd=tmp_path, check=True)
+    cost, bins = run(tmp_path / "pack.py")
+    assert cost == 0
+    assert Counter(map(sum, bins)) == {100: 20}
+    assert sum(map(len, bins)) == 60
+
+
+def test_numba_queens():
+    pytest.importorskip("numba")
+    cost, columns = run(EXAMPLES / "numba_queens.py")
+    assert (cost, sorted(columns)) == (0, list(range(40)))
+    assert_peaceful(enumerate(columns))
+
+
+def test_job_scheduling_finds_the_optimum():
+    example = runpy.run_path(str(EXAMPLES / "job_scheduling.py"))
+    jobs = example["JOBS"]
+    least = [0]  # for each subset of the jobs, done first: dynamic programming on its last job
+    for subset in range(1, 1 << len(jobs)):
+        members = {1 << i: job for i, job in enumerate(jobs) if subset >> i & 1}
+        end = sum(hours for hours, _, _ in members.values())
+        least.append(
+            min(least[subset ^ bit] + w * max(end - due, 0) for bit, (_, due, w) in members.items())
+        )
+    assert example["result"].cost == least[-1]
+
+
+@needs_compiler
+def test_every_step_of_the_ladder_solves_the_same_problem(monkeypatch):
+    pytest.importorskip("numba")
+    monkeypatch.chdir(EXAMPLES.parent)
+    page = Path("docs/your-own-problem.md").read_text(encoding="utf-8")
+    names = {"__name__": "__main__"}
+    for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(block, names)
+    for step in "in_python", "in_numba", "incremental", "in_c", "inlined":
+        result = la.anneal(names[step], 20_000, seed=1)
+        x = result.x[0] if step == "incremental" else result.x
+        assert result.cost == sum(x[u] == x[v] for u, v in names["edges"]) < 500  # random: 1250
