@@ -21,7 +21,7 @@ if sys.platform == "win32":
 else:
     # No contraction into fused multiply-adds, so that every code path rounds alike.
     # -fno-wrapv undoes a flag of Python's own that slows index arithmetic.
-    FLAGS = ["-O2", "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv", "-fvisibility=hidden"]
+    FLAGS = ["-O3", "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv", "-fvisibility=hidden"]
 
 
 class BuildExtensions(build_ext):

@@ -2,38 +2,7 @@
 #ifndef LAM_RUN_H
 #define LAM_RUN_H
 
-#include "journal.h"
-#include "pace.h"
-#include "schedules/schedule.h"
-
-typedef enum lam_status {
-    LAM_RUNNING,
-    LAM_OUT_OF_ITERATIONS,
-    LAM_OUT_OF_TIME,
-    LAM_TARGET_REACHED,
-    LAM_FAILED /* walk.context.error says why */
-} lam_status;
-
-typedef struct lam_sample {
-    int64_t iteration, accepted;
-    double acceptance_rate, target_rate, temperature, cost, best_cost;
-} lam_sample;
-
-typedef struct lam_plan {
-    lam_recipe recipe;
-    uint64_t iterations; /* LAM_ENDLESS fits the schedule into `seconds` */
-    double seconds;      /* or INFINITY */
-    double target_cost;  /* or -INFINITY */
-    lam_rng rng;
-    lam_sample *trace; /* room for trace_length samples, at most 2^32 and at most `iterations` */
-    size_t trace_length;
-    int check; /* every difference against the whole cost */
-
-    /* Optional, for problems whose functions are slow or whose states are not flat. */
-    lam_copier copy;
-    size_t page_moves;
-    int unpredictable; /* in the time that an iteration takes */
-} lam_plan;
+#include "course.h"
 
 typedef uint64_t (*lam_loop)(lam__walk *, uint64_t count);
 
@@ -41,13 +10,8 @@ typedef struct lam_run {
     lam__walk walk;
     lam_schedule schedule;
     lam_journal journal;
-    lam_pace pace;
-    lam_plan plan;
+    lam_course course;
     lam_loop loop;
-
-    lam_status status;
-    uint64_t iterations;
-    size_t traced;
 
     /* Summed differences drift, so now and then the costs are worked out anew: an audit. */
     void *audited, *spare; /* the best state at the last audit, and room for another */
@@ -73,8 +37,6 @@ void lam_run_destroy(lam_run *);
 lam_status lam_run_begin(lam_run *, int given);
 /* Runs for about `seconds`, for `count` iterations or to the end, whichever comes first. */
 lam_status lam_run_advance(lam_run *, double seconds, uint64_t count);
-/* The share of the budget that is spent. */
-double lam_run_fraction(const lam_run *);
 
 /* The best state so far, valid until the next call on the run, and its true cost. If the problem
  * fails meanwhile, `error` is set and the answer is the best state at the last audit. */

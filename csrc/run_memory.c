@@ -17,7 +17,7 @@ static char *take(char **cursor, size_t size) {
 
 int lam_run_create(lam_run *run, const lam_problem *problem, const lam_setup *setup,
                    const lam_plan *plan) {
-    *run = (lam_run){.plan = *plan, .audited_cost = INFINITY};
+    *run = (lam_run){.course.plan = *plan, .audited_cost = INFINITY};
     const size_t too_large = SIZE_MAX / 64; /* keeps the sums below from overflowing */
     if (setup->state_size > too_large || setup->move_size > too_large ||
         setup->scratch_size > too_large)

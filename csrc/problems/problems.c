@@ -10,6 +10,10 @@ const lam_problem *lam_builtin(const char *name) {
         {"gramacy_lee", &lam_gramacy_lee},
         {"tsp_two_change", &lam_tsp_two_change},
         {"tsp_near", &lam_tsp_near},
+        {"tsp_directed", &lam_tsp_directed},
+        {"quadratic", &lam_quadratic},
+        {"qap_narrow", &lam_qap_narrow},
+        {"qap_wide", &lam_qap_wide},
         {"bits", &lam_bits_space},
         {"permutations", &lam_permutations_space},
         {"integers", &lam_integers_space},
@@ -20,4 +24,12 @@ const lam_problem *lam_builtin(const char *name) {
         if (strcmp(name, builtins[i].name) == 0)
             return builtins[i].problem;
     return NULL;
+}
+
+void lam_shuffled(lam_rng *rng, int32_t *order, uint32_t n) {
+    for (uint32_t i = 0; i < n; i++) {
+        uint32_t other = lam_below(rng, i + 1);
+        order[i] = order[other];
+        order[other] = (int32_t)i;
+    }
 }

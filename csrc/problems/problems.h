@@ -4,11 +4,15 @@
 
 #include "lamanneal.h"
 
-/* The problem of that name, in the variant that suits this processor; NULL if there is none. */
+/* Writes 0..n-1 in a random order. */
+void lam_shuffled(lam_rng *, int32_t *order, uint32_t n);
+
+/* The problem of that name; NULL if there is none. */
 const lam_problem *lam_builtin(const char *name);
 
 extern const lam_problem lam_ones_count, lam_forrester, lam_gramacy_lee;
-extern const lam_problem lam_tsp_two_change, lam_tsp_near;
+extern const lam_problem lam_tsp_two_change, lam_tsp_near, lam_tsp_directed;
+extern const lam_problem lam_quadratic, lam_qap_narrow, lam_qap_wide;
 extern const lam_problem lam_bits_space, lam_permutations_space, lam_integers_space, lam_box_space,
     lam_adaptive_box_space;
 

@@ -17,13 +17,7 @@ tsp *tsp_create(lam_setup *setup) {
 }
 
 void tsp_shuffle(lam_context *context, void *state) {
-    const tsp *self = context->data;
-    int32_t *tour = state;
-    for (int32_t i = 0; i < self->n; i++) {
-        uint32_t other = lam_below(&context->rng, (uint32_t)i + 1);
-        tour[i] = tour[other];
-        tour[other] = i;
-    }
+    lam_shuffled(&context->rng, state, (uint32_t)((const tsp *)context->data)->n);
 }
 
 /* Summed from city 0, so that every rotation of a tour has the same cost to the last bit. */

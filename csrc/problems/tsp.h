@@ -20,17 +20,14 @@ typedef enum tsp_metric {
     TSP_ATT,
     TSP_GEO,
     TSP_XRAY1,
-    TSP_XRAY2
+    TSP_XRAY2,
+    TSP_GREAT_CIRCLE
 } tsp_metric;
 
 typedef struct tsp {
     tsp_metric metric;
     int32_t n, dimensions;
     const double *values;
-
-    const int32_t *near; /* near_count candidates for each city; near moves only */
-    int32_t near_count;
-    const double *long_edge; /* for each city, the length from which an edge counts as long */
 } tsp;
 
 /* Reads the arguments and describes a state that is a tour alone. NULL on failure. */

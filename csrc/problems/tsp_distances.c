@@ -1,6 +1,8 @@
 /* The distances that are not worth inlining. Upper-case names follow TSPLIB's definitions. */
 #include "tsp.h"
 
+#define EARTH_KILOMETRES 6371.0088 /* the mean radius */
+
 /* Points are latitude and longitude in radians. */
 static double geo(const double *p, const double *q) {
     double q1 = cos(p[1] - q[1]), q2 = cos(p[0] - q[0]), q3 = cos(p[0] + q[0]);
@@ -41,6 +43,8 @@ double tsp_uncommon_distance(const tsp *self, int32_t a, int32_t b) {
         return tsp_ceiling(sqrt(squares / 10));
     case TSP_GEO:
         return geo(p, q);
+    case TSP_GREAT_CIRCLE: /* points lie on the unit sphere */
+        return 2 * EARTH_KILOMETRES * asin(lam__min(sqrt(squares) / 2, 1));
     case TSP_XRAY1:
         return xray(p, q, 1, 1, 1);
     case TSP_XRAY2:

@@ -1,133 +1,135 @@
 /* 2-changes and 3-changes whose new edges, but for the closing one, go to near cities.
- * Further argument: `near`, at least three other cities for each city.
  *
  * Cities are named as Lin and Kernighan do: edges t1-t2, t3-t4 and t5-t6 leave, and t2-t3, t4-t5
- * and t6-t1 enter. A city's rank is its distance along the tour from t2, away from t1. */
-#include "tsp_tour.h"
+ * and t6-t1 enter. Ranks count from t2, away from t1. A proposal draws t3, and then looks through
+ * the ways to close the tour for one within the allowance. Their gain criterion keeps that short:
+ * a move within the allowance can be begun at a city from which each partial sum is within it. */
+#include "tsp_candidates.h"
 
-/* Near cities never lead out of a cluster, and the moves that reorder clusters trade long edges
- * for long edges. So a run remembers where it last saw some, and aims there from the next. */
-enum { LONG_EDGES = 32 };
-typedef struct long_edges {
-    int32_t end[LONG_EDGES];
-    uint32_t seen;
-} long_edges;
+/* A move that rewrites more cities than this is only now and then allowed, in proportion, which
+ * bounds the time of an iteration. Its way back is as rare, so the balance is kept. */
+enum { CHEAP_REWRITE = 3000 };
 
-static void create(lam_setup *setup) {
-    size_t length = 0;
-    tsp *self = tsp_create(setup);
-    const int32_t *near = setup->array(setup, "near", LAM_INT32, &length);
-    if (setup->error)
-        return;
-    self->near = near;
-    self->near_count = self->n ? (int32_t)(length / (size_t)self->n) : 0;
-    double *long_edge = setup->allocate(setup, (size_t)self->n, sizeof *long_edge);
-    for (int32_t city = 0; long_edge && city < self->n; city++) {
-        int32_t farthest = near[((size_t)city + 1) * (size_t)self->near_count - 1];
-        long_edge[city] = 2 * tsp_distance(self, self->metric, city, farthest);
+#define DISTANCE(a, b) tsp_distance(&self->cities, metric, a, b)
+
+typedef struct choice {
+    double delta;
+    int32_t first_cut, second_cut, reversed;
+} choice;
+
+LAM__INLINE void consider(choice *best, double delta, int32_t first_cut, int32_t second_cut,
+                          int32_t reversed) {
+    if (delta < best->delta)
+        *best = (choice){delta, first_cut, second_cut, reversed};
+}
+
+/* t4 comes before t3, as in a 2-change, and then t5 may be anywhere. */
+LAM__INLINE void extend_two_change(const near_tsp *self, tsp_metric metric, view from, int32_t r3,
+                                   double opened, double allowance, choice *best) {
+    const int32_t t1 = city_at(from, -1);
+    const candidate *near = near_to(self, city_at(from, r3 - 1)), *end = near + self->near_count;
+    for (; near < end && opened + near->distance <= allowance; near++) {
+        int32_t t5 = near->city, r5 = rank_of(from, t5), inside = r5 < r3;
+        if ((r5 == r3) | (r5 == r3 - 2) | (t5 == t1))
+            continue;
+        int32_t t6 = city_at(from, inside ? r5 + 1 : r5 - 1);
+        double delta = opened + near->distance + (DISTANCE(t6, t1) - DISTANCE(t5, t6));
+        consider(best, delta, inside ? r5 + 1 : r3, inside ? r3 : r5, inside ? 6 : 5);
     }
-    self->long_edge = long_edge;
-    setup->scratch_size = sizeof(long_edges);
-    setup->state_size *= 2;
-    setup->move_size = sizeof(reconnection);
 }
 
-static void prepare(lam_context *context, void *state) {
-    tour_index(state, ((const tsp *)context->data)->n);
-}
-
-typedef struct view {
-    const int32_t *tour;
-    int32_t n, origin, direction;
-} view;
-
-LAM__INLINE int32_t city_at(view from, int32_t rank) {
-    return from.tour[tour_wrap(from.origin + rank * from.direction, from.n)];
-}
-
-LAM__INLINE int32_t rank_of(view from, int32_t city) {
-    int32_t rank = (from.tour[from.n + city] - from.origin) * from.direction;
-    return rank + (from.n & -(rank < 0));
-}
-
-/* A near city that is neither of `city`'s neighbours on the tour. */
-LAM__INLINE int32_t pick_near(const tsp *self, lam_rng *rng, int32_t city, int32_t left,
-                              int32_t right) {
-    const int32_t *near = self->near + (size_t)city * (size_t)self->near_count;
-    int32_t picked;
-    do
-        picked = near[lam_below(rng, (uint32_t)self->near_count)];
-    while ((picked == left) | (picked == right));
-    return picked;
-}
-
-#define DISTANCE(a, b) tsp_distance(self, self->metric, a, b)
-
-LAM__INLINE double propose(lam_context *context, const void *state, void *out) {
-    const tsp *self = context->data;
-    const int32_t n = self->n;
-    reconnection *move = out;
-    uint64_t choices = lam_bits(&context->rng);
-    view from = {state, n, (int32_t)lam_below(&context->rng, (uint32_t)n), choices & 1 ? 1 : -1};
-    *move = (reconnection){.origin = from.origin, .direction = (int16_t)from.direction};
-
-    int32_t t1 = city_at(from, -1), t2 = city_at(from, 0);
-    int32_t t3 = pick_near(self, &context->rng, t2, t1, city_at(from, 1));
-    double first_edge = DISTANCE(t1, t2);
-    if (LAM__RARELY(first_edge > self->long_edge[t2])) {
-        long_edges *known = context->scratch;
-        int32_t far = known->end[(choices >> 8) % LONG_EDGES];
-        known->end[known->seen++ % LONG_EDGES] = t2;
-        if ((choices & 8) && far != t1 && far != t2 && far != city_at(from, 1))
-            t3 = far;
-    }
-    int32_t r3 = rank_of(from, t3);
-    double opened = DISTANCE(t2, t3) - first_edge;
-
-    if (choices & 2) {
-        /* t4 follows t3, which leaves the cycle t2..t3 for the third edge to open. */
-        int32_t t4 = city_at(from, r3 + 1);
-        int32_t t5 = pick_near(self, &context->rng, t4, t3, city_at(from, r3 + 2));
-        int32_t r5 = rank_of(from, t5);
-        if (r5 < r3) {
-            int forward = (choices & 4) || r5 == 0;
-            int32_t t6 = city_at(from, forward ? r5 + 1 : r5 - 1);
-            move->length[0] = r5 + forward;
-            move->length[1] = r3 + 1 - move->length[0];
-            move->reversed = forward ? 7 : 3;
-            return opened + (DISTANCE(t4, t5) - DISTANCE(t3, t4)) +
-                   (DISTANCE(t6, t1) - DISTANCE(t5, t6));
+/* t4 comes after t3, which leaves the cycle t2..t3 for t5 to open: a segment move. */
+LAM__INLINE void extend_cycle(const near_tsp *self, tsp_metric metric, view from, int32_t r3,
+                              double opened, double allowance, choice *best) {
+    const int32_t t1 = city_at(from, -1);
+    const candidate *near = near_to(self, city_at(from, r3 + 1)), *end = near + self->near_count;
+    for (; near < end && opened + near->distance <= allowance; near++) {
+        int32_t t5 = near->city, r5 = rank_of(from, t5);
+        if (r5 >= r3)
+            continue;
+        double joined = opened + near->distance;
+        int32_t t6 = city_at(from, r5 + 1);
+        consider(best, joined + (DISTANCE(t6, t1) - DISTANCE(t5, t6)), r5 + 1, r3 + 1, 7);
+        if (r5 > 1) {
+            t6 = city_at(from, r5 - 1);
+            consider(best, joined + (DISTANCE(t6, t1) - DISTANCE(t5, t6)), r5, r3 + 1, 3);
         }
     }
+}
 
-    int32_t t4 = city_at(from, r3 - 1);
-    opened -= DISTANCE(t3, t4);
-    if ((choices & 6) == 4) {
-        int32_t t5 = pick_near(self, &context->rng, t4, t3, city_at(from, r3 - 2));
-        int32_t r5 = rank_of(from, t5);
-        int inside = r5 < r3;
-        int32_t t6 = city_at(from, inside ? r5 + 1 : r5 - 1);
-        move->length[0] = inside ? r5 + 1 : r3;
-        move->length[1] = (inside ? r3 : r5) - move->length[0];
-        move->reversed = inside ? 6 : 5;
-        return opened + DISTANCE(t4, t5) + (DISTANCE(t6, t1) - DISTANCE(t5, t6));
+LAM__INLINE double propose_in(lam_context *context, const void *state, void *out,
+                              tsp_metric metric) {
+    const near_tsp *self = context->data;
+    const int32_t n = self->cities.n;
+    const double allowance = context->allowance;
+    const uint64_t choices = lam_bits(&context->rng);
+    const view from = {state, n, next_position(context, n), (int32_t)(choices & 2) - 1};
+    const int32_t t1 = city_at(from, -1), t2 = city_at(from, 0), after = city_at(from, 1);
+    const double first_edge = DISTANCE(t1, t2);
+
+    const candidate *near = near_to(self, t2);
+    uint32_t count = (uint32_t)self->near_count;
+    uint32_t k = (uint32_t)((choices >> 32) * count >> 32);
+    for (int skip = 0; skip < 2; skip++) {
+        k += (near[k].city == t1) | (near[k].city == after);
+        k = k == count ? 0 : k;
     }
-    move->length[0] = r3;
-    move->reversed = 1;
-    return opened + DISTANCE(t4, t1);
+    candidate t3 = near[k];
+    if (LAM__RARELY(first_edge > near[count - 1].distance)) {
+        int32_t far = trade_long_edge(context, t2, choices >> 8);
+        if ((choices & 8) && far != t1 && far != t2 && far != after)
+            t3 = (candidate){DISTANCE(t2, far), far};
+    }
+    const int32_t r3 = rank_of(from, t3.city), t4 = city_at(from, r3 - 1);
+    const double joined = t3.distance - first_edge, opened = joined - DISTANCE(t3.city, t4);
+
+    choice best = {opened + DISTANCE(t4, t1), r3, r3, 1};
+    if (joined <= allowance && best.delta > allowance) {
+        extend_two_change(self, metric, from, r3, opened, allowance, &best);
+        double other = joined - DISTANCE(t3.city, city_at(from, r3 + 1));
+        extend_cycle(self, metric, from, r3, other, allowance, &best);
+    }
+    reconnection *move = out;
+    *move = (reconnection){from.origin,
+                           {best.first_cut, best.second_cut - best.first_cut},
+                           (int16_t)from.direction,
+                           (int16_t)best.reversed};
+    if (n > CHEAP_REWRITE && best.delta <= allowance) {
+        int32_t rewritten = tour_rewritten(move, n);
+        if (rewritten > CHEAP_REWRITE &&
+            lam_below(&context->rng, (uint32_t)rewritten) >= CHEAP_REWRITE)
+            return INFINITY;
+    }
+    return best.delta;
 }
 
-static void apply(lam_context *context, void *state, const void *move) {
-    tour_reconnect(state, ((const tsp *)context->data)->n, move);
+LAM__INLINE double propose(lam_context *context, const void *state, void *move) {
+    return propose_in(context, state, move, ((const tsp *)context->data)->metric);
 }
 
-#define LAM_LOOP loop
-#define LAM_LOOP_PROPOSE propose
-#define LAM_LOOP_APPLY apply
+#define LAM_LOOP euclidean_loop
+#define LAM_LOOP_PROPOSE(context, state, move) propose_in(context, state, move, TSP_EUCLIDEAN_2D)
+#define LAM_LOOP_APPLY near_tsp_apply
 #define LAM__LOOP_WHOLE_COST 0
 #include "lamanneal/loop.h"
 
-const lam_problem lam_tsp_near = {
-    LAM_HEADER,         LAM_INLINED(loop), .create = create,   .initial = tsp_shuffle,
-    .prepare = prepare, .cost = tsp_cost,  .propose = propose, .apply = apply,
-};
+#define LAM_LOOP rounded_loop
+#define LAM_LOOP_PROPOSE(context, state, move) propose_in(context, state, move, TSP_EUC_2D)
+#define LAM_LOOP_APPLY near_tsp_apply
+#define LAM__LOOP_WHOLE_COST 0
+#include "lamanneal/loop.h"
+
+#define LAM_LOOP any_loop
+#define LAM_LOOP_PROPOSE propose
+#define LAM_LOOP_APPLY near_tsp_apply
+#define LAM__LOOP_WHOLE_COST 0
+#include "lamanneal/loop.h"
+
+static uint64_t loop(lam__walk *walk, uint64_t count) {
+    tsp_metric metric = ((const tsp *)walk->context.data)->metric;
+    if (metric == TSP_EUCLIDEAN_2D)
+        return euclidean_loop(walk, count);
+    return metric == TSP_EUC_2D ? rounded_loop(walk, count) : any_loop(walk, count);
+}
+
+const lam_problem lam_tsp_near = {NEAR_TSP, LAM_INLINED(loop), .propose = propose};

@@ -20,7 +20,19 @@ LAM__INLINE void tour_reverse(int32_t *tour, int32_t n, int32_t first, int32_t l
     for (int32_t swaps = length / 2; swaps > 0;) {
         int32_t unwrapped = n - first < last + 1 ? n - first : last + 1;
         int32_t count = swaps < unwrapped ? swaps : unwrapped;
-        for (int32_t i = 0; i < count; i++) {
+        int32_t i = 0;
+        for (; i + 4 <= count; i += 4) { /* loads first, for the reason given in cpu.h */
+            int32_t left[4], right[4];
+            for (int32_t k = 0; k < 4; k++)
+                left[k] = tour[first + i + k], right[k] = tour[last - i - k];
+            for (int32_t k = 0; k < 4; k++) {
+                tour[first + i + k] = right[k];
+                tour[last - i - k] = left[k];
+                position[right[k]] = first + i + k;
+                position[left[k]] = last - i - k;
+            }
+        }
+        for (; i < count; i++) {
             int32_t left = tour[first + i], right = tour[last - i];
             tour[first + i] = right;
             tour[last - i] = left;
@@ -41,6 +53,13 @@ typedef struct reconnection {
     int16_t direction; /* 1 or -1: the way in which the paths follow each other from `origin` */
     int16_t reversed;  /* bit k is set if path k is to be reversed */
 } reconnection;
+
+/* How many cities a move displaces: the longest path stays where it is. */
+LAM__INLINE int32_t tour_rewritten(const reconnection *move, int32_t n) {
+    int32_t first = move->length[0], second = move->length[1], third = n - first - second;
+    int32_t longest = first > second ? first : second;
+    return n - (longest > third ? longest : third);
+}
 
 LAM__INLINE void tour_reverse_path(int32_t *tour, int32_t n, const reconnection *move,
                                    int32_t offset, int32_t length) {

@@ -5,6 +5,7 @@ static const lam_schedule_type *type_of(const lam_schedule *schedule) {
         [LAM_SELF_TUNING_LAM] = &lam_self_tuning_lam, [LAM_MODIFIED_LAM] = &lam_modified_lam,
         [LAM_EXPONENTIAL] = &lam_exponential_cooling, [LAM_LINEAR] = &lam_linear_cooling,
         [LAM_LOGARITHMIC] = &lam_logarithmic_cooling, [LAM_SCALED_COOLING] = &lam_scaled_cooling,
+        [LAM_UPHILL_LAM] = &lam_uphill_lam,
     };
     return types[schedule->recipe.kind];
 }
@@ -28,8 +29,9 @@ void lam_schedule_count(lam_schedule *schedule, lam__control *control, uint64_t 
 void lam_schedule_rescale(lam_schedule *schedule, lam__control *control, double fraction,
                           uint64_t length) {
     schedule->length = length ? length : 1;
+    schedule->left_in_phase = schedule->phase_end - schedule->position;
     /* A tuning phase is measured in samples, whatever the clock says. */
-    if (control->law != LAM__SAMPLING)
+    if (control->law != LAM__SAMPLING && control->law != LAM__PROBING)
         schedule->position = (uint64_t)(lam__min(fraction, 1) * (double)schedule->length + 0.5);
     type_of(schedule)->rescale(schedule, control);
 }
@@ -45,6 +47,7 @@ lam_reading lam_schedule_read(const lam_schedule *schedule, const lam__control *
 int lam_schedule_decide(lam_schedule *schedule, lam__control *control, lam_rng *rng, double delta) {
     double allowance = lam__allowance(control, control->law, rng);
     lam__observe(control, control->law, delta, allowance);
+    schedule->cost += delta <= allowance && isfinite(delta) ? delta : 0;
     lam_schedule_count(schedule, control, 1);
     return delta <= allowance;
 }

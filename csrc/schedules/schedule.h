@@ -13,27 +13,38 @@ typedef enum lam_schedule_kind {
     LAM_LINEAR,
     LAM_LOGARITHMIC,
     LAM_SCALED_COOLING,
+    LAM_UPHILL_LAM,
     LAM_SCHEDULE_KINDS
 } lam_schedule_kind;
 
 /* The user's choice. Each schedule's file says what its parameters mean; NaN is "not given". */
 typedef struct lam_recipe {
     lam_schedule_kind kind;
-    double parameters[3];
+    double parameters[4];
 } lam_recipe;
 
 typedef struct lam_tuning {
     double initial_temperature, beta, alpha, mean_delta, gamma;
 } lam_tuning;
 
+typedef struct lam_uphill {
+    double temperature;
+    double proposed, expected, accepted; /* uphill moves since the temperature last changed */
+    double streak;                       /* of corrections in one direction that were far off */
+    double lowest, time_at_lowest;
+    double cycle_begun, frozen_rate;
+} lam_uphill;
+
 typedef struct lam_schedule {
     lam_recipe recipe;
     /* Iterations done and planned. Under a time limit both are estimates, revised on the way. */
     uint64_t position, length;
-    uint64_t phase_end;
-    double share; /* of the run that the Self-Tuning Lam spends on tuning */
+    uint64_t phase_end, left_in_phase; /* the latter as of the last rescaling */
+    double cost;                       /* of the present state, give or take a constant */
+    double share;                      /* of the run that the Self-Tuning Lam spends on tuning */
     int tuned;
     lam_tuning tuning;
+    lam_uphill uphill;
 } lam_schedule;
 
 /* What a user sees of a schedule. */
@@ -52,7 +63,7 @@ typedef struct lam_schedule_type {
 } lam_schedule_type;
 
 extern const lam_schedule_type lam_self_tuning_lam, lam_modified_lam, lam_exponential_cooling,
-    lam_linear_cooling, lam_logarithmic_cooling, lam_scaled_cooling;
+    lam_linear_cooling, lam_logarithmic_cooling, lam_scaled_cooling, lam_uphill_lam;
 
 void lam_schedule_begin(lam_schedule *, lam__control *, const lam_recipe *, uint64_t length);
 /* Records `count` iterations, which must not pass `phase_end`. */

@@ -9,7 +9,14 @@ from lamanneal._minimize import minimize
 from lamanneal._neighborhood import Neighborhood
 from lamanneal._problem import Problem
 from lamanneal._result import Result, Snapshot, Trace, Tuning
-from lamanneal._schedules import Exponential, Linear, Logarithmic, ModifiedLam, SelfTuningLam
+from lamanneal._schedules import (
+    Exponential,
+    Linear,
+    Logarithmic,
+    ModifiedLam,
+    SelfTuningLam,
+    UphillLam,
+)
 from lamanneal._spaces import Bits, Box, Integers, Permutations
 
 __version__ = "0.1.0"
@@ -32,6 +39,7 @@ __all__ = [
     "Snapshot",
     "Trace",
     "Tuning",
+    "UphillLam",
     "anneal",
     "get_include",
     "minimize",

@@ -1,4 +1,4 @@
-"""A run in progress, in the user's terms."""
+"""A job in progress, in the user's terms."""
 
 import math
 import warnings
@@ -8,6 +8,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from lamanneal._jobs import Job
+from lamanneal._native.engine import Engine
+from lamanneal._native.lanes import Lanes
 from lamanneal._native.run import Run
 from lamanneal._result import RunResult, Snapshot, Trace, Tuning
 from lamanneal._settings import Settings
@@ -19,7 +22,7 @@ def _trace(samples: NDArray[np.void]) -> Trace:
 
 
 class Watcher(Protocol):
-    """Looks at a run between its slices."""
+    """Looks at a job between its slices."""
 
     slice_seconds: float
     slice_iterations: int
@@ -29,68 +32,72 @@ class Watcher(Protocol):
 
 
 class ActiveRun:
-    def __init__(self, settings: Settings, deadline: float) -> None:
+    def __init__(self, settings: Settings, job: Job, deadline: float) -> None:
         self._problem = problem = settings.problem
         self._has_moves = problem._has_moves()
-        kernel, self._start = problem._open(settings.start, settings.seed, 0)
-        self.run = Run(
-            kernel,
-            settings.schedule._recipe(),
-            settings.iterations if self._has_moves else 0,
+        self.job = job
+        kernel, self._start = problem._open(settings.start, settings.seed, job.runs[0])
+        plan = (
+            settings.schedule._recipe_for(problem._uphill_hints),
+            job.iterations if self._has_moves else 0,
             deadline - perf_counter(),
             settings.target_cost,
-            settings.seed,
-            0,
             settings.trace,
             settings.check,
+        )
+        self._engine: Engine = (
+            Lanes(kernel, plan, settings.seed, job.runs)
+            if job.in_lanes
+            else Run(kernel, plan, settings.seed, job.runs[0])
         )
 
     @property
     def iterations(self) -> int:
-        return self.run.iterations
+        """Of each run."""
+        return self._engine.iterations
 
     @property
     def fraction(self) -> float:
-        return self.run.fraction
+        return self._engine.fraction
 
     @property
     def best_cost(self) -> float:
-        return self.run.best_cost
+        return self._engine.best_cost
 
     def run_to_end(self, watcher: Watcher) -> str:
-        """Returns why the run has ended."""
-        reason = self.run.begin(self._start)
+        """Returns why the job has ended."""
+        reason = self._engine.begin(self._start)
         while reason is None:
-            reason = self.run.advance(watcher.slice_seconds, watcher.slice_iterations)
+            reason = self._engine.advance(watcher.slice_seconds, watcher.slice_iterations)
             watcher.show(self)
             reason = reason or watcher.stop_reason(self)
         return "no_moves" if reason == "iterations" and not self._has_moves else reason
 
-    def _best(self, salvage: bool) -> tuple[Any, float]:
-        best = self.run.best(salvage)
+    def _best(self, lane: int = 0, salvage: bool = False) -> tuple[Any, float]:
+        best = self._engine.best(lane, salvage)
         return (None, math.inf) if best is None else (self._problem._decode(best[0]), best[1])
 
     def snapshot(self, elapsed: float) -> Snapshot:
-        reading = self.run.reading()
-        return Snapshot(*self._best(False), self.iterations, elapsed, self.fraction, *reading)
+        lane = self._engine.best_lane()
+        iterations, reading = self.iterations * len(self.job.runs), self._engine.reading(lane)
+        return Snapshot(*self._best(lane), iterations, elapsed, self.fraction, *reading)
 
-    def result(self, stop_reason: str, *, salvage: bool = False) -> RunResult:
-        if not salvage and not self._problem._trusted and (drift := self.run.audit()):
+    def results(self, stop_reason: str, *, salvage: bool = False) -> list[RunResult]:
+        """With `salvage`, the problem has failed and may fail again."""
+        if not salvage and not self._problem._trusted and (drift := self._engine.audit()):
             warnings.warn(
                 f"the differences that propose reported strayed from the true cost by {drift:.6g}; "
                 "anneal(..., check=True) finds the move",
                 RuntimeWarning,
-                stacklevel=3,
+                stacklevel=4,
             )
-        values, samples = self.run.tuning, self.run.trace
-        x, cost = self._best(salvage)
+        return [self._result(lane, stop_reason, salvage) for lane in range(len(self.job.runs))]
+
+    def _result(self, lane: int, stop_reason: str, salvage: bool) -> RunResult:
+        values, samples = self._engine.tuning(), self._engine.trace(lane)
+        x, cost = self._best(lane, salvage)
         if cost < math.inf and not salvage:
             cost = self._problem._confirmed_cost(x, cost)
-        return RunResult(
-            x,
-            cost,
-            self.iterations,
-            stop_reason,
-            None if values is None else Tuning(*values),
-            None if samples is None else _trace(samples),
-        )
+        tuning = None if values is None else Tuning(*values)
+        trace = None if samples is None else _trace(samples)
+        return RunResult(x, cost, self.iterations, stop_reason, tuning, trace)

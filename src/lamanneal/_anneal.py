@@ -23,6 +23,7 @@ def anneal(
     seed: Seed = None,
     start: Any = None,
     target_cost: float | None = None,
+    runs: int = 1,
     callback: Callable[[Snapshot], object] | None = None,
     trace: int = 0,
     progress: bool = False,
@@ -39,6 +40,7 @@ def anneal(
         seed: An int, a `SeedSequence` or a `Generator`. `result.seed` repeats any call.
         start: A state to start from. The result is never worse.
         target_cost: Stop on reaching this cost.
+        runs: How many independent runs to make. They share `time_limit`.
         callback: Gets a `Snapshot` now and then, and stops the call by returning true.
         trace: How many evenly spaced samples to keep in `result.trace`.
         progress: Show a progress bar.
@@ -48,6 +50,6 @@ def anneal(
     """
     begun = perf_counter()
     settings = check_settings(
-        problem, iterations, time_limit, schedule, seed, start, target_cost, trace, check
+        problem, iterations, time_limit, schedule, seed, start, target_cost, runs, trace, check
     )
     return call(settings, ActiveRun, callback, progress, begun)

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from lamanneal._native.kernel import Kernel
-from lamanneal._schedules import Schedule, SelfTuningLam
+from lamanneal._schedules import Schedule, SelfTuningLam, UphillHints
 
 # One state, or none. A tuple, because None may itself be a state.
 Start: TypeAlias = tuple[Any, ...]
@@ -27,6 +27,13 @@ class Annealable(ABC):
 
     def _default_schedule(self) -> Schedule:
         return SelfTuningLam()
+
+    def _uphill_hints(self) -> UphillHints:
+        return UphillHints()
+
+    def _suits_lanes(self, runs: int) -> bool:
+        """Whether this many runs are quicker side by side; only quadratic kernels can be."""
+        return False
 
     def _has_moves(self) -> bool:
         return True

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from time import perf_counter
 
 from lamanneal._active import ActiveRun
+from lamanneal._jobs import Jobs
 from lamanneal._monitor import Monitor
 from lamanneal._result import Result, RunResult, Snapshot
 from lamanneal._settings import Settings
@@ -19,13 +20,22 @@ def call(
     begun: float,
 ) -> Result:
     monitor = Monitor(settings, callback, progress, begun)
+    jobs, deadline = Jobs(settings), begun + settings.seconds
+    runs: list[RunResult] = []
     active = None
     try:
-        active = kind(settings, begun + settings.seconds)
-        runs = [active.result(active.run_to_end(monitor))]
+        for done, job in enumerate(jobs):
+            now = perf_counter()
+            share = 1 / (len(jobs) - done) if job.iterations is None else 1
+            active = kind(settings, job, now + share * (deadline - now))
+            reason = active.run_to_end(monitor)
+            runs += active.results(reason)
+            active = None
+            if reason in ("target_cost", "callback") or perf_counter() >= deadline:
+                break
     except BaseException as error:
         reason = "interrupted" if isinstance(error, KeyboardInterrupt) else "error"
-        runs = [active.result(reason, salvage=True)] if active else []
+        runs += active.results(reason, salvage=True) if active else []
         with contextlib.suppress(AttributeError):  # a frozen exception
             error.anneal_result = _result(runs, settings, begun)  # type: ignore[attr-defined]
         raise

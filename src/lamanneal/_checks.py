@@ -95,6 +95,16 @@ def vector(values: Any, n: int, name: str) -> NDArray[Any]:
     return array
 
 
+def square_matrix(values: Any, name: str) -> Any:
+    """An array, or a `scipy.sparse` matrix as it came."""
+    matrix = values if hasattr(values, "tocoo") else numeric_array(values, name)
+    if matrix.shape == (0,):
+        return matrix.reshape(0, 0)
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"{name} must be a square matrix, but has shape {matrix.shape}")
+    return matrix
+
+
 def two_valued(values: Any, n: int, name: str, low: int = 0) -> NDArray[np.int64]:
     """A vector of `low` and 1."""
     array = vector(values, n, name)

@@ -1,16 +1,17 @@
 """The schedules, as immutable values. Their arithmetic is in csrc/schedules."""
 
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from enum import IntEnum
 from math import nan
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from lamanneal import _checks
 from lamanneal._native.stepper import Stepper
 from lamanneal._result import Tuning
 from lamanneal._seeds import Seed, resolve_seed
 
-Recipe: TypeAlias = tuple[int, float, float, float]
+Recipe: TypeAlias = tuple[float, ...]  # a Kind, then its parameters
 
 
 class Kind(IntEnum):
@@ -22,11 +23,23 @@ class Kind(IntEnum):
     LINEAR = 3
     LOGARITHMIC = 4
     SCALED_COOLING = 5
+    UPHILL_LAM = 6
+
+
+class UphillHints(NamedTuple):
+    """What a problem knows that helps `UphillLam`; NaN leaves it to feedback."""
+
+    first_rate: float = nan
+    last_rate: float = nan
+    period: float = nan  # of a problem that proposes its moves in turn
 
 
 class Schedule:
     def _recipe(self) -> Recipe:
         raise NotImplementedError
+
+    def _recipe_for(self, hints: Callable[[], UphillHints]) -> Recipe:
+        return self._recipe()
 
     def start(self, iterations: int, seed: Seed = None) -> Stepper:
         """A stepper that takes the decisions of a loop of your own, `iterations` long."""
@@ -54,8 +67,8 @@ class SelfTuningLam(Schedule):
 
     def _recipe(self) -> Recipe:
         if self.prior is None:
-            return Kind.SELF_TUNING_LAM, nan, nan, nan
-        return Kind.SELF_TUNING_LAM, self.prior.mean_delta, self.prior.gamma, nan
+            return (Kind.SELF_TUNING_LAM,)
+        return Kind.SELF_TUNING_LAM, self.prior.mean_delta, self.prior.gamma
 
 
 @dataclass(frozen=True)
@@ -63,7 +76,28 @@ class ModifiedLam(Schedule):
     """Boyan's Modified Lam: follows Lam's target rate from T = 0.5, whatever the cost's scale."""
 
     def _recipe(self) -> Recipe:
-        return Kind.MODIFIED_LAM, nan, nan, nan
+        return (Kind.MODIFIED_LAM,)
+
+
+@dataclass(frozen=True)
+class UphillLam(Schedule):
+    """Our extension of Lam's feedback: steers the acceptance rate of uphill moves down a curve.
+
+    With `refine`, it starts cool, to improve a given `start` without scrambling it.
+    """
+
+    _: KW_ONLY
+    refine: bool = False
+
+    def __post_init__(self) -> None:
+        if self.refine not in (True, False):
+            raise TypeError(f"refine must be True or False, not {self.refine!r:.60}")
+
+    def _recipe(self) -> Recipe:
+        return self._recipe_for(UphillHints)
+
+    def _recipe_for(self, hints: Callable[[], UphillHints]) -> Recipe:
+        return Kind.UPHILL_LAM, *hints(), self.refine
 
 
 def _check_cooling(initial: float, pace: float | None, pace_name: str, final: float | None) -> None:
@@ -130,4 +164,4 @@ class Logarithmic(Schedule):
         _checks.positive_number(self.d, "d")
 
     def _recipe(self) -> Recipe:
-        return Kind.LOGARITHMIC, self.c, self.d, nan
+        return Kind.LOGARITHMIC, self.c, self.d

@@ -10,7 +10,7 @@ from lamanneal._incremental import IncrementalAdapter, IncrementalProblem
 from lamanneal._schedules import Schedule
 from lamanneal._seeds import Seed, resolve_seed
 
-MOST_SAMPLES = 10_000_000
+MOST_SAMPLES = MOST_RUNS = 10_000_000
 
 
 @dataclass(slots=True)
@@ -22,6 +22,7 @@ class Settings:
     seed: int
     start: Start
     target_cost: float
+    runs: int
     trace: int
     check: bool
 
@@ -34,6 +35,7 @@ def check_settings(
     seed: Seed,
     start: Any,
     target_cost: float | None,
+    runs: int,
     trace: int,
     check: bool,
 ) -> Settings:
@@ -62,6 +64,7 @@ def check_settings(
         target = _checks.real_number(target_cost, "target_cost", infinite=True)
     return Settings(
         problem=problem,
+        runs=_checks.whole_number(runs, "runs", 1, MOST_RUNS),
         check=bool(check),
         iterations=iterations,
         seconds=seconds,

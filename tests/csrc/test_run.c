@@ -7,7 +7,7 @@ enum { ITERATIONS = 1500, LONG_RUN = 12000 }; /* the latter is long enough for a
 static const lam_recipe recipes[] = {
     {LAM_SELF_TUNING_LAM, {NAN, NAN, NAN}}, {LAM_MODIFIED_LAM, {NAN, NAN, NAN}},
     {LAM_EXPONENTIAL, {100, NAN, 0.01}},    {LAM_LINEAR, {50, NAN, 0.1}},
-    {LAM_LOGARITHMIC, {20, 1, NAN}},
+    {LAM_LOGARITHMIC, {20, 1, NAN}},        {LAM_UPHILL_LAM, {NAN, NAN, NAN, NAN}},
 };
 
 static void begin(lam_run *run, const example *self, const lam_problem *problem, lam_plan plan) {
@@ -32,14 +32,14 @@ static void check_journal(const example *self, size_t page_moves) {
           (lam_plan){.recipe = recipes[0], .iterations = ITERATIONS, .page_moves = page_moves});
     void *naive = memcpy(zeroed(size), run.walk.state, size), *replayed = zeroed(size);
     double naive_cost = run.walk.cost;
-    while (run.status == LAM_RUNNING) {
+    while (run.course.status == LAM_RUNNING) {
         lam_run_advance(&run, INFINITY, 1);
         if (run.walk.cost < naive_cost) {
             naive_cost = run.walk.cost;
             memcpy(naive, run.walk.state, size);
         }
         CHECK(run.walk.best_cost == naive_cost);
-        if (run.iterations % 25)
+        if (run.course.iterations % 25)
             continue;
         lam_context context = run.walk.context;
         int held = lam_journal_replay(&run.journal, &run.walk, &context, replayed);
@@ -54,8 +54,9 @@ static void check_journal(const example *self, size_t page_moves) {
 }
 
 static void check_same_end(lam_run *a, lam_run *b, size_t size) {
-    CHECK(a->status == LAM_OUT_OF_ITERATIONS && b->status == LAM_OUT_OF_ITERATIONS);
-    CHECK(a->iterations == a->plan.iterations && b->iterations == a->iterations);
+    CHECK(a->course.status == LAM_OUT_OF_ITERATIONS && b->course.status == LAM_OUT_OF_ITERATIONS);
+    CHECK(a->course.iterations == a->course.plan.iterations &&
+          b->course.iterations == a->course.iterations);
     CHECK(a->drift == 0 && b->drift == 0);
     CHECK(a->walk.cost == b->walk.cost);
     CHECK(a->walk.control.temperature == b->walk.control.temperature);

@@ -11,6 +11,7 @@ typedef enum lam__law {
     LAM__FEEDBACK, /* Lam: steer the acceptance rate to a moving target */
     LAM__STEADY,   /* hold the temperature and count the uphill moves */
     LAM__SAMPLING, /* accept everything and measure the cost differences */
+    LAM__PROBING,  /* the same, but accept nothing uphill */
     LAM__AFFINE,   /* T = factor T - step */
     LAM__LOGARITHMIC
 } lam__law;
@@ -61,6 +62,8 @@ LAM__INLINE void lam__widen_reach(lam__control *control, double size) {
 
 /* U < exp(-delta / T) is delta < T E for an exponential E, which is known before the move is. */
 LAM__INLINE double lam__allowance(const lam__control *control, lam__law law, lam_rng *rng) {
+    if (law == LAM__PROBING)
+        return 0;
     return law == LAM__SAMPLING ? DBL_MAX : control->temperature * lam_exponential(rng);
 }
 
@@ -75,7 +78,7 @@ LAM__INLINE void lam__sample(lam__control *control, double delta) {
 }
 
 LAM__INLINE void lam__observe(lam__control *control, lam__law law, double delta, double allowance) {
-    if (law == LAM__SAMPLING) {
+    if (law == LAM__SAMPLING || law == LAM__PROBING) {
         lam__sample(control, delta);
         return;
     }

@@ -10,7 +10,11 @@ from decimal import Decimal, InvalidOperation
 import lamanneal as la
 from lamanneal._files import FORMATS
 
-SCHEDULES = {"self-tuning-lam": la.SelfTuningLam, "modified-lam": la.ModifiedLam}
+SCHEDULES = {
+    "self-tuning-lam": la.SelfTuningLam,
+    "uphill-lam": la.UphillLam,
+    "modified-lam": la.ModifiedLam,
+}
 _MAX_ITERATIONS = 10**18
 
 

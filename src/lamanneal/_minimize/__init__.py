@@ -28,6 +28,7 @@ def minimize(
     schedule: Schedule | None = None,
     seed: Seed = None,
     target_cost: float | None = None,
+    runs: int = 1,
     callback: Callable[[Snapshot], object] | None = None,
     trace: int = 0,
     progress: bool = False,
@@ -52,6 +53,6 @@ def minimize(
     if x0 is not None:
         x0 = problem._encode(x0, "x0")
     settings = check_settings(
-        problem, iterations, time_limit, schedule, seed, x0, target_cost, trace, False
+        problem, iterations, time_limit, schedule, seed, x0, target_cost, runs, trace, False
     )
     return call(settings, PolishedRun, callback, progress, begun)

@@ -1,6 +1,5 @@
 """A run of `minimize`: its budget counts calls, and what annealing leaves goes to the polish."""
 
-import dataclasses
 import math
 from time import perf_counter
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lamanneal._active import ActiveRun, Watcher
+from lamanneal._jobs import Job
 from lamanneal._minimize.descent import Descent, Vector
 from lamanneal._minimize.problem import BoundedFunction
 from lamanneal._settings import Settings
@@ -30,21 +30,21 @@ def _polish_calls(calls: int, variables: int) -> int:
 
 
 class PolishedRun(ActiveRun):
-    def __init__(self, settings: Settings, deadline: float) -> None:
+    def __init__(self, settings: Settings, job: Job, deadline: float) -> None:
         assert isinstance(settings.problem, BoundedFunction)
         self._function = function = settings.problem
         self._settings, self._begun, self._deadline = settings, perf_counter(), deadline
         self._calls = 0
         self._polished: tuple[Vector, float] | None = None
-        self._budget = math.inf if settings.iterations is None else settings.iterations
-        annealing, until = settings.iterations, deadline
+        self._budget = math.inf if job.iterations is None else job.iterations
+        annealing, until = job.iterations, deadline
         if annealing is not None:
             if function.polished:
                 annealing -= _polish_calls(annealing, len(function.box.continuous))
             annealing = max(annealing - 1, 0)  # the start takes a call
         elif function.polished:
             until -= LEAST_POLISH_SHARE * (deadline - self._begun)
-        super().__init__(dataclasses.replace(settings, iterations=annealing), until)
+        super().__init__(settings, job._replace(iterations=annealing), until)
 
     @property
     def iterations(self) -> int:
@@ -59,10 +59,10 @@ class PolishedRun(ActiveRun):
     def best_cost(self) -> float:
         return self._polished[1] if self._polished else super().best_cost
 
-    def _best(self, salvage: bool) -> tuple[Any, float]:
+    def _best(self, lane: int = 0, salvage: bool = False) -> tuple[Any, float]:
         if self._polished:
             return self._polished[0].copy(), self._polished[1]
-        return super()._best(salvage)
+        return super()._best(lane, salvage)
 
     def run_to_end(self, watcher: Watcher) -> str:
         reason = super().run_to_end(watcher)
@@ -70,7 +70,7 @@ class PolishedRun(ActiveRun):
             return reason
         if self.best_cost == math.inf:
             return reason
-        self._polished = self._best(False)
+        self._polished = self._best()
         self._watcher, self._next_look = watcher, 0.0
         try:
             while True:
@@ -107,13 +107,13 @@ class PolishedRun(ActiveRun):
 
     def _polish(self) -> None:
         """Refines the best point, then tries short searches from elsewhere until one beats it."""
-        self._descent(self._best(False)[0], FORWARD_SPACING).run()
+        self._descent(self._best()[0], FORWARD_SPACING).run()
         for spacing in CENTRAL_SPACINGS:
-            self._descent(self._best(False)[0], spacing, central=True).run()
+            self._descent(self._best()[0], spacing, central=True).run()
 
         box, free = self._function.box, self._function.box.continuous
-        rng = np.random.default_rng([self._settings.seed, self._calls])
-        start, refined = self._best(False)
+        rng = np.random.default_rng([self._settings.seed, self.job.runs[0], self._calls])
+        start, refined = self._best()
         while self.best_cost == refined:
             start[free] = rng.uniform(box._low[free], box._high[free])
             self._descent(start, FORWARD_SPACING).run(most_steps=20, tolerance=1e-5)

@@ -1,7 +1,6 @@
 """The problem, the space and the schedule that `minimize` anneals with."""
 
 from dataclasses import dataclass
-from math import nan
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ class ScaledCooling(Schedule):
     variables: int
 
     def _recipe(self) -> Recipe:
-        return Kind.SCALED_COOLING, self.variables, nan, nan
+        return Kind.SCALED_COOLING, self.variables
 
 
 class AdaptiveBox(Box):

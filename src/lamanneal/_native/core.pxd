@@ -1,5 +1,6 @@
 # The private part of the C core.
 
+from libc.math cimport NAN
 from libc.stdint cimport int64_t, uint64_t
 
 from lamanneal cimport lam_context, lam_problem, lam_rng, lam_setup
@@ -16,7 +17,7 @@ cdef extern from "schedules/schedule.h" nogil:
 
     ctypedef struct lam_recipe:
         lam_schedule_kind kind
-        double parameters[3]
+        double parameters[4]
 
     ctypedef struct lam_tuning:
         double initial_temperature, beta, alpha, mean_delta, gamma
@@ -28,7 +29,7 @@ cdef extern from "schedules/schedule.h" nogil:
         pass
 
     ctypedef struct lam_schedule:
-        uint64_t position
+        uint64_t length
         int tuned
         lam_tuning tuning
 
@@ -58,6 +59,13 @@ cdef extern from "run.h" nogil:
         size_t page_moves
         bint unpredictable
 
+    ctypedef struct lam_course:
+        lam_status status
+        uint64_t iterations
+        size_t traced
+
+    double lam_course_fraction(const lam_course *)
+
     ctypedef struct lam__walk:
         lam_context context
         lam__control control
@@ -68,9 +76,7 @@ cdef extern from "run.h" nogil:
     ctypedef struct lam_run:
         lam__walk walk
         lam_schedule schedule
-        lam_status status
-        uint64_t iterations
-        size_t traced
+        lam_course course
         double drift, reported, actual
         void *memory
         size_t memory_size
@@ -81,7 +87,6 @@ cdef extern from "run.h" nogil:
     void lam_run_destroy(lam_run *)
     lam_status lam_run_begin(lam_run *, int given)
     lam_status lam_run_advance(lam_run *, double seconds, uint64_t count)
-    double lam_run_fraction(const lam_run *)
     const void *lam_run_best(lam_run *, double *cost, const char **error)
     void lam_run_audit(lam_run *)
 
@@ -113,8 +118,8 @@ cdef inline lam_recipe to_recipe(tuple recipe) except *:
     if not 0 <= recipe[0] < <int>LAM_SCHEDULE_KINDS:
         raise ValueError(f"no schedule is of kind {recipe[0]}")
     converted.kind = <lam_schedule_kind><int>recipe[0]
-    for i in range(3):
-        converted.parameters[i] = recipe[i + 1]
+    for i in range(4):
+        converted.parameters[i] = recipe[i + 1] if i + 1 < len(recipe) else NAN
     return converted
 
 

@@ -1,59 +1,24 @@
 """One run, advanced in slices."""
 
 cimport cython
-cimport numpy as cnp
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
-from libc.string cimport memset
 
 from lamanneal._native cimport core
+from lamanneal._native.engine cimport Engine
 from lamanneal._native.kernel cimport Kernel
-
-import numpy as np
-
-cnp.import_array()
-
-# In the order of lam_status and of lam_sample.
-cdef tuple STOP_REASONS = (None, "iterations", "time_limit", "target_cost", None)
-SAMPLE = np.dtype(
-    [(name, np.int64) for name in ("iteration", "accepted")]
-    + [
-        (name, np.float64)
-        for name in ("acceptance_rate", "target_rate", "temperature", "cost", "best_cost")
-    ]
-)
 
 
 @cython.no_gc_clear  # __dealloc__ needs the kernel
-cdef class Run:
+cdef class Run(Engine):
     cdef core.lam_run run
     cdef Kernel kernel
-    cdef cnp.ndarray samples
 
-    def __cinit__(
-        self,
-        Kernel kernel not None,
-        tuple recipe,
-        iterations,
-        double seconds,
-        double target_cost,
-        seed,
-        uint64_t stream,
-        size_t trace,
-        bint check,
-    ):
-        cdef core.lam_plan plan
-        memset(&plan, 0, sizeof(plan))
-        plan.recipe = core.to_recipe(recipe)
-        plan.iterations = core.LAM_ENDLESS if iterations is None else iterations
-        plan.seconds, plan.target_cost, plan.check = seconds, target_cost, check
+    def __cinit__(self, Kernel kernel not None, settings, seed, uint64_t stream):
+        cdef core.lam_plan plan = self.plan(settings, 1)
         plan.rng = core.seeded(seed, stream)
-        if trace:
-            plan.trace_length = min(trace, plan.iterations)
-            self.samples = np.zeros(plan.trace_length, SAMPLE)
-            plan.trace = <core.lam_sample *>cnp.PyArray_DATA(self.samples)
         kernel.adapt(&plan)
-        self.kernel = kernel
+        self.kernel, self.course = kernel, &self.run.course
         if not core.lam_run_create(&self.run, &kernel.problem, &kernel.services.setup, &plan):
             raise MemoryError(f"no memory for states of {kernel.services.setup.state_size} bytes")
 
@@ -65,13 +30,13 @@ cdef class Run:
     cdef object outcome(self):
         if self.run.walk.context.error == core.lam_wrong_difference:
             raise ValueError(
-                f"wrong difference in iteration {self.run.iterations + 1}: the move "
+                f"wrong difference in iteration {self.course.iterations + 1}: the move "
                 f"{self.kernel.describe(self.run.walk.next_move)} was said to change the cost by "
                 f"{self.run.reported!r}, but changes it by {self.run.actual!r}"
             )
-        if self.run.status == core.LAM_FAILED:
+        if self.course.status == core.LAM_FAILED:
             self.kernel.raise_error(self.run.walk.context.error)
-        return STOP_REASONS[<int>self.run.status]
+        return self.stop_reason()
 
     def begin(self, tuple start):
         """Starts from the one state in `start`, or from the kernel's own if it is empty."""
@@ -94,7 +59,7 @@ cdef class Run:
                 core.lam_run_advance(&self.run, seconds, count)
         return self.outcome()
 
-    def best(self, bint salvage):
+    def best(self, size_t _lane, bint salvage):
         """The best state and its cost, or None if none has been finite.
 
         With `salvage`, a problem that fails again gives the best state at the last audit.
@@ -117,28 +82,18 @@ cdef class Run:
             self.kernel.raise_error(self.run.walk.context.error)
         return self.run.drift
 
-    def reading(self):
+    def reading(self, size_t _lane):
         cdef core.lam_reading now = core.lam_schedule_read(
             &self.run.schedule, &self.run.walk.control
         )
         return self.run.walk.cost, now.temperature, now.acceptance_rate, now.target_rate
 
-    @property
-    def iterations(self):
-        return self.run.iterations
+    def best_lane(self):
+        return 0
 
-    @property
-    def fraction(self):
-        return core.lam_run_fraction(&self.run)
-
-    @property
-    def best_cost(self):
-        return self.run.walk.best_cost
-
-    @property
     def tuning(self):
         return core.tuned_values(&self.run.schedule)
 
     @property
-    def trace(self):
-        return None if self.samples is None else self.samples[: self.run.traced]
+    def best_cost(self):
+        return self.run.walk.best_cost

@@ -8,6 +8,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from lamanneal import _checks
+
 Points: TypeAlias = NDArray[np.float64]
 
 
@@ -28,6 +30,7 @@ class Formula(IntEnum):
     GEO = 11
     XRAY1 = 12
     XRAY2 = 13
+    GREAT_CIRCLE = 14
 
 
 def _unchanged(points: Points) -> Points:
@@ -44,6 +47,11 @@ def _on_sphere(radians: Points) -> Points:
     latitude, longitude = radians.T
     ring = np.cos(latitude)
     return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+
+
+def _degrees_on_sphere(degrees: Points) -> Points:
+    _checks.within(degrees[:, 0], -90, 90, "the latitude of points")
+    return _on_sphere(np.radians(degrees))
 
 
 def _motor_times(*speeds: float) -> Callable[[Points], Points]:
@@ -69,6 +77,7 @@ METRICS = {
     "euclidean": Metric(Formula.EUCLIDEAN),
     "manhattan": Metric(Formula.MANHATTAN, norm=1),
     "chebyshev": Metric(Formula.CHEBYSHEV, norm=np.inf),
+    "great-circle": Metric(Formula.GREAT_CIRCLE, 2, _degrees_on_sphere),
     "EUC_2D": Metric(Formula.EUC_2D, 2),
     "EUC_3D": Metric(Formula.EUC, 3),
     "CEIL_2D": Metric(Formula.CEIL_2D, 2),

@@ -1,25 +1,118 @@
-"""For each city, the few cities that a move may join it to."""
+"""For each city, the few cities that a move may join it to; and a greedy tour to start from."""
+
+from abc import ABC, abstractmethod
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-NEAR_COUNT = 6
+from lamanneal._native.paths import Paths
+
+Cities: TypeAlias = NDArray[np.intp]
+Lengths: TypeAlias = NDArray[np.float64]
 
 
-def _without_self(nearest: NDArray[np.intp]) -> NDArray[np.int32]:
-    """Drops each row's own city, or its last if coinciding cities have crowded that out."""
-    own = nearest == np.arange(len(nearest))[:, None]
-    own[~own.any(axis=1), -1] = True
-    return np.asarray(nearest[~own].reshape(len(nearest), -1), np.int32)
+NEAR_COUNT, DIRECTED_NEAR_COUNT = 6, 12
+# Past this many points the triangulation would take too much time and memory.
+MOST_TRIANGULATED = 200_000
 
 
-def near_points(points: NDArray[np.float64], norm: float) -> NDArray[np.int32]:
-    from scipy.spatial import KDTree
+class Geometry(ABC):
+    n: int
+    directed = False
 
-    count = min(NEAR_COUNT + 1, len(points))
-    return _without_self(np.asarray(KDTree(points).query(points, count, p=norm)[1]))
+    @abstractmethod
+    def nearest(self, origins: Cities, targets: Cities, count: int) -> tuple[Lengths, Cities]:
+        """For each origin, the `count` nearest targets, which may include the origin itself."""
+
+    def near_cities(self) -> tuple[Lengths, Cities]:
+        everyone = np.arange(self.n)
+        count = min(DIRECTED_NEAR_COUNT if self.directed else NEAR_COUNT, self.n - 1)
+        lengths, cities = self.nearest(everyone, everyone, count + 1)
+        # Drops each row's own city, or its last if coinciding cities have crowded that out.
+        own = cities == everyone[:, None]
+        own[~own.any(axis=1), -1] = True
+        return lengths[~own].reshape(self.n, count), cities[~own].reshape(self.n, count)
+
+    def greedy_tour(self, lengths: Lengths, near: Cities) -> NDArray[np.int32]:
+        """Takes the shortest edges first, then the shortest between the ends that are left."""
+        paths = Paths(self.n, self.directed)
+        origins = np.arange(self.n)
+        while True:
+            before = paths.count
+            order = np.argsort(lengths, axis=None, kind="stable")
+            paths.join(np.column_stack([origins[order // near.shape[1]], near.ravel()[order]]))
+            origins, targets = paths.ends()
+            if paths.count > 0.9 * before:
+                # Where many cities tie, all name the same few; any pairing will do for those.
+                paths.join(np.column_stack([origins, np.roll(targets, -1)]))
+                origins, targets = paths.ends()
+            if paths.count == 1:
+                return paths.tour()
+            lengths, near = self.nearest(origins, targets, min(NEAR_COUNT, len(targets)))
 
 
-def near_in_matrix(distances: NDArray[np.float64]) -> NDArray[np.int32]:
-    count = min(NEAR_COUNT + 1, len(distances))
-    return _without_self(np.array([np.argsort(row, kind="stable")[:count] for row in distances]))
+class MatrixGeometry(Geometry):
+    def __init__(self, distances: Lengths, directed: bool) -> None:
+        self._distances, self.n, self.directed = distances, len(distances), directed
+
+    def nearest(self, origins: Cities, targets: Cities, count: int) -> tuple[Lengths, Cities]:
+        cities = np.empty((len(origins), count), np.intp)
+        for first in range(0, len(origins), 256):
+            rows = self._distances[origins[first : first + 256]][:, targets]
+            cities[first : first + 256] = targets[np.argpartition(rows, count - 1)[:, :count]]
+        return _nearest_first(self._distances[origins[:, None], cities], cities)
+
+
+class PointGeometry(Geometry):
+    def __init__(self, points: Lengths, norm: float) -> None:
+        self.n, self._norm = len(points), norm
+        self._points = _shaken(points)
+
+    def nearest(self, origins: Cities, targets: Cities, count: int) -> tuple[Lengths, Cities]:
+        from scipy.spatial import KDTree
+
+        tree = KDTree(self._points[targets])
+        lengths, found = tree.query(self._points[origins], count, p=self._norm)
+        return np.asarray(lengths), targets[found]
+
+    def near_cities(self) -> tuple[Lengths, Cities]:
+        """Delaunay neighbours displace the farther of the nearest: they lead out of clusters."""
+        from scipy.spatial import Delaunay, QhullError
+
+        lengths, cities = super().near_cities()
+        if self._points.shape[1] != 2 or not NEAR_COUNT + 1 < self.n <= MOST_TRIANGULATED:
+            return lengths, cities
+        try:
+            starts, others = Delaunay(self._points).vertex_neighbor_vertices
+        except QhullError:
+            return lengths, cities
+        owners = np.repeat(np.arange(self.n), np.diff(starts))
+        known = cities[owners] == others[:, None]
+        triangulated = np.zeros(cities.shape, bool)
+        triangulated[owners[known.any(axis=1)], known.argmax(axis=1)[known.any(axis=1)]] = True
+        triangulated[:, : NEAR_COUNT // 2] = True
+
+        owners, others = owners[~known.any(axis=1)], others[~known.any(axis=1)]
+        gaps = np.linalg.norm(self._points[owners] - self._points[others], self._norm, axis=1)
+        order = np.lexsort([gaps, owners])
+        owners, others, gaps = owners[order], others[order], gaps[order]
+        rank = np.arange(len(owners)) - np.searchsorted(owners, owners)
+        fits = rank < (~triangulated).sum(axis=1)[owners]
+        farthest_spare = NEAR_COUNT - 1 - np.argsort(triangulated[:, ::-1], kind="stable")
+        slots = owners[fits], farthest_spare[owners[fits], rank[fits]]
+        lengths[slots], cities[slots] = gaps[fits], others[fits]
+        return _nearest_first(lengths, cities)
+
+
+def _nearest_first(lengths: Lengths, cities: Cities) -> tuple[Lengths, Cities]:
+    order = np.argsort(lengths, kind="stable")
+    return np.take_along_axis(lengths, order, 1), np.take_along_axis(cities, order, 1)
+
+
+def _shaken(points: Lengths) -> Lengths:
+    """Scaled into the unit cube and moved by a hair: coinciding points and exact grids make both
+    the k-d tree and the triangulation take quadratic time."""
+    shifted = points - points.min(axis=0)
+    noise = np.random.default_rng(0).random(points.shape)
+    return np.asarray(shifted / (shifted.max() or 1) + 1e-9 * noise)

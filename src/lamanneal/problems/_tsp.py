@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from lamanneal import _checks
 from lamanneal._annealable import NativeProblem
 from lamanneal._native.kernel import Kernel
+from lamanneal._schedules import Schedule, SelfTuningLam, UphillHints, UphillLam
+
 from lamanneal.problems._metrics import METRICS, Formula
-from lamanneal.problems._near_cities import near_in_matrix, near_points
+from lamanneal.problems._near_cities import Geometry, MatrixGeometry, PointGeometry
 
 MOST_POINTS = 10_000_000
 MOST_MATRIX_CITIES = 20_000
@@ -20,10 +22,13 @@ LARGEST_VALUE, LARGEST_ROUNDED_COORDINATE = 1e150, 1e15
 class TSP(NativeProblem):
     """The shortest round trip through `points`, one row a city. A state is a tour from city 0.
 
-    `metric` is "euclidean", "manhattan", "chebyshev", or a TSPLIB type such as "EUC_2D".
+    `metric` is "euclidean", "manhattan", "chebyshev", "great-circle" (kilometres, from latitude and
+    longitude in degrees), or a TSPLIB type such as "EUC_2D".
     `moves` is "near", which joins near cities by 2-changes and segment moves, or "two-change",
     the paper's blind move.
     """
+
+    _directed = False
 
     def __init__(self, points: ArrayLike, metric: str = "euclidean", moves: str = "near") -> None:
         if not isinstance(metric, str) or metric not in METRICS:
@@ -49,18 +54,16 @@ class TSP(NativeProblem):
         self._formula = chosen.formula
         if self._formula == Formula.EUCLIDEAN and given.shape[1] == 2:
             self._formula = Formula.EUCLIDEAN_2D
-        self._near = None
         if self._moves_near():
-            self._near = near_points(chosen.embed(self._values), chosen.norm)
+            self._survey(PointGeometry(chosen.embed(self._values), chosen.norm))
 
     @classmethod
     def from_matrix(cls, d: ArrayLike, moves: str = "near") -> Self:
-        """A TSP where `d[i][j]` is the distance from city i to city j. The diagonal is ignored."""
-        given = _checks.numeric_array(d, "d")
-        if given.shape == (0,):
-            given = given.reshape(0, 0)
-        if given.ndim != 2 or given.shape[0] != given.shape[1]:
-            raise ValueError(f"d must be a square matrix, but has shape {given.shape}")
+        """A TSP where `d[i][j]` is the distance from city i to city j.
+
+        The matrix may be asymmetric. Its diagonal is ignored.
+        """
+        given = _checks.square_matrix(_checks.numeric_array(d, "d"), "d")
         self = cls.__new__(cls)
         self._set_size(len(given), MOST_MATRIX_CITIES, moves)
         distances = np.array(given, np.float64, order="C")
@@ -68,12 +71,20 @@ class TSP(NativeProblem):
         _checks.require_finite(distances, "d")
         if max(distances.max(initial=0), -distances.min(initial=0)) > LARGEST_VALUE:
             raise ValueError(f"d must lie within {LARGEST_VALUE:g} of zero")
-        if not np.array_equal(distances, distances.T):
+        self._directed = not np.array_equal(distances, distances.T)
+        if self._directed and moves != "near":
             i, j = np.argwhere(distances != distances.T)[0]
-            raise ValueError(f"d must be symmetric, but d[{i}, {j}] differs from d[{j}, {i}]")
+            raise ValueError(
+                f"two-change needs a symmetric d, but d[{i}, {j}] differs from d[{j}, {i}]"
+            )
         self._points, self._values, self._formula = None, distances, Formula.MATRIX
-        self._near = near_in_matrix(distances) if self._moves_near() else None
+        if self._moves_near():
+            self._survey(MatrixGeometry(distances, self._directed))
         return self
+
+    def _survey(self, geometry: Geometry) -> None:
+        lengths, near = geometry.near_cities()
+        self._near = {"near": near.astype(np.int32), "tour": geometry.greedy_tour(lengths, near)}
 
     def _set_size(self, n: int, most: int, moves: str) -> None:
         if moves not in ("near", "two-change"):
@@ -92,16 +103,24 @@ class TSP(NativeProblem):
         return None if self._points is None else self._points.copy()
 
     def _has_moves(self) -> bool:
-        return self.n > 3
+        return self.n > (2 if self._directed else 3)
 
     def _moves_near(self) -> bool:
         return self._moves == "near" and self._has_moves()
 
     def _create_kernel(self) -> Kernel:
         shared = {"metric": int(self._formula), "n": self.n, "values": self._values}
-        if self._near is None:
+        if not self._moves_near():
             return Kernel("tsp_two_change", **shared)
-        return Kernel("tsp_near", near=self._near, **shared)
+        return Kernel("tsp_directed" if self._directed else "tsp_near", **shared, **self._near)
+
+    def _default_schedule(self) -> Schedule:
+        return UphillLam() if self._moves == "near" else SelfTuningLam()
+
+    def _uphill_hints(self) -> UphillHints:
+        if self._moves == "near":
+            return UphillHints(0.3, 0.01, period=self.n)
+        return UphillHints(min(30 / max(self.n, 1), 0.25))
 
     def _default_iterations(self) -> int:
         return min(max(10_000 * self.n, 100_000), 100_000_000)

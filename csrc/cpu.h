@@ -1,0 +1,23 @@
+/* Vector code is plain C compiled twice: for the baseline processor, and for AVX2 where the
+ * compiler can do that for one function. So both give the same results. */
+#ifndef LAM_CPU_H
+#define LAM_CPU_H
+
+#if defined(__x86_64__) && defined(__GNUC__)
+#define LAM_AVX2 __attribute__((target("avx2")))
+#else
+#define LAM_AVX2
+#endif
+
+/* Keeps the loads above it there. Many virtual machines make a load wait until the addresses of
+ * all earlier stores are known, so a scatter that fetches its indices one by one crawls. */
+#ifdef __GNUC__
+#define LAM_ADDRESSES_FIRST() __asm__ volatile("" ::: "memory")
+#else
+#define LAM_ADDRESSES_FIRST()
+#endif
+
+/* Whether to call the LAM_AVX2 variants. Setting LAMANNEAL_PORTABLE turns them off. */
+int lam_use_avx2(void);
+
+#endif

@@ -1,0 +1,89 @@
+/* The sweep for one type of lane, in loops over the lanes that compilers vectorise.
+ * Define SWEEP (the name), LANE, SUM (holds a chunk's sum of LANEs), LANE_MAX (a float),
+ * KEPT_WHERE(value, mask) and SIGNED(value, mask), which negates where the mask is set. */
+
+#define PULL LAM__JOIN(SWEEP, _pull)
+
+/* Bytes have no vector multiplication, so for them `moved` is a mask and not a direction. */
+LAM__INLINE void PULL(LANE *restrict rises, LANE weight, const LANE *moved, const LANE *lowered) {
+    EACH_LANE rises[l] =
+        (LANE)(rises[l] + (sizeof(LANE) == 1 ? KEPT_WHERE(SIGNED(weight, lowered[l]), moved[l])
+                                             : weight * moved[l]));
+}
+
+LAM__INLINE void SWEEP(lam_sweep *sweep, uint32_t first, uint32_t end) {
+    LANE allowances[LAM_SWEEP_CHUNK][LAM_LANES];
+    float temperature[LAM_LANES];
+    EACH_LANE temperature[l] = (float)lam__min(lam__max(sweep->temperature[l], 1e-30), 1e30);
+    float draws[LAM_SWEEP_CHUNK][LAM_LANES];
+    draw_exponentials(sweep, draws, end - first);
+    for (uint32_t i = 0; i < end - first; i++)
+        EACH_LANE allowances[i][l] = (LANE)at_most(temperature[l] * draws[i][l], LANE_MAX);
+
+    const int64_t *const starts = sweep->problem->starts;
+    const int32_t *const columns = sweep->problem->columns;
+    const LANE *const weights = sweep->weights;
+    LANE *const all_rises = sweep->rises;
+    int8_t *const all_high = sweep->high;
+    /* Doubles are summed in one order, wherever the chunks are cut. */
+    const int exact = sizeof(LANE) < sizeof(double);
+    SUM change[LAM_LANES];
+    uint8_t uphill[LAM_LANES] = {0}, uphill_accepted[LAM_LANES] = {0};
+    int8_t accepted[LAM_LANES] = {0};
+    EACH_LANE change[l] = exact ? 0 : (SUM)sweep->change[l];
+
+    for (uint32_t i = first; i < end; i++) {
+        int8_t *high = all_high + (size_t)i * LAM_LANES;
+        const LANE *rise = all_rises + (size_t)i * LAM_LANES;
+        LANE moved[LAM_LANES], lowered[LAM_LANES];
+        EACH_LANE {
+            LANE delta = (LANE)SIGNED(rise[l], high[l]);
+            int8_t taken = (int8_t)-(delta <= allowances[i - first][l]);
+            int8_t is_uphill = (int8_t)-(delta > 0);
+            uphill[l] = (uint8_t)(uphill[l] - is_uphill);
+            uphill_accepted[l] = (uint8_t)(uphill_accepted[l] - (is_uphill & taken));
+            change[l] += KEPT_WHERE(delta, taken);
+            moved[l] = (LANE)(sizeof(LANE) == 1 ? taken : taken & (high[l] | 1));
+            lowered[l] = (LANE)high[l];
+            accepted[l] = taken;
+        }
+        uint64_t words[LAM_LANES / 8];
+        memcpy(words, accepted, sizeof words);
+        if (!(words[0] | words[1] | words[2] | words[3]))
+            continue;
+        EACH_LANE high[l] ^= accepted[l];
+        int64_t k = starts[i];
+        for (const int64_t last = starts[i + 1] - 4; k <= last; k += 4) {
+            size_t a = (size_t)columns[k], b = (size_t)columns[k + 1];
+            size_t c = (size_t)columns[k + 2], d = (size_t)columns[k + 3];
+            LAM_ADDRESSES_FIRST();
+            PULL(all_rises + a * LAM_LANES, weights[k], moved, lowered);
+            PULL(all_rises + b * LAM_LANES, weights[k + 1], moved, lowered);
+            PULL(all_rises + c * LAM_LANES, weights[k + 2], moved, lowered);
+            PULL(all_rises + d * LAM_LANES, weights[k + 3], moved, lowered);
+        }
+        for (const int64_t last = starts[i + 1]; k < last; k++)
+            PULL(all_rises + (size_t)columns[k] * LAM_LANES, weights[k], moved, lowered);
+    }
+
+    EACH_LANE {
+        sweep->change[l] = (exact ? sweep->change[l] : 0) + (double)change[l];
+        sweep->uphill[l] += uphill[l];
+        sweep->uphill_accepted[l] += uphill_accepted[l];
+    }
+    memcpy(sweep->accepted, accepted, sizeof accepted);
+}
+
+static void LAM__JOIN(SWEEP, _portable)(lam_sweep *sweep, uint32_t first, uint32_t end) {
+    SWEEP(sweep, first, end);
+}
+
+LAM_AVX2 static void LAM__JOIN(SWEEP, _avx2)(lam_sweep *sweep, uint32_t first, uint32_t end) {
+    SWEEP(sweep, first, end);
+}
+
+#undef PULL
+#undef SWEEP
+#undef LANE
+#undef SUM
+#undef LANE_MAX

@@ -1,0 +1,169 @@
+/* One run at a time: proposes each variable's flip in turn, from cached rises.
+ *
+ * Variables come in groups that share no coupling. So the loop can note a group's flips without a
+ * branch, and bring the neighbours' rises up to date when the group ends. */
+#include "quadratic.h"
+
+#include "cpu.h"
+
+typedef struct sweep {
+    size_t cursor, pending;
+    uint32_t flipped[QUADRATIC_WINDOW];
+} sweep;
+
+static void create(lam_setup *setup) {
+    size_t n = 0;
+    quadratic given = {.form = (quadratic_form)setup->number(setup, "form")};
+    given.offset = setup->number(setup, "offset");
+    given.linear = setup->array(setup, "linear", LAM_FLOAT64, &n);
+    given.starts = setup->array(setup, "starts", LAM_INT64, NULL);
+    given.columns = setup->array(setup, "columns", LAM_INT32, NULL);
+    given.couplings = setup->array(setup, "couplings", LAM_FLOAT64, NULL);
+    double *base = setup->allocate(setup, n, sizeof *base);
+    uint32_t *visits = setup->allocate(setup, n, sizeof *visits);
+    quadratic *self = setup->allocate(setup, 1, sizeof *self);
+    if (setup->error)
+        return;
+    for (size_t i = 0; i < n; i++) {
+        double sum = 0;
+        for (int64_t k = given.starts[i]; k < given.starts[i + 1]; k++)
+            sum += given.couplings[k];
+        base[i] = given.form == QUADRATIC_SPINS ? 2 * (given.linear[i] - sum)
+                  : given.form == QUADRATIC_CUT ? -sum
+                                                : given.linear[i];
+    }
+    *self = given;
+    self->n = (uint32_t)n;
+    self->base = base;
+    self->visits = visits;
+    quadratic_order(self, visits);
+    self->pull = given.form == QUADRATIC_SPINS ? 4 : given.form == QUADRATIC_CUT ? 2 : 1;
+    self->rises_offset = (n + 31) / 32 * 32;
+    setup->data = self;
+    setup->state_size = self->rises_offset + n * sizeof(double);
+    setup->move_size = sizeof(uint64_t);
+    setup->scratch_size = sizeof(sweep);
+    setup->x_length = n;
+    setup->x_type = LAM_UINT8;
+}
+
+/* Each form is summed in its own terms, so that no constant has to cancel. */
+double quadratic_cost(const quadratic *self, const uint8_t *high) {
+    static const double factors[3][2][2] = {
+        [QUADRATIC_SPINS] = {{1, -1}, {-1, 1}},
+        [QUADRATIC_BITS] = {{0, 0}, {0, 1}},
+        [QUADRATIC_CUT] = {{0, -1}, {-1, 0}},
+    };
+    double single = 0, twice_the_pairs = 0;
+    for (uint32_t i = 0; i < self->n; i++) {
+        const double *factor = factors[self->form][high[i]];
+        double row = 0;
+        for (int64_t k = self->starts[i]; k < self->starts[i + 1]; k++)
+            row += self->couplings[k] * factor[high[self->columns[k]]];
+        single += self->linear[i] * factor[1];
+        twice_the_pairs += row;
+    }
+    return self->offset + single + twice_the_pairs / 2;
+}
+
+double quadratic_rise(const quadratic *self, const uint8_t *high, uint32_t i) {
+    double sum = 0;
+    for (int64_t k = self->starts[i]; k < self->starts[i + 1]; k++)
+        sum += self->couplings[k] * high[self->columns[k]];
+    return self->base[i] + self->pull * sum;
+}
+
+LAM__INLINE double *rises_of(const quadratic *self, const void *state) {
+    return (double *)((char *)state + self->rises_offset);
+}
+
+static void initial(lam_context *context, void *state) {
+    for (uint32_t i = 0; i < ((const quadratic *)context->data)->n; i++)
+        ((uint8_t *)state)[i] = (uint8_t)(lam_bits(&context->rng) >> 63);
+}
+
+static void prepare(lam_context *context, void *state) {
+    const quadratic *self = context->data;
+    for (uint32_t i = 0; i < self->n; i++)
+        rises_of(self, state)[i] = quadratic_rise(self, state, i);
+}
+
+static double cost(lam_context *context, const void *state) {
+    return quadratic_cost(context->data, state);
+}
+
+LAM__INLINE double propose(lam_context *context, const void *state, void *move) {
+    const quadratic *self = context->data;
+    sweep *now = context->scratch;
+    const size_t cursor = now->cursor;
+    const uint64_t visit = self->visits[cursor], i = visit >> 1;
+    uint64_t sign = (uint64_t)((const uint8_t *)state)[i] << 63;
+    double delta = lam__from_bits(lam__bits(rises_of(self, state)[i]) ^ sign);
+    now->cursor = cursor + 1 == self->n ? 0 : cursor + 1;
+    *(uint64_t *)move = visit;
+    return delta;
+}
+
+/* Variable i has been flipped. */
+LAM__INLINE void update_neighbours(const quadratic *self, void *state, size_t i) {
+    const int64_t first = self->starts[i], count = self->starts[i + 1] - first;
+    const int32_t *restrict columns = self->columns + first;
+    const double *restrict couplings = self->couplings + first;
+    double *restrict rises = rises_of(self, state);
+    const uint64_t lowered = ((const uint8_t *)state)[i] ^ 1;
+    const double pull = lam__from_bits(lam__bits(self->pull) ^ lowered << 63);
+    int64_t k = 0;
+    if (count == self->n)
+        for (; k < count; k++)
+            rises[k] += pull * couplings[k];
+    for (; k + 4 <= count; k += 4) {
+        size_t a = (size_t)columns[k], b = (size_t)columns[k + 1];
+        size_t c = (size_t)columns[k + 2], d = (size_t)columns[k + 3];
+        LAM_ADDRESSES_FIRST();
+        rises[a] += pull * couplings[k];
+        rises[b] += pull * couplings[k + 1];
+        rises[c] += pull * couplings[k + 2];
+        rises[d] += pull * couplings[k + 3];
+    }
+    for (; k < count; k++)
+        rises[columns[k]] += pull * couplings[k];
+}
+
+static void apply(lam_context *context, void *state, const void *move) {
+    size_t i = (size_t)(*(const uint64_t *)move >> 1);
+    ((uint8_t *)state)[i] ^= 1;
+    update_neighbours(context->data, state, i);
+}
+
+LAM__INLINE void catch_up(const quadratic *self, sweep *now, void *state) {
+    for (size_t k = 0, pending = now->pending; k < pending; k++)
+        update_neighbours(self, state, now->flipped[k]);
+    now->pending = 0;
+}
+
+LAM__INLINE void note_if(lam_context *context, void *state, const void *move, int64_t mask) {
+    sweep *now = context->scratch;
+    const uint64_t visit = *(const uint64_t *)move;
+    now->flipped[now->pending] = (uint32_t)(visit >> 1);
+    now->pending -= (size_t)mask;
+    ((uint8_t *)state)[visit >> 1] ^= (uint8_t)(mask & 1);
+    if (visit & 1)
+        catch_up(context->data, now, state);
+}
+
+#define LAM_LOOP lagging_loop
+#define LAM_LOOP_PROPOSE propose
+#define LAM_LOOP_APPLY_IF note_if
+#define LAM__LOOP_WHOLE_COST 0
+#include "lamanneal/loop.h"
+
+static uint64_t loop(lam__walk *walk, uint64_t count) {
+    count = lagging_loop(walk, count);
+    catch_up(walk->context.data, walk->context.scratch, walk->state);
+    return count;
+}
+
+const lam_problem lam_quadratic = {
+    LAM_HEADER,         LAM_INLINED(loop), .create = create,   .initial = initial,
+    .prepare = prepare, .cost = cost,      .propose = propose, .apply = apply,
+};

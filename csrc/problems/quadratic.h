@@ -1,0 +1,34 @@
+/* Ising models, QUBOs and maximum cuts: a quadratic function of two-valued variables.
+ *
+ * Arguments: `form`; a constant `offset`; `linear`; and the symmetric couplings in compressed rows
+ * (`starts`, `columns`, `couplings`), with no diagonal but for zeros. A solution is n bytes, each 0
+ * (low) or 1 (high).
+ *
+ * In every form, raising variable i adds its rise to the cost and lowering it takes that away,
+ * where the rise is base[i] plus `pull` times its couplings to the variables that are high. */
+#ifndef LAM_QUADRATIC_H
+#define LAM_QUADRATIC_H
+
+#include "problems.h"
+
+typedef enum quadratic_form { QUADRATIC_SPINS, QUADRATIC_BITS, QUADRATIC_CUT } quadratic_form;
+
+typedef struct quadratic {
+    quadratic_form form;
+    uint32_t n;
+    const int64_t *starts;
+    const int32_t *columns;
+    const double *couplings, *linear, *base;
+    const uint32_t *visits; /* twice a variable, plus 1 if it ends its group */
+    double offset, pull;
+    size_t rises_offset; /* in a state, where the rises follow the solution */
+} quadratic;
+
+/* Groups are formed among this many neighbouring variables, so that visits stay in the cache. */
+enum { QUADRATIC_WINDOW = 1024 };
+
+void quadratic_order(const quadratic *, uint32_t *visits);
+double quadratic_cost(const quadratic *, const uint8_t *high);
+double quadratic_rise(const quadratic *, const uint8_t *high, uint32_t i);
+
+#endif

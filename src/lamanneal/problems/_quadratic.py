@@ -1,0 +1,137 @@
+"""Quadratic functions of two-valued variables: Ising models, QUBOs and maximum cuts."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamanneal import _checks
+from lamanneal._annealable import NativeProblem
+from lamanneal._native.kernel import Kernel
+from lamanneal._native.lanes import lane_bytes
+from lamanneal._schedules import Schedule, UphillHints, UphillLam
+from lamanneal.problems._couplings import diagonal, matrix_entries, off_diagonal, vector_entries
+
+# From this share of nonzero couplings, whole rows are quicker to add than scattered entries.
+DENSE = 0.5
+# For each width of lane, in bytes: from this many runs, lanes beat one run after another.
+LEAST_RUNS_IN_LANES = {1: 5, 2: 7, 4: 10, 8: 14}
+
+
+class Quadratic(NativeProblem):
+    _form: ClassVar[int]  # quadratic_form
+    _low: ClassVar[int] = 0
+
+    def _set_model(self, linear: NDArray[np.float64], couplings: Any, offset: float = 0) -> None:
+        """`couplings` is a symmetric `csr_array` with no diagonal."""
+        n = len(linear)
+        starts, columns, values = couplings.indptr, couplings.indices, couplings.data
+        if n > 32 and couplings.nnz >= DENSE * n * n:
+            starts, columns = np.arange(n + 1) * n, np.tile(np.arange(n, dtype=np.int32), n)
+            values = couplings.toarray().ravel()
+        self._n = n
+        self._arguments = {
+            "form": self._form,
+            "offset": offset,
+            "linear": linear,
+            "starts": starts.astype(np.int64, copy=False),
+            "columns": columns.astype(np.int32, copy=False),
+            "couplings": values,
+        }
+
+    @property
+    def n(self) -> int:
+        """The number of variables."""
+        return self._n
+
+    def _create_kernel(self) -> Kernel:
+        return Kernel("quadratic", **self._arguments)
+
+    def _default_iterations(self) -> int:
+        return min(max(3000 * self.n, 100_000), max(300_000_000, 100 * self.n))
+
+    def _default_schedule(self) -> Schedule:
+        return UphillLam()
+
+    def _uphill_hints(self) -> UphillHints:
+        return UphillHints(0.18, 0.0005, period=self.n)
+
+    def _suits_lanes(self, runs: int) -> bool:
+        return runs > 1 and runs >= LEAST_RUNS_IN_LANES[lane_bytes(self._kernel)]
+
+    def _has_moves(self) -> bool:
+        return self.n > 0
+
+    def _encode(self, x: Any, name: str) -> Any:
+        return _checks.two_valued(x, self.n, name, self._low) == 1
+
+    def _decode(self, x: Any) -> Any:
+        return x.astype(np.int64) * (1 - self._low) + self._low
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.n} variables)"
+
+
+class Ising(Quadratic):
+    """Minimise `h @ s + s @ J @ s` over spins s of -1 and 1.
+
+    `h` is a vector, a dict {i: value} or None. `J` is a matrix, dense or `scipy.sparse`, or a dict
+    {(i, j): value}. Every entry counts, so give each coupling in one triangle only.
+    """
+
+    _form, _low = 0, -1
+
+    def __init__(self, h: Any, J: Any) -> None:
+        fields, entries = vector_entries({} if h is None else h, "h"), matrix_entries(J, "J")
+        n = max(len(fields), entries.n)
+        h_is_short = len(fields) < n and not (h is None or isinstance(h, Mapping))
+        if h_is_short or (entries.n < n and (hasattr(J, "shape") or not isinstance(J, Mapping))):
+            raise ValueError(f"h is for {len(fields)} spins, but J is for {entries.n}")
+        one_way = off_diagonal(entries, n)
+        linear = np.concatenate([fields, np.zeros(n - len(fields))])
+        self._set_model(linear, one_way + one_way.T, float(diagonal(entries).sum()))
+
+
+class QUBO(Quadratic):
+    """Minimise `x @ Q @ x` over x of 0 and 1.
+
+    `Q` is a matrix, dense or `scipy.sparse`, or a dict {(i, j): value}. Every entry counts.
+    """
+
+    _form = 1
+
+    def __init__(self, Q: Any) -> None:
+        entries = matrix_entries(Q, "Q")
+        one_way = off_diagonal(entries, entries.n)
+        self._set_model(diagonal(entries), one_way + one_way.T)
+
+
+class MaxCut(Quadratic):
+    """Put each vertex on side 0 or 1. The cost is minus the weight of the edges that are cut.
+
+    `weights` is a matrix, dense or `scipy.sparse`, or a dict {(u, v): weight}. An edge is given in
+    one direction, or in both with the same weight, and counts once. Loops are ignored.
+    """
+
+    _form = 2
+
+    def __init__(self, weights: Any) -> None:
+        entries = matrix_entries(weights, "weights")
+        given = off_diagonal(entries, entries.n)
+        mirrored = given.T.tocsr()
+        twice = given.multiply(mirrored != 0).tocsr()
+        if twice.nnz:
+            rows, columns = (twice != twice.T).nonzero()
+            if len(rows):
+                u, v = rows[0], columns[0]
+                raise ValueError(
+                    f"weights[{u}, {v}] is {given[u, v]} but weights[{v}, {u}] is {given[v, u]}: "
+                    "give an edge once, or twice with the same weight"
+                )
+            given = given - twice
+        self._set_model(np.zeros(entries.n), given + mirrored)
+
+    def _encode(self, x: Any, name: str) -> Any:
+        sides = _checks.vector(x, self.n, name)
+        return _checks.two_valued(sides, self.n, name, -1 if (sides < 0).any() else 0) == 1
