@@ -26,10 +26,6 @@ def draw(results: dict[Row, list[la.Result]], folder: Path) -> None:
         for row, runs in results.items():
             if row.iterations == iterations:
                 acceptance(runs, ax=axes, label=LABELS[row.schedule])
-                for note in list(axes.texts):  # That no run reached a sample: say whose runs.
-                    if note.get_gid() is None:
-                        note.set(gid=row.schedule, y=0.85, fontsize="small")
-                        note.set_text(f"{LABELS[row.schedule]}: all ended before the first sample")
         axes.set_xlim(0, iterations)
         axes.set_title(f"N = {iterations:,}", fontsize="medium")
         if legend := axes.get_legend():

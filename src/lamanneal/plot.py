@@ -25,6 +25,8 @@ _Results: TypeAlias = Result | RunResult | Iterable[Result | RunResult]
 _Floats: TypeAlias = NDArray[np.float64]
 
 _TARGET = "lamanneal-target"
+_NOTE = "lamanneal-note"
+_DEGREES = ("longitude (°)", "latitude (°)")
 _ZERO_TEMPERATURE = 1e-305  # LAM__COLDEST, which would flatten the rest of a logarithmic axis.
 
 
@@ -40,7 +42,7 @@ def acceptance(results: _Results, ax: Axes | None = None, label: str | None = No
     ax.plot(iterations, np.nanmean(rates, axis=0), linewidth=1.2, label=label or "measured")
     _draw_target(ax, iterations, _quartiles(_table(traces, "target_rate"))[1])
     ax.set_ylim(-0.02, 1.02)
-    return _finish(ax, "acceptance rate", iterations)
+    return _finish(ax, "acceptance rate", iterations, label)
 
 
 def temperature(results: _Results, ax: Axes | None = None, label: str | None = None) -> Axes:
@@ -51,7 +53,7 @@ def temperature(results: _Results, ax: Axes | None = None, label: str | None = N
     table[table <= _ZERO_TEMPERATURE] = np.nan
     _draw_spread(ax, iterations, table, label=label)
     ax.set_yscale("log")
-    return _finish(ax, "temperature", iterations)
+    return _finish(ax, "temperature", iterations, label)
 
 
 def cost(results: _Results, ax: Axes | None = None, label: str | None = None) -> Axes:
@@ -62,13 +64,13 @@ def cost(results: _Results, ax: Axes | None = None, label: str | None = None) ->
     color = _draw_spread(ax, iterations, _table(traces, "best_cost"), f"{prefix}best so far")
     current = _quartiles(_table(traces, "cost"))[1]
     ax.plot(iterations, current, color=color, linewidth=0.8, alpha=0.5, label=f"{prefix}current")
-    return _finish(ax, "cost", iterations)
+    return _finish(ax, "cost", iterations, label)
 
 
 def tour(problem: TSP | ArrayLike, x: ArrayLike | Result, ax: Axes | None = None) -> Axes:
     """The round trip `x`, or a result's, through a TSP's cities or through points, one a row.
 
-    The first two coordinates are drawn; a GEO problem has its longitude across.
+    The first two coordinates are drawn; a problem on the globe has its longitude across.
     """
     points, names = _map(problem)
     state = x.x if isinstance(x, Result | RunResult) else x
@@ -164,25 +166,37 @@ def _draw_target(ax: Axes, iterations: _Floats, target: _Floats) -> None:
     ax.plot(iterations, target, "k--", linewidth=1.2, zorder=3, gid=_TARGET, label=label)
 
 
-def _finish(ax: Axes, quantity: str, iterations: _Floats) -> Axes:
+def _finish(ax: Axes, quantity: str, iterations: _Floats, label: str | None) -> Axes:
     ax.set(xlabel="iteration", ylabel=quantity)
     ax.ticklabel_format(axis="x", scilimits=(-3, 5), useMathText=True)
     if not len(iterations):
-        note = "the run ended before its first sample"
-        ax.text(0.5, 0.5, note, ha="center", transform=ax.transAxes)
+        _note_no_samples(ax, label)
     elif ax.get_legend_handles_labels()[0]:
         ax.legend()
     return ax
+
+
+def _note_no_samples(ax: Axes, label: str | None) -> None:
+    """Under the axis label, where no series, now or later, can run through it."""
+    note = (f"{label}: " if label else "") + "the run ended before its first sample"
+    for text in ax.texts:
+        if text.get_gid() == _NOTE:
+            text.set_text(f"{text.get_text()}\n{note}")
+            return
+    style: dict[str, Any] = {"ha": "center", "va": "top", "fontsize": "small", "gid": _NOTE}
+    ax.annotate(note, (0.5, 0), (0, -3), ax.xaxis.label, "offset points", **style)
 
 
 def _map(problem: TSP | ArrayLike) -> tuple[_Floats, tuple[str, str]]:
     """Where to draw each city, and the names of the two axes."""
     if isinstance(problem, TSP):
         if problem._formula == Formula.GEO:
-            return np.degrees(problem._values[:, ::-1]), ("longitude (°)", "latitude (°)")
+            return np.degrees(problem._values[:, ::-1]), _DEGREES
         points = problem.points
         if points is None:
             raise ValueError("a TSP from a matrix has no coordinates: pass points in its place")
+        if problem._formula == Formula.GREAT_CIRCLE:
+            return points[:, ::-1], _DEGREES
     else:
         points = _checks.finite_array(_checks.numeric_array(problem, "points"), "points")
     if points.ndim != 2 or points.shape[1] == 0:

@@ -27,6 +27,9 @@ def test_json_and_tour_match_the_library(run, roads, tour_in, name, schedule):
         "format": "tsplib",
         "sense": "minimize",
         "cost": expected.cost,
+        "value": expected.cost,
+        "runs": 1,
+        "notes": [],
         "schedule": name,
         "iterations": 20_000,
         "seed": 5,
@@ -75,6 +78,9 @@ def test_version(run):
         "--seed=-1",
         "--schedule=linear",
         "--format=xml",
+        "--runs=0",
+        "--instance=0",
+        "--encoding=klingon",
     ],
 )
 def test_bad_option_is_named(run, option):

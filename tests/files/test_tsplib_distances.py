@@ -117,8 +117,10 @@ def test_every_published_file_is_read_or_refused_by_name(data):
     paths = list((data / "tsplib").glob("*tsp"))
     assert paths
     for path in paths:
-        if path.suffix == ".atsp" or path.stem == "linhp318":
-            with pytest.raises(ValueError, match=r"(TYPE 'ATSP'|FIXED_EDGES_SECTION) is not supp"):
+        if path.stem == "linhp318":
+            with pytest.raises(ValueError, match="FIXED_EDGES_SECTION is not supported"):
                 la.read(path)
         else:
-            assert la.read(path).n == int("".join(filter(str.isdigit, path.stem)))
+            misnamed = {"ftv70": 71, "kro124p": 100}
+            n = misnamed.get(path.stem) or int("".join(filter(str.isdigit, path.stem)))
+            assert la.read(path).n == n

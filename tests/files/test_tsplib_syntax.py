@@ -62,7 +62,7 @@ def test_coordinates_beside_a_matrix_are_for_drawing_only(saved, section):
 @pytest.mark.parametrize(
     ("old", "new", "line", "cause"),
     [
-        (": TSP", ": ATSP", 2, "TYPE 'ATSP' is not supported"),
+        (": TSP", ": ATSP", 4, "'EUC_2D' is not supported, only EXPLICIT"),
         (": TSP", ": CVRP\nDEMAND_SECTION\n1 0", 2, "TYPE 'CVRP' is not supported"),
         (": TSP", ": TOUR", 2, "TYPE 'TOUR' is not supported"),
         ("EUC_2D", "SPECIAL", 4, "EDGE_WEIGHT_TYPE 'SPECIAL' is not supported"),
@@ -161,7 +161,7 @@ def test_damage_gives_a_problem_or_one_line(saved, box):
 
 def test_format_is_recognised_or_named(saved, box):
     assert la.read(str(saved(box, "box.txt")), format="tsplib").n == 4
-    assert "not in a known format (tsplib)" in refusal(saved("3 2\n1 2 1\n")).cause
+    assert "not in a known format (tsplib, " in refusal(saved("hello\n")).cause
     assert "expected 'KEY : value'" in refusal(saved("3 2\n"), format="tsplib").cause
     with pytest.raises(ValueError, match="unknown format 'tsp'; the formats are: tsplib"):
         la.read(saved(box), format="tsp")

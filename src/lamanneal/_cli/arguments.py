@@ -9,6 +9,7 @@ from decimal import Decimal, InvalidOperation
 
 import lamanneal as la
 from lamanneal._files import FORMATS
+from lamanneal._files.options import DECIMAL_MARKS, SENSES, is_text_encoding
 
 SCHEDULES = {
     "self-tuning-lam": la.SelfTuningLam,
@@ -34,18 +35,36 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         allow_abbrev=False,
     )
     add = solve.add_argument
-    add("file", metavar="FILE", help="a symmetric TSPLIB file, which may be gzipped")
+    add(
+        "file",
+        metavar="FILE",
+        help="TSPLIB, a CSV of stops, Gset, QAPLIB or a QUBO; may be gzipped",
+    )
     add("--time-limit", type=_seconds, metavar="SECONDS", help="how long to search")
     add("--iterations", type=_iterations, metavar="N", help="how many moves to try, such as 1e6")
     add("--seed", type=_seed, metavar="N", help="the random seed (default: a fresh one)")
+    add("--runs", type=_from_one, default=1, metavar="N", help="keep the best of N runs")
     add("--schedule", choices=SCHEDULES, help="the schedule (default: the problem's own)")
-    add("--format", choices=FORMATS, help="the file's format (default: found from its content)")
-    add("--output", metavar="PATH", help="write the solution here, as a TSPLIB tour")
+    add("--output", metavar="PATH", help="write the solution here, in a form that suits FILE")
     add("--plot", metavar="PATH", help="draw the run here, as .png, .svg or .pdf")
     add("--json", action="store_true", help="print one JSON object in place of the summary")
+    _add_file_options(solve)
     for each in (parser, solve):
         each.add_argument("--version", action="version", version=f"lamanneal {la.__version__}")
     return parser.parse_args(argv)
+
+
+def _add_file_options(solve: argparse.ArgumentParser) -> None:
+    group = solve.add_argument_group("where the file's content cannot tell")
+    add = group.add_argument
+    add("--format", choices=FORMATS, help="the file's format")
+    add("--instance", type=_from_one, metavar="N", help="which one of an OR-Library file, from 1")
+    add("--sense", choices=SENSES, help="what to do with a QUBO (default: its format's custom)")
+    columns = group.add_mutually_exclusive_group().add_argument
+    columns("--xy", nargs=2, metavar=("X", "Y"), help="a CSV's columns, by heading or from 1")
+    columns("--lat-lon", nargs=2, metavar=("LAT", "LON"), help="the same, for degrees")
+    add("--decimal", choices=DECIMAL_MARKS, help="a CSV's decimal mark")
+    add("--encoding", type=_encoding, metavar="NAME", help="the code page, such as cp1250")
 
 
 def _expected(what: str, text: str) -> argparse.ArgumentTypeError:
@@ -72,11 +91,25 @@ def _iterations(text: str) -> int:
     return int(count)
 
 
-def _seed(text: str) -> int:
+def _whole_number(text: str, low: int) -> int:
     try:
-        seed = int(text)
+        number = int(text)
     except ValueError:
-        seed = -1
-    if seed < 0:
-        raise _expected("a whole number, 0 or more", text)
-    return seed
+        number = low - 1
+    if number < low:
+        raise _expected(f"a whole number, {low} or more", text)
+    return number
+
+
+def _seed(text: str) -> int:
+    return _whole_number(text, 0)
+
+
+def _from_one(text: str) -> int:
+    return _whole_number(text, 1)
+
+
+def _encoding(text: str) -> str:
+    if not is_text_encoding(text):
+        raise _expected("an encoding such as cp1250 or shift_jis", text)
+    return text

@@ -14,6 +14,7 @@ from lamanneal import plot
 from lamanneal._cli.console import CommandError
 from lamanneal._cli.output import check_output, is_stdout, write_file
 from lamanneal._files import Instance
+from lamanneal.problems import TSP
 
 SAMPLES = 500
 _FORMATS = ("png", "svg", "pdf")
@@ -50,17 +51,20 @@ def _render(instance: Instance, result: la.Result, file_format: str) -> bytes:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    points = instance.display_points
+    problem, points = instance.problem, instance.display_points
     figure = Figure(figsize=(6, 7) if points is None else (12, 7), layout="constrained")
     grid = figure.add_gridspec(3, 1 if points is None else 2)
     for row, draw in enumerate([plot.acceptance, plot.temperature, plot.cost]):
         draw(result, figure.add_subplot(grid[row, 0]))
-    if points is not None:
+    if instance.sense == "maximize":
+        figure.axes[-1].set_ylabel(f"cost (minus the {instance.objective})")
+    if points is not None and isinstance(problem, TSP):
         # The problem knows the names of its axes, unless the file has a drawing of its own.
-        own = instance.problem.points
+        own = problem.points
         on_a_map = own is not None and np.array_equal(own[:, ::-1], points)
-        plot.tour(instance.problem if on_a_map else points, result, figure.add_subplot(grid[:, 1]))
-    figure.suptitle(f"{instance.name}: {instance.objective} {result.cost:,.15g}", parse_math=False)
+        plot.tour(problem if on_a_map else points, result, figure.add_subplot(grid[:, 1]))
+    title = f"{instance.name}: {instance.objective} {instance.value(result.cost):,.15g}"
+    figure.suptitle(title, parse_math=False)
     content = io.BytesIO()
     with rc_context({"agg.path.chunksize": 10_000}):  # A long tour overflows the renderer whole.
         figure.savefig(content, format=file_format, dpi=120)

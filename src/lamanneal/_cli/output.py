@@ -37,11 +37,11 @@ def check_output(path: str, input_path: str, what: str) -> None:
         raise _cannot_write(path, what, error) from None
 
 
-def write_output(path: str, text: str) -> None:
+def write_output(path: str, text: str, encoding: str) -> None:
     if is_stdout(path):
         show(text)
     else:
-        write_file(path, text.encode(), "solution")
+        write_file(path, text.encode(encoding, errors="surrogateescape"), "solution")
 
 
 def write_file(path: str, content: bytes, what: str) -> None:

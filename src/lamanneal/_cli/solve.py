@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from dataclasses import fields
 
 import lamanneal as la
 from lamanneal._cli import figure, report
@@ -17,7 +18,7 @@ from lamanneal._cli.console import (
 )
 from lamanneal._cli.interrupts import InterruptGuard
 from lamanneal._cli.output import check_output, write_output
-from lamanneal._files import FileError, Instance, load
+from lamanneal._files import FileError, Instance, Options, load
 
 
 def solve(arguments: Namespace) -> Status:
@@ -40,8 +41,9 @@ def solve(arguments: Namespace) -> Status:
 
 
 def _load(arguments: Namespace) -> Instance:
+    options = Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
     try:
-        return load(arguments.file, arguments.format)
+        return load(arguments.file, arguments.format, options)
     except FileError as error:
         raise CommandError(str(error)) from None
     except OSError as error:
@@ -56,6 +58,7 @@ def _anneal(instance: Instance, arguments: Namespace) -> tuple[la.Result, Status
             time_limit=arguments.time_limit,
             schedule=SCHEDULES[arguments.schedule]() if arguments.schedule else None,
             seed=arguments.seed,
+            runs=arguments.runs,
             trace=0 if arguments.plot is None else figure.SAMPLES,
             progress=stderr_is_terminal(),
         )
@@ -74,9 +77,9 @@ def _deliver(instance: Instance, result: la.Result, arguments: Namespace) -> boo
     written_to: str | None = arguments.output
     unsaved = ""
     if written_to is not None:
-        solution = instance.solution_text(result.x, result.cost)
+        solution = instance.solution_text(result.x, instance.value(result.cost))
         try:
-            write_output(written_to, solution)
+            write_output(written_to, solution, instance.solution_encoding)
         except CommandError as error:
             complain(f"{error}; it goes to standard output instead")
             written_to, unsaved = None, "\n" + solution

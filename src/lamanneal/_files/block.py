@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -17,6 +18,8 @@ from lamanneal._files.source import Source
 _CHUNK_CHARS = 2**18  # Bounds the number of Python strings alive at once.
 _SPACE = re.compile(r"\s")
 _WORD = re.compile(r"\S+")
+_WHOLE = re.compile(r"\+?[0-9]+")
+_MOST_NUMBERS = 10**9  # More than fit into the largest file.
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,32 @@ class Block:
             cause = f"{self.name} ends after {found:,} of the {count:,} numbers of {reason}"
             raise self.error(found - 1, cause)
         return np.concatenate(parts)
+
+    def take_count(self, what: str, low: int = 1, high: int = _MOST_NUMBERS) -> tuple[int, Block]:
+        """The first number, which is a size, and the block that follows it."""
+        word = _WORD.search(self.source.text, self.start, self.end)
+        if word is None:
+            raise self.error(-1, f"{self.name} ends before {what}")
+        if not _WHOLE.fullmatch(word[0]) or float(word[0]) < low:
+            cause = f"{what} must be a whole number, {low} or more, not {quote(word[0])}"
+            raise self.error(0, cause)
+        if float(word[0]) > high:
+            raise self.error(0, f"{what}, {quote(word[0])}, is over the limit of {high:,}")
+        return int(float(word[0])), replace(self, start=word.end())
+
+    def split(self, count: int) -> tuple[Block, Block]:
+        """The first `count` numbers, or all if there are fewer, and the rest."""
+        words = islice(_WORD.finditer(self.source.text, self.start, self.end), count)
+        middle = max((word.end() for word in words), default=self.start)
+        return replace(self, end=middle), replace(self, start=middle)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Reports a problem's refusal of these numbers as a fault in the file."""
+        try:
+            yield
+        except ValueError as error:
+            raise self.error(-1, str(error)) from None
 
     def error(self, index: int, cause: str) -> FileError:
         """The error for the number at `index`; -1 stands for the block's heading."""

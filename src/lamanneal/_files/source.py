@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import BufferedIOBase, BytesIO
+from pathlib import PurePath
 
-from lamanneal._files.errors import FileError
+from lamanneal._files.errors import FileError, printable
 
 MAX_BYTES = 512 * 2**20
 _CHUNK_BYTES = 2**20
@@ -24,6 +26,7 @@ _MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
 }
 
 
@@ -33,6 +36,19 @@ class Source:
 
     path: str
     text: str
+    raw: str  # With its own line ends and signs, for text that is written back.
+    encoding: str
+    encoding_is_a_guess: bool
+
+    @property
+    def stem(self) -> str:
+        return printable(PurePath(PurePath(self.path).name.removesuffix(".gz")).stem)
+
+    def without_comments(self, marks: str) -> Source:
+        """With the lines that start with one of `marks` left empty."""
+        if not any(mark in self.text for mark in marks):
+            return self
+        return replace(self, text=re.sub(rf"(?m)^[ \t]*+[{marks}].*", "", self.text))
 
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
@@ -45,7 +61,7 @@ class Source:
         return FileError(self.path, self.line_at(offset), cause)
 
 
-def read_source(path: str | os.PathLike[str]) -> Source:
+def read_source(path: str | os.PathLike[str], encoding: str | None = None) -> Source:
     name = os.fsdecode(path)
     with open(name, "rb") as file:
         if os.fstat(file.fileno()).st_size > MAX_BYTES:
@@ -53,7 +69,7 @@ def read_source(path: str | os.PathLike[str]) -> Source:
         data = _read_limited(file, name)
     if data.startswith(_GZIP_MAGIC):
         data = _gunzip(data, name)
-    source = Source(name, _normalize(_decode(data, name)))
+    source = _decode(data, name, encoding)
     if "\0" in source.text:
         raise source.error(source.text.index("\0"), "not a text file: it holds a zero byte")
     if not source.text or source.text.isspace():
@@ -84,22 +100,28 @@ def _gunzip(data: bytearray, name: str) -> bytearray:
         raise FileError(name, 1, f"the gzip data is damaged or cut short: {error}") from None
 
 
-def _decode(data: bytearray, name: str) -> str:
+def _decode(data: bytearray, name: str, given: str | None) -> Source:
     for magic, kind in _OTHER_MAGIC.items():
         if data.startswith(magic):
             raise FileError(name, 1, f"this is {kind}; only text and gzipped text can be read")
-    encoding = _wide_encoding(data)
+    stated = _evident_encoding(data) or given
+    encoding, is_a_guess = stated or "utf-8", False
     try:
-        return data.decode(encoding or "utf-8")
+        raw = data.decode(encoding)
     except UnicodeDecodeError as error:
-        if encoding is None:
-            # Code pages agree on keywords and digits, so a wrong guess can only misspell a name.
-            return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-        line = _normalize(data[: error.start].decode(encoding, errors="replace")).count("\n") + 1
-        raise FileError(name, line, f"not valid {encoding.upper()} text: {error.reason}") from None
+        if stated not in (None, "utf-8-sig"):
+            before = _normalize(data[: error.start].decode(encoding, errors="replace"))
+            cause = f"not valid {encoding.upper()} text: {error.reason}"
+            raise FileError(name, before.count("\n") + 1, cause) from None
+        # Code pages agree on keywords and digits, so a wrong guess can only misspell a name,
+        # and even that is encoded back to the same bytes.
+        encoding, is_a_guess = "cp1252", True
+        raw = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="surrogateescape")
+    raw = raw.lstrip("\ufeff").rstrip("\x1a")  # DOS tools end a file with Ctrl-Z.
+    return Source(name, _normalize(raw), raw, encoding, is_a_guess)
 
 
-def _wide_encoding(data: bytearray) -> str | None:
+def _evident_encoding(data: bytearray) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -113,6 +135,5 @@ def _wide_encoding(data: bytearray) -> str | None:
 
 
 def _normalize(text: str) -> str:
-    text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS tools end a file with Ctrl-Z.
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{MINUS SIGN}", "-")

@@ -22,12 +22,13 @@ _TRIANGLES = {
 LAYOUTS = ("FULL_MATRIX", *_TRIANGLES)
 
 
-def read_matrix(block: Block, n: int, layout: str) -> NDArray[np.float64]:
-    """The full symmetric matrix, with zeros on its diagonal."""
+def read_matrix(block: Block, n: int, layout: str, directed: bool) -> NDArray[np.float64]:
+    """The full matrix, with zeros on its diagonal."""
     reason = f"{n:,} cities as {layout}"
     if layout == "FULL_MATRIX":
         matrix = block.numbers(n * n, reason).reshape(n, n)
-        _check_symmetry(block, matrix)
+        if not directed:
+            _check_symmetry(block, matrix)
     else:
         upper, diagonal = _TRIANGLES[layout]
         values = block.numbers(n * (n - 1) // 2 + n * diagonal, reason)
@@ -56,5 +57,5 @@ def _check_symmetry(block: Block, matrix: NDArray[np.float64]) -> None:
         raise block.error(
             index,
             f"the matrix is not symmetric: from city {i + 1} to {j + 1} is {matrix[i, j]:.15g},"
-            f" but the way back is {matrix[j, i]:.15g}",
+            f" but the way back is {matrix[j, i]:.15g}; that needs TYPE : ATSP",
         )

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import PurePath
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal._files.block import Block
 from lamanneal._files.errors import printable, quote
-from lamanneal._files.instance import Instance
+from lamanneal._files.instance import Instance, counted
+from lamanneal._files.options import Options
 from lamanneal._files.source import Source
 from lamanneal._files.tsplib.matrix import LAYOUTS, read_matrix
 from lamanneal._files.tsplib.outline import Outline, split
@@ -39,21 +37,22 @@ _WEIGHTS = "EDGE_WEIGHT_SECTION"
 _DISPLAY = "DISPLAY_DATA_SECTION"
 
 
-def parse(source: Source) -> Instance:
+def parse(source: Source, options: Options) -> Instance:
     outline = split(source)
-    if "TYPE" in outline.entries:
-        outline.choice("TYPE", ["TSP"])
+    directed = "TYPE" in outline.entries and outline.choice("TYPE", ["TSP", "ATSP"]) == "ATSP"
     for block in outline.sections.values():
         if block.name not in (_COORDINATES, _WEIGHTS, _DISPLAY):
             raise block.error(-1, f"{block.name} is not supported")
-    metric = outline.choice("EDGE_WEIGHT_TYPE", [*_AXES, "EXPLICIT"])
-    problem = _from_matrix(outline) if metric == "EXPLICIT" else _from_points(outline, metric)
+    metric = outline.choice("EDGE_WEIGHT_TYPE", ["EXPLICIT"] if directed else [*_AXES, "EXPLICIT"])
+    problem = (
+        _from_matrix(outline, directed) if metric == "EXPLICIT" else _from_points(outline, metric)
+    )
     name = _name(outline)
     return Instance(
         problem=problem,
         name=name,
         format="tsplib",
-        description=f"{problem.n:,} {'city' if problem.n == 1 else 'cities'}, {metric}",
+        description=f"{counted(problem.n, 'city', 'cities')}, {'ATSP' if directed else metric}",
         sense="minimize",
         objective="tour length",
         display_points=_display_points(outline, problem, metric),
@@ -67,25 +66,17 @@ def _from_points(outline: Outline, metric: str) -> TSP:
         raise weights.error(-1, f"{_WEIGHTS} needs EDGE_WEIGHT_TYPE EXPLICIT, not {metric}")
     block = outline.section(_COORDINATES)
     points = read_points(block, n, _AXES[metric])
-    with _blamed_on(block):
+    with block.blamed():
         return TSP(points, metric=metric)
 
 
-def _from_matrix(outline: Outline) -> TSP:
+def _from_matrix(outline: Outline, directed: bool) -> TSP:
     n = _dimension(outline, MOST_MATRIX_CITIES, "a matrix")
-    layout = outline.choice("EDGE_WEIGHT_FORMAT", LAYOUTS)
+    layout = outline.choice("EDGE_WEIGHT_FORMAT", ["FULL_MATRIX"] if directed else LAYOUTS)
     block = outline.section(_WEIGHTS)
-    matrix = read_matrix(block, n, layout)
-    with _blamed_on(block):
+    matrix = read_matrix(block, n, layout, directed)
+    with block.blamed():
         return TSP.from_matrix(matrix)
-
-
-@contextmanager
-def _blamed_on(block: Block) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise block.error(-1, str(error)) from None
 
 
 def _dimension(outline: Outline, limit: int, kind: str) -> int:
@@ -102,7 +93,7 @@ def _dimension(outline: Outline, limit: int, kind: str) -> int:
 def _name(outline: Outline) -> str:
     name = outline.value("NAME") if "NAME" in outline.entries else ""
     name = name or PurePath(outline.source.path).name.removesuffix(".gz")
-    return printable(name.removesuffix(".tsp"))
+    return printable(name.removesuffix(".tsp").removesuffix(".atsp"))
 
 
 def _display_points(outline: Outline, problem: TSP, metric: str) -> NDArray[np.float64] | None:

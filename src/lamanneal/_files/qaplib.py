@@ -1,0 +1,34 @@
+"""QAPLIB: a size and two matrices."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+from lamanneal._files.instance import Instance, counted, plain
+from lamanneal._files.options import Options
+from lamanneal._files.source import Source
+from lamanneal._files.triples import whole_file
+from lamanneal.problems._qap import MOST_FACILITIES, QAP
+
+
+def parse(source: Source, options: Options) -> Instance:
+    block = whole_file(source, "the QAPLIB data")
+    n, block = block.take_count("the number of facilities", high=MOST_FACILITIES)
+    flow, distance = block.numbers(2 * n * n, f"two {n} by {n} matrices").reshape(2, n, n)
+    with block.blamed():
+        problem = QAP(flow, distance)
+    return Instance(
+        problem=problem,
+        name=source.stem,
+        format="qaplib",
+        description=counted(n, "facility", "facilities"),
+        sense="minimize",
+        objective="cost",
+        solution_text=_sln_text,
+    )
+
+
+def _sln_text(places: NDArray[Any], cost: float) -> str:
+    return f"{len(places)} {plain(cost)}\n{' '.join(map(str, (places + 1).tolist()))}\n"
