@@ -42,7 +42,7 @@ static double rounding(const lam_run *run, double cost) {
     int single = fabs(cost) <= FLT_MAX && (double)(float)cost == cost;
     if (!single) /* then a large offset is no excuse */
         of_cost = lam__min(of_cost, 1e-10 * run->largest_cost + 0.1 * largest);
-    return of_cost + (1e-4 + 3e-8 * (double)run->iterations) * largest;
+    return of_cost + (1e-4 + 3e-8 * (double)run->course.iterations) * largest;
 }
 
 static void audit_present_cost(lam_run *run) {
