@@ -39,7 +39,8 @@ static double rounding(const lam_run *run, double before, double after) {
         return in_double;
     /* Only the difference is single. Once its scale is known, an offset need not widen this. */
     double in_single = 1e-6 * (size + largest);
-    return in_double + (run->iterations < 64 ? in_single : lam__min(in_single, 0.01 * largest));
+    return in_double +
+           (run->course.iterations < 64 ? in_single : lam__min(in_single, 0.01 * largest));
 }
 
 static int agrees(const lam_run *run, double reported, double before, double after) {
