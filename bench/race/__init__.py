@@ -1,0 +1,1 @@
+"""Races the built-in problems against their targets and their peers."""

@@ -1,0 +1,152 @@
+"""Maximum cuts of Gset graphs, against dwave-samplers and OpenJij."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from statistics import fmean, geometric_mean
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+from common import best_known, print_table
+from scipy import sparse
+
+import lamanneal as la
+from race import instances
+from race.measure import anneal_within, mean_outcome, percent_above, verdict
+
+# How far below the best known cut 10 s may end, in percent.
+TARGETS = {"G1": 0.15, "G14": 0.15, "G22": 0.15, "G32": 0.5, "G55": 0.15}
+RUNS, RUNG_RATIO = 32, 1.25
+
+
+class Plan(NamedTuple):
+    graphs: tuple[str, ...]
+    peer_sweeps: int
+    openjij_reads: int
+    seeds_of_many: int
+    seeds_of_one: int
+
+
+FULL, QUICK = Plan(tuple(TARGETS), 10_000, 8, 3, 16), Plan(("G14", "G32"), 100, 2, 1, 2)
+
+
+class Mark(NamedTuple):
+    sweeps: int
+    cut: float  # the mean of all runs, never the best
+    seconds: float
+
+
+def sample(sampler: Any, graph: sparse.coo_array, sweeps: int, reads: int, **options: Any) -> Mark:
+    """The seconds are for one read."""
+    import dimod
+
+    begun = perf_counter()
+    model = dimod.BinaryQuadraticModel.from_numpy_vectors(
+        np.zeros(graph.shape[0]), (graph.row, graph.col, graph.data), 0, "SPIN"
+    )
+    samples = sampler.sample(model, num_sweeps=sweeps, num_reads=reads, **options)
+    seconds = perf_counter() - begun
+    energy = np.average(model.energies(samples), weights=samples.record.num_occurrences)
+    return Mark(sweeps, (graph.data.sum() - energy) / 2, seconds / reads)
+
+
+def scaled(peer: Callable[..., Mark], graph: sparse.coo_array, sweeps: int, reads: int) -> Mark:
+    """As if there had been RUNS reads, which would have paid for the set-up only once."""
+    set_up, mark = peer(graph, 2, 1).seconds, peer(graph, sweeps, reads)
+    return mark._replace(seconds=mark.seconds - set_up / reads + set_up / RUNS)
+
+
+def ladder(graph: sparse.coo_array, runs: int, seeds: int, peer_sweeps: int) -> Iterator[Mark]:
+    height = peer_sweeps / 40
+    while height <= 2 * peer_sweeps:
+        sweeps, cuts, begun = round(height), [], perf_counter()
+        for seed in range(seeds):
+            problem = la.problems.MaxCut(graph)
+            result = la.anneal(problem, sweeps * problem.n, seed=seed, runs=runs)
+            cuts += [-run.cost for run in result.runs]
+        yield Mark(sweeps, fmean(cuts), (perf_counter() - begun) / seeds)
+        height *= RUNG_RATIO
+
+
+def first_to_reach(rungs: Iterator[Mark], *peers: Mark) -> list[Mark | None]:
+    climbed = []
+    for rung in rungs:
+        climbed.append(rung)
+        if all(rung.cut >= peer.cut for peer in peers):
+            break
+    return [next((rung for rung in climbed if rung.cut >= peer.cut), None) for peer in peers]
+
+
+def print_race(
+    peer: str, runs: int, marks: dict[str, tuple[Mark, Mark | None]], each: int = 0, mean: int = 0
+) -> None:
+    """`each` and `mean` are the targets for the ratios, where there are any."""
+
+    def against(ratio: float, target: int) -> str:
+        return f"{target}x: {verdict(ratio >= target)}" if target else ""
+
+    rows, ratios = [], []
+    for name, (theirs, ours) in marks.items():
+        ratios.append(runs * theirs.seconds / ours.seconds if ours else 0)
+        cells = ["", "not reached", "", ""]
+        if ours:
+            cells = [ours.sweeps, f"{ours.cut:.1f}", f"{ours.seconds:.3g}", f"{ratios[-1]:.1f}x"]
+        peers = f"{theirs.cut:.1f}", f"{runs * theirs.seconds:.3g}"
+        rows.append([name, *peers, *cells, against(ratios[-1], each)])
+    overall = geometric_mean(ratios) if all(ratios) else 0
+    shown = f"{overall:.1f}x" if overall else "none"
+    rows.append(["Geometric mean", *[""] * 5, shown, against(overall, mean)])
+    header = ["Graph", f"{peer}: mean cut", "Seconds", "Our sweeps", "Mean cut", "Seconds"]
+    print_table([*header, "Sooner", "Target"], rows)
+
+
+def race(quick: bool) -> None:
+    from dwave.samplers import SimulatedAnnealingSampler
+    from openjij import SASampler
+
+    plan = QUICK if quick else FULL
+    dwave = partial(sample, SimulatedAnnealingSampler(), seed=1)
+    openjij = partial(sample, SASampler(), sparse=True, seed=1)
+    for peer in dwave, openjij:
+        peer(instances.graph("G14"), 10, 1)
+
+    many, one, many_openjij = {}, {}, {}
+    for name in plan.graphs:
+        graph, sweeps = instances.graph(name), plan.peer_sweeps
+        first = dwave(graph, sweeps, RUNS)
+        second = scaled(openjij, graph, sweeps, plan.openjij_reads)
+        ours = first_to_reach(ladder(graph, RUNS, plan.seeds_of_many, sweeps), first, second)
+        many[name], many_openjij[name] = (first, ours[0]), (second, ours[1])
+        one[name] = first, first_to_reach(ladder(graph, 1, plan.seeds_of_one, sweeps), first)[0]
+
+    print(
+        f"The peers make {plan.peer_sweeps:,} sweeps a read. Ours is the first count of sweeps, in "
+        f"steps of x{RUNG_RATIO}, whose mean cut reaches the peer's.\n\n"
+        f"{RUNS} runs (mean of {plan.seeds_of_many} seeds) against {RUNS} reads:\n"
+    )
+    print_race("dwave-samplers", RUNS, many, each=15, mean=30)
+    print(f"OpenJij made {plan.openjij_reads} reads, scaled to {RUNS} with one set-up:\n")
+    print_race("OpenJij", RUNS, many_openjij)
+    print(f"One run (mean of {plan.seeds_of_one} seeds) against the mean of those {RUNS} reads:\n")
+    print_race("dwave-samplers", 1, one, mean=8)
+
+
+def best(quick: bool) -> None:
+    seconds, seeds_by_runs = (0.05, {1: 1, RUNS: 1}) if quick else (10, {1: 2, RUNS: 1})
+    known = best_known()
+
+    def row(name: str) -> list[str]:
+        build = partial(la.problems.MaxCut, instances.graph(name))
+        cells = [name, f"{known[name]:.0f}", f"{TARGETS[name]}%"]
+        for runs, seeds in seeds_by_runs.items():
+            ours = mean_outcome([anneal_within(seconds, build, s, runs) for s in range(seeds)])
+            gap = percent_above(ours.cost, -known[name])
+            cells += [f"{-ours.cost:.1f}", f"{gap:.3f}%: {verdict(gap <= TARGETS[name])}"]
+        return cells
+
+    print(
+        f"The best cut of {seconds} s. One run is the default, and the mean of {seeds_by_runs[1]} "
+        f"seeds; `runs={RUNS}` has {seeds_by_runs[RUNS]}.\n"
+    )
+    header = ["Graph", "Best known", "Target", "One run", "Below", f"`runs={RUNS}`", "Below"]
+    print_table(header, map(row, TARGETS))
