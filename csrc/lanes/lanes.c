@@ -106,14 +106,17 @@ static void sample(void *lanes) {
     const lam_course *course = &self->course;
     for (size_t l = 0; l < self->count; l++) {
         lam_reading now = lam_schedule_read(&self->state.schedule[l], &self->state.control[l]);
+        double cost = lam_lanes_cost(self, l), best = self->state.best_cost[l];
+        if (course->traced + 1 == course->plan.trace_length)
+            best = lam__min(best, cost); /* a run may end within a sweep */
         course->plan.trace[l * course->plan.trace_length + course->traced] =
             (lam_sample){(int64_t)course->iterations,
                          self->sweep.accepted[l] != 0,
                          now.acceptance_rate,
                          now.target_rate,
                          now.temperature,
-                         lam_lanes_cost(self, l),
-                         self->state.best_cost[l]};
+                         cost,
+                         best};
     }
 }
 

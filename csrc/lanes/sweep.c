@@ -42,24 +42,34 @@ LAM__INLINE float at_most(float value, float limit) {
     return value;
 }
 
+/* Which of the 64 visits from number `first` on is left out. If none were, every tie would be taken
+ * in the same order, and the walls between a chain's domains would move in step and never meet. */
+LAM__INLINE uint32_t idle_visit(uint32_t first) {
+    uint32_t hash = first * 0x9e3779b9u;
+    return first + ((hash ^ hash >> 15) * 0x85ebca6bu >> 26);
+}
+
 #define KEPT_WHERE(value, mask) ((value) & (mask))
 #define SIGNED(value, mask) (((value) ^ (mask)) - (mask))
 
 #define SWEEP sweep_int8
 #define LANE int8_t
 #define SUM int16_t
+#define LANE_MIN INT8_MIN
 #define LANE_MAX 127.0f
 #include "sweep_template.h"
 
 #define SWEEP sweep_int16
 #define LANE int16_t
 #define SUM int32_t
+#define LANE_MIN INT16_MIN
 #define LANE_MAX 32767.0f
 #include "sweep_template.h"
 
 #define SWEEP sweep_int32
 #define LANE int32_t
 #define SUM int64_t
+#define LANE_MIN INT32_MIN
 #define LANE_MAX 2147483520.0f /* the largest float below 2^31 */
 #include "sweep_template.h"
 
@@ -71,6 +81,7 @@ LAM__INLINE float at_most(float value, float limit) {
 #define SWEEP sweep_double
 #define LANE double
 #define SUM double
+#define LANE_MIN (-DBL_MAX)
 #define LANE_MAX 1e38f
 #include "sweep_template.h"
 

@@ -1,6 +1,7 @@
 /* The sweep for one type of lane, in loops over the lanes that compilers vectorise.
  * Define SWEEP (the name), LANE, SUM (holds a chunk's sum of LANEs), LANE_MAX (a float),
- * KEPT_WHERE(value, mask) and SIGNED(value, mask), which negates where the mask is set. */
+ * LANE_MIN (below any difference), KEPT_WHERE(value, mask) and SIGNED(value, mask), which negates
+ * where the mask is set. */
 
 #define PULL LAM__JOIN(SWEEP, _pull)
 
@@ -16,9 +17,15 @@ LAM__INLINE void SWEEP(lam_sweep *sweep, uint32_t first, uint32_t end) {
     float temperature[LAM_LANES];
     EACH_LANE temperature[l] = (float)lam__min(lam__max(sweep->temperature[l], 1e-30), 1e30);
     float draws[LAM_SWEEP_CHUNK][LAM_LANES];
+    const uint32_t visits_made = sweep->counter;
     draw_exponentials(sweep, draws, end - first);
     for (uint32_t i = 0; i < end - first; i++)
         EACH_LANE allowances[i][l] = (LANE)at_most(temperature[l] * draws[i][l], LANE_MAX);
+    for (uint32_t ahead = 0; ahead < LAM_SWEEP_CHUNK + 64; ahead += 64) {
+        uint32_t idle = idle_visit(visits_made / 64 * 64 + ahead) - visits_made;
+        if (idle < end - first)
+            EACH_LANE allowances[idle][l] = LANE_MIN;
+    }
 
     const int64_t *const starts = sweep->problem->starts;
     const int32_t *const columns = sweep->problem->columns;
@@ -86,4 +93,5 @@ LAM_AVX2 static void LAM__JOIN(SWEEP, _avx2)(lam_sweep *sweep, uint32_t first, u
 #undef SWEEP
 #undef LANE
 #undef SUM
+#undef LANE_MIN
 #undef LANE_MAX

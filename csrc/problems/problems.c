@@ -12,6 +12,7 @@ const lam_problem *lam_builtin(const char *name) {
         {"tsp_near", &lam_tsp_near},
         {"tsp_directed", &lam_tsp_directed},
         {"quadratic", &lam_quadratic},
+        {"quadratic_uncached", &lam_quadratic_uncached},
         {"qap_narrow", &lam_qap_narrow},
         {"qap_wide", &lam_qap_wide},
         {"bits", &lam_bits_space},

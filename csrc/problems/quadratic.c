@@ -92,16 +92,24 @@ static double cost(lam_context *context, const void *state) {
     return quadratic_cost(context->data, state);
 }
 
-LAM__INLINE double propose(lam_context *context, const void *state, void *move) {
+LAM__INLINE double propose_flip(lam_context *context, const void *state, void *move, int cached) {
     const quadratic *self = context->data;
     sweep *now = context->scratch;
     const size_t cursor = now->cursor;
     const uint64_t visit = self->visits[cursor], i = visit >> 1;
     uint64_t sign = (uint64_t)((const uint8_t *)state)[i] << 63;
-    double delta = lam__from_bits(lam__bits(rises_of(self, state)[i]) ^ sign);
+    double rise = cached ? rises_of(self, state)[i] : quadratic_rise(self, state, (uint32_t)i);
     now->cursor = cursor + 1 == self->n ? 0 : cursor + 1;
     *(uint64_t *)move = visit;
-    return delta;
+    /* One tie in 32 is refused. If all were taken, and always in the same order, the walls between
+     * a chain's domains would move in step and never meet. */
+    if (LAM__RARELY((lam__bits(rise) << 1 | context->rng.c >> 59) == 0))
+        return INFINITY;
+    return lam__from_bits(lam__bits(rise) ^ sign);
+}
+
+LAM__INLINE double propose(lam_context *context, const void *state, void *move) {
+    return propose_flip(context, state, move, 1);
 }
 
 /* Variable i has been flipped. */
@@ -166,4 +174,36 @@ static uint64_t loop(lam__walk *walk, uint64_t count) {
 const lam_problem lam_quadratic = {
     LAM_HEADER,         LAM_INLINED(loop), .create = create,   .initial = initial,
     .prepare = prepare, .cost = cost,      .propose = propose, .apply = apply,
+};
+
+/* For weights so unlike that a cached rise would lose the small ones whenever a large one came and
+ * went: each rise is summed anew. */
+static void create_uncached(lam_setup *setup) {
+    create(setup);
+    setup->state_size = setup->x_length;
+}
+
+LAM__INLINE double propose_uncached(lam_context *context, const void *state, void *move) {
+    return propose_flip(context, state, move, 0);
+}
+
+LAM__INLINE void flip(lam_context *context, void *state, const void *move) {
+    (void)context;
+    ((uint8_t *)state)[*(const uint64_t *)move >> 1] ^= 1;
+}
+
+#define LAM_LOOP uncached_loop
+#define LAM_LOOP_PROPOSE propose_uncached
+#define LAM_LOOP_APPLY flip
+#define LAM__LOOP_WHOLE_COST 0
+#include "lamanneal/loop.h"
+
+const lam_problem lam_quadratic_uncached = {
+    LAM_HEADER,
+    LAM_INLINED(uncached_loop),
+    .create = create_uncached,
+    .initial = initial,
+    .cost = cost,
+    .propose = propose_uncached,
+    .apply = flip,
 };

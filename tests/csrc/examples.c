@@ -1,11 +1,8 @@
 /* Instances of every built-in problem. A new kernel listed here meets all the generic checks. */
 #include "harness.h"
+#include "problems/quadratic.h"
 #include "problems/tsp.h"
 #include "spaces/space.h"
-
-#define NUMBER(key, value) {.name = key, .number = (double)(value)}
-#define ARRAY(key, data, kind, count) {.name = key, .values = data, .type = kind, .length = count}
-#define ARGUMENTS(...) ((const argument[]){__VA_ARGS__, {0}})
 
 enum { MOST = 70, NEAR = 6 };
 static void (*check)(const example *);
@@ -113,27 +110,70 @@ static void find_near(const tsp *cities, int count, int32_t *near) {
     }
 }
 
-static void visit_tours(int n, tsp_metric metric) {
+static void visit_tours(int n, tsp_metric metric, int directed) {
     static double values[MOST * MOST];
     int flat = metric < TSP_MATRIX || metric == TSP_ATT || metric == TSP_GEO;
     int columns = metric == TSP_MATRIX ? n : flat ? 2 : 3, count = n > NEAR ? NEAR : n - 1;
     for (int i = 0; i < n * columns; i++)
-        values[i] = (metric == TSP_GEO ? 3 : 360) * (lam_uniform(&rng) - 0.5);
+        values[i] = (metric == TSP_GEO || metric == TSP_GREAT_CIRCLE ? 1.5 : 360) *
+                    (lam_uniform(&rng) - 0.5);
     if (metric == TSP_MATRIX) {
         for (int i = 0; i < n; i++)
             for (int j = 0; j <= i; j++)
-                values[i * n + j] = i == j ? 0 : values[j * n + i];
+                values[i * n + j] = i == j ? 0 : values[directed ? i * n + j : j * n + i];
     } else if (n % 2) {
         memcpy(values, values + columns, columns * sizeof *values); /* two cities coincide */
     }
-    int32_t near[MOST * NEAR];
+    int32_t near[MOST * NEAR], tour[MOST] = {0};
+    lam_shuffled(&rng, tour, (uint32_t)n);
     find_near(&(tsp){.metric = metric, .n = n, .dimensions = columns, .values = values}, count,
               near);
-    const argument *arguments = ARGUMENTS(NUMBER("n", n), NUMBER("metric", metric),
-                                          ARRAY("values", values, LAM_FLOAT64, n * columns),
-                                          ARRAY("near", near, LAM_INT32, n * count));
-    visit("tsp_two_change", n, metric, arguments);
-    visit("tsp_near", n, metric, arguments);
+    const argument *arguments = ARGUMENTS(
+        NUMBER("n", n), NUMBER("metric", metric), ARRAY("values", values, LAM_FLOAT64, n * columns),
+        ARRAY("near", near, LAM_INT32, n * count), ARRAY("tour", tour, LAM_INT32, n));
+    if (!directed)
+        visit("tsp_two_change", n, metric, arguments);
+    visit(directed ? "tsp_directed" : "tsp_near", n, metric, arguments);
+}
+
+static double small_integer(void) {
+    return (double)lam_below(&rng, 41) - 20;
+}
+
+/* Bits 0 and 1 of `variant` make a matrix symmetric, and bit 2 clears the diagonals. */
+static void visit_assignments(int n, int variant) {
+    static double matrices[2][MOST * MOST];
+    for (int m = 0; m < 2; m++)
+        for (int i = 0; i < n; i++)
+            for (int k = 0; k <= i; k++) {
+                double value = i == k && (variant & 4) ? 0 : small_integer();
+                matrices[m][k * n + i] = variant >> m & 1 ? value : small_integer();
+                matrices[m][i * n + k] = value;
+            }
+    const argument *arguments =
+        ARGUMENTS(NUMBER("n", n), ARRAY("flow", matrices[0], LAM_FLOAT64, n * n),
+                  ARRAY("distance", matrices[1], LAM_FLOAT64, n * n));
+    visit("qap_narrow", n, variant, arguments);
+    for (int k = 0; k < n * n; k++)
+        matrices[0][k] /= 7;
+    visit("qap_wide", n, variant, arguments);
+}
+
+/* In eighths, so that cached rises equal fresh ones to the last bit. */
+static void visit_quadratic(const char *kernel, int n, quadratic_form form, int dense) {
+    static double matrix[MOST * MOST];
+    double linear[MOST];
+    for (int i = 0; i < n; i++) {
+        linear[i] = form == QUADRATIC_CUT ? 0 : small_integer() / 8;
+        for (int k = 0; k <= i; k++)
+            matrix[i * n + k] = matrix[k * n + i] =
+                k < i && (dense || lam_below(&rng, (uint32_t)n) < 4) ? small_integer() / 8 : 0;
+    }
+    example self;
+    snprintf(subject, sizeof subject, "%s, size %d, form %d, dense %d", kernel, n, form, dense);
+    quadratic_example(&self, kernel, form, n, linear, matrix, dense);
+    check(&self);
+    example_destroy(&self);
 }
 
 static void visit_size(int n) {
@@ -143,6 +183,9 @@ static void visit_size(int n) {
     valid = are_bits;
     visit("ones_count", n, 0, ARGUMENTS(ARRAY("costs", costs, LAM_FLOAT64, n + 1)));
     visit_space("bits", n, 0, ARGUMENTS(NUMBER("n", n)));
+    for (int variant = 0; variant < 9; variant++)
+        visit_quadratic(variant < 6 ? "quadratic" : "quadratic_uncached", n, variant % 3,
+                        variant % 2);
 
     for (int i = 0; i < n; i++) {
         low[i] = lam_normal(&rng);
@@ -176,8 +219,12 @@ static void visit_size(int n) {
         visit_space("permutations", n, kind,
                     ARGUMENTS(NUMBER("n", n),
                               ARRAY("moves", kinds + kind % 3, LAM_INT32, kind < 3 ? 1 : 3)));
-    for (int metric = 0; n >= 4 && metric <= TSP_XRAY2; metric++)
-        visit_tours(n, metric);
+    for (int metric = 0; n >= 4 && metric <= TSP_GREAT_CIRCLE; metric++)
+        visit_tours(n, metric, 0);
+    if (n >= 3)
+        visit_tours(n, TSP_MATRIX, 1);
+    for (int variant = 0; n >= 2 && n < MOST && variant < 8; variant++)
+        visit_assignments(n, variant);
 }
 
 void for_each_example(void (*function)(const example *)) {

@@ -57,3 +57,28 @@ void example_destroy(example *self) {
     while (self->block_count)
         free(self->blocks[--self->block_count]);
 }
+
+void quadratic_example(example *self, const char *kernel, int form, int n, const double *linear,
+                       const double *matrix, int whole_rows) {
+    size_t size = (size_t)n, count = 0;
+    int64_t *starts = zeroed((size + 1) * sizeof *starts);
+    int32_t *columns = zeroed(size * size * sizeof *columns);
+    double *couplings = zeroed(size * size * sizeof *couplings);
+    for (size_t k = 0; k < size * size; k++) {
+        if (whole_rows || matrix[k] != 0) {
+            columns[count] = (int32_t)(k % size);
+            couplings[count++] = matrix[k];
+        }
+        starts[k / size + 1] = (int64_t)count;
+    }
+    example_create(self, kernel,
+                   ARGUMENTS(NUMBER("form", form), NUMBER("offset", 3),
+                             ARRAY("linear", linear, LAM_FLOAT64, size),
+                             ARRAY("starts", starts, LAM_INT64, size + 1),
+                             ARRAY("columns", columns, LAM_INT32, count),
+                             ARRAY("couplings", couplings, LAM_FLOAT64, count)));
+    self->arguments = NULL;
+    free(starts);
+    free(columns);
+    free(couplings);
+}

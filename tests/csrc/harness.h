@@ -26,6 +26,10 @@ typedef struct argument {
     size_t length;
 } argument;
 
+#define NUMBER(key, value) {.name = key, .number = (double)(value)}
+#define ARRAY(key, data, kind, count) {.name = key, .values = data, .type = kind, .length = count}
+#define ARGUMENTS(...) ((const argument[]){__VA_ARGS__, {0}})
+
 typedef struct example {
     lam_setup setup; /* first, so that the services can find the rest */
     const lam_problem *problem;
@@ -37,6 +41,11 @@ typedef struct example {
 void example_create(example *, const char *kernel, const argument *);
 void example_destroy(example *);
 const argument *example_argument(const example *, const char *name);
+
+/* A quadratic problem whose couplings are the nonzero entries of a symmetric matrix, or all its
+ * entries if `whole_rows`. Its arguments are not kept. */
+void quadratic_example(example *, const char *kernel, int form, int n, const double *linear,
+                       const double *matrix, int whole_rows);
 
 /* Calls `check` on every built-in kernel and space, with every metric, at many sizes. */
 void for_each_example(void (*check)(const example *));

@@ -111,7 +111,7 @@ def test_later_changes_to_the_points_do_no_harm():
     ("make", "message"),
     [
         (lambda: TSP.from_matrix([[0, np.nan], [np.nan, 0]]), "nan"),
-        (lambda: TSP.from_matrix([[0, 1], [2, 0]]), "symmetric"),
+        (lambda: TSP.from_matrix([[0, 1], [2, 0]], "two-change"), "symmetric"),
         (lambda: TSP.from_matrix([[0, 1]]), "square"),
         (lambda: TSP([[0, np.inf]]), "finite"),
         (lambda: TSP([[0, 1], [2]]), "points"),

@@ -111,8 +111,11 @@ def _nearest_first(lengths: Lengths, cities: Cities) -> tuple[Lengths, Cities]:
 
 
 def _shaken(points: Lengths) -> Lengths:
-    """Scaled into the unit cube and moved by a hair: coinciding points and exact grids make both
+    """Scaled to a width of 1 and moved by a hair: coinciding points and exact grids make both
     the k-d tree and the triangulation take quadratic time."""
-    shifted = points - points.min(axis=0)
+    centred = (points - np.median(points, axis=0)) / (np.ptp(points, axis=0).max() or 1)
+    # A far outlier squeezes the others together, and their hair has to shrink with them.
+    reach = np.abs(centred).max(axis=1, keepdims=True)
+    usual = np.median(reach[reach > 0]) if reach.any() else 1
     noise = np.random.default_rng(0).random(points.shape)
-    return np.asarray(shifted / (shifted.max() or 1) + 1e-9 * noise)
+    return np.asarray(centred + np.minimum(1e-9, 1e-6 * (reach + usual)) * noise)

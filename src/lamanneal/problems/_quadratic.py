@@ -17,6 +17,15 @@ from lamanneal.problems._couplings import diagonal, matrix_entries, off_diagonal
 DENSE = 0.5
 # For each width of lane, in bytes: from this many runs, lanes beat one run after another.
 LEAST_RUNS_IN_LANES = {1: 5, 2: 7, 4: 10, 8: 14}
+# A running sum keeps about four digits of a weight that is this much smaller than another.
+WIDEST_CACHED_RANGE = 1e12
+
+
+def _swamps_sums(*weights: NDArray[np.float64]) -> bool:
+    """Whether the largest weight dwarfs the usual one of some kind."""
+    sizes = [np.abs(kind[kind != 0]) for kind in weights]
+    least = max(kind.max(initial=0) for kind in sizes) / WIDEST_CACHED_RANGE
+    return any(2 * np.count_nonzero(kind < least) > len(kind) for kind in sizes)
 
 
 class Quadratic(NativeProblem):
@@ -30,7 +39,7 @@ class Quadratic(NativeProblem):
         if n > 32 and couplings.nnz >= DENSE * n * n:
             starts, columns = np.arange(n + 1) * n, np.tile(np.arange(n, dtype=np.int32), n)
             values = couplings.toarray().ravel()
-        self._n = n
+        self._n, self._cached = n, not _swamps_sums(linear, couplings.data)
         self._arguments = {
             "form": self._form,
             "offset": offset,
@@ -46,7 +55,7 @@ class Quadratic(NativeProblem):
         return self._n
 
     def _create_kernel(self) -> Kernel:
-        return Kernel("quadratic", **self._arguments)
+        return Kernel("quadratic" if self._cached else "quadratic_uncached", **self._arguments)
 
     def _default_iterations(self) -> int:
         return min(max(3000 * self.n, 100_000), max(300_000_000, 100 * self.n))
@@ -58,7 +67,7 @@ class Quadratic(NativeProblem):
         return UphillHints(0.18, 0.0005, period=self.n)
 
     def _suits_lanes(self, runs: int) -> bool:
-        return runs > 1 and runs >= LEAST_RUNS_IN_LANES[lane_bytes(self._kernel)]
+        return self._cached and runs > 1 and runs >= LEAST_RUNS_IN_LANES[lane_bytes(self._kernel)]
 
     def _has_moves(self) -> bool:
         return self.n > 0

@@ -9,7 +9,6 @@ from lamanneal import _checks
 from lamanneal._annealable import NativeProblem
 from lamanneal._native.kernel import Kernel
 from lamanneal._schedules import Schedule, SelfTuningLam, UphillHints, UphillLam
-
 from lamanneal.problems._metrics import METRICS, Formula
 from lamanneal.problems._near_cities import Geometry, MatrixGeometry, PointGeometry
 

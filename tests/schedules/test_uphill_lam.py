@@ -1,0 +1,138 @@
+import math
+
+import numpy as np
+import pytest
+from samples import PROBLEMS, each_problem
+
+import lamanneal as la
+from lamanneal.problems import QAP, TSP, MaxCut, OneMax
+
+UPHILL, REFINE = la.UphillLam(), la.UphillLam(refine=True)
+LAG = 1.8  # feedback trails a falling target, most of all where few moves are accepted
+
+
+def decisions(deltas, schedule=UPHILL):
+    """Each move's verdict, and the target rate and the temperature after it."""
+    stepper = schedule.start(len(deltas), seed=0)
+    steps = [(stepper.accept(d), stepper.target_rate, stepper.temperature) for d in deltas]
+    return np.array(steps).T
+
+
+def lattice(side=20):
+    rng, cells = np.random.default_rng(0), np.arange(side * side).reshape(side, side)
+    pairs = [zip(cells.flat, np.roll(cells, 1, axis).flat, strict=True) for axis in (0, 1)]
+    return MaxCut({pair: rng.normal() for along in pairs for pair in along})
+
+
+@pytest.mark.parametrize("schedule", [UPHILL, REFINE], ids=repr)
+@pytest.mark.parametrize("scale", [1e-9, 1e9, 1e-200, 1e200])
+def test_the_scale_of_the_cost_changes_no_decision(scale, schedule):
+    deltas = np.random.default_rng(0).normal(1, 1, 5000)
+    plain, scaled = decisions(deltas, schedule), decisions(scale * deltas, schedule)
+    assert scaled[0].tolist() == plain[0].tolist()
+    np.testing.assert_allclose(scaled[2, 100:], scale * plain[2, 100:], rtol=1e-9)
+
+
+@pytest.mark.parametrize("spread", [0, 1, 5])
+def test_follows_its_falling_target_and_ends_cold(spread):
+    deltas = np.random.default_rng(0).lognormal(0, spread, 100_000)
+    deltas[::3] *= -1
+    accepted, target, _ = decisions(deltas)
+    assert accepted[deltas < 0].all()
+    assert (np.diff(target) <= 0).all() and target[-1] < target[0] / 100
+    for first in range(5000, 65_000, 15_000):
+        uphill = first + np.flatnonzero(deltas[first : first + 15_000] > 0)
+        assert 0.8 < accepted[uphill].sum() / target[uphill].sum() < LAG
+    assert not accepted[-1400:][deltas[-1400:] > 0].any()
+
+
+@pytest.mark.parametrize("length", [0, 1, 2, 9, 300])
+def test_a_stepper_outlives_its_length(length):
+    stepper = UPHILL.start(length, seed=0)
+    verdicts = [stepper.accept(delta) for delta in [1, 0, -1, math.inf, math.nan] * 200]
+    assert verdicts[-500:] == [False, True, True, False, False] * 100
+    assert 0 < stepper.temperature < math.inf
+
+
+@pytest.mark.parametrize("filler", [0, math.inf])
+def test_a_long_plateau_or_wall_only_delays_it(filler):
+    accepted, target, _ = decisions([filler] * 3000 + [1.0, filler] * 8000)
+    assert accepted[:3000].all() if filler == 0 else not accepted[:3000].any()
+    assert 0.8 < accepted[5000::2].sum() / target[5000::2].sum() < LAG
+
+
+def test_flat_and_mostly_forbidden_landscapes():
+    flat = la.anneal(la.Problem(lambda x: 7, la.Bits(5)), 500, schedule=UPHILL, seed=0, trace=50)
+    assert flat.cost == 7 and flat.trace.accepted.all()
+    assert np.isfinite(flat.trace.temperature).all()
+    walled = la.Problem(lambda x: math.inf if x.sum() > 3 else -x @ np.arange(10), la.Bits(10))
+    assert la.anneal(walled, 5000, schedule=UPHILL, seed=0, start=np.ones(10)).cost == -24
+
+
+@each_problem
+def test_its_best_of_ten_matches_the_papers_schedule_on_every_kind_of_problem(problem):
+    reference = la.anneal(problem, 10_000, seed=0, schedule=la.SelfTuningLam()).cost
+    result = la.anneal(problem, 10_000, seed=0, schedule=UPHILL, runs=10)
+    assert result.cost == pytest.approx(problem.cost(result.x))
+    assert result.cost <= reference + 0.05 * abs(reference) + 0.01
+
+
+def test_an_incremental_problem():
+    class Walk(la.IncrementalProblem):
+        def initial(self, rng):
+            return 200
+
+        def cost(self, state):
+            return abs(state) + 3 * (state % 2)
+
+        def propose(self, state, rng):
+            step = rng.choice((-1, 1))
+            return step, self.cost(state + step) - self.cost(state)
+
+        def apply(self, state, move):
+            return state + move
+
+    assert la.anneal(Walk(), 20_000, schedule=UPHILL, seed=0).x == 0
+
+
+@pytest.mark.parametrize("problem", [OneMax(200), PROBLEMS["tsp"], lattice(8)], ids=repr)
+def test_ends_cold_under_a_time_limit(problem):
+    trace = la.anneal(problem, time_limit=0.05, schedule=UPHILL, seed=0, trace=20).trace
+    assert trace.temperature[-1] < trace.temperature.max() / 2
+
+
+def flip_some(x):
+    return x ^ (np.arange(len(x)) % 80 == 0)
+
+
+def swap_two(x):
+    return x[[1, 0, *range(2, len(x))]]
+
+
+@pytest.mark.parametrize(
+    ("problem", "spoil", "runs"),
+    [
+        (lattice(), flip_some, 1),
+        (lattice(), flip_some, 32),
+        (TSP(np.random.default_rng(0).random((200, 2))), swap_two, 1),
+        (QAP(*np.random.default_rng(0).integers(0, 100, (2, 40, 40))), swap_two, 1),
+    ],
+    ids=["max-cut", "lanes", "tsp", "qap"],
+)
+def test_refining_mends_a_start_without_scrambling_it(problem, spoil, runs):
+    good = la.anneal(problem, 1_000_000, seed=0)
+    start = spoil(good.x)
+    damage = problem.cost(start) - good.cost
+    gentle, hot = (
+        la.anneal(problem, 20_000, schedule=schedule, start=start, runs=runs, seed=1, trace=200)
+        for schedule in (REFINE, UPHILL)
+    )
+    assert gentle.cost < good.cost + damage / 2
+    assert (
+        gentle.trace.cost.max() - good.cost < max(hot.trace.cost.max() - good.cost, 0) / 3 + damage
+    )
+
+
+def test_refine_is_true_or_false():
+    with pytest.raises(TypeError, match="refine"):
+        la.UphillLam(refine="yes")
