@@ -31,6 +31,13 @@ void lam_course_begin(lam_course *course, double begun) {
         course->status = LAM_OUT_OF_TIME;
 }
 
+void lam_course_resume(lam_course *course, double spent) {
+    lam_course_begin(course, lam_now());
+    course->pace.begun -= spent;
+    if (course->status == LAM_RUNNING && lam_pace_expired(&course->pace))
+        course->status = LAM_OUT_OF_TIME;
+}
+
 static uint64_t next_sample_iteration(const lam_course *course) {
     uint64_t k = course->traced + 1, samples = course->plan.trace_length;
     uint64_t length = course->plan.iterations;

@@ -65,6 +65,8 @@ uint64_t lam_course_left(const lam_course *);
 double lam_course_near_target(const lam_course *);
 /* Starts the clock. The time limit counts from `begun`. */
 void lam_course_begin(lam_course *, double begun);
+/* Starts the clock again, with `spent` seconds of the time limit gone. */
+void lam_course_resume(lam_course *, double spent);
 /* Runs for about `seconds`, for `count` iterations or to the end, whichever comes first. */
 lam_status lam_course_advance(lam_course *, const lam_runner *, void *self, double seconds,
                               uint64_t count);

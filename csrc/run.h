@@ -38,6 +38,13 @@ lam_status lam_run_begin(lam_run *, int given);
 /* Runs for about `seconds`, for `count` iterations or to the end, whichever comes first. */
 lam_status lam_run_advance(lam_run *, double seconds, uint64_t count);
 
+/* The journal's best state, which no audit has seen yet; NULL if there is none. */
+const void *lam_run_candidate(lam_run *, const char **error);
+/* Takes the place of lam_run_begin once the caller has put back a run's numbers, its scratch, its
+ * present and audited states, and any candidate in journal.kept.base. `spent` seconds of the time
+ * limit are gone. The caches are worked out anew unless `keep_caches`. */
+lam_status lam_run_resume(lam_run *, int has_candidate, int keep_caches, double spent);
+
 /* The best state so far, valid until the next call on the run, and its true cost. If the problem
  * fails meanwhile, `error` is set and the answer is the best state at the last audit. */
 const void *lam_run_best(lam_run *, double *cost, const char **error);

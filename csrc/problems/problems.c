@@ -1,5 +1,7 @@
 #include "problems.h"
 
+const char lam_bad_scratch[] = "the working memory does not fit this problem";
+
 const lam_problem *lam_builtin(const char *name) {
     static const struct {
         const char *name;

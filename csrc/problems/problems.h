@@ -4,6 +4,9 @@
 
 #include "lamanneal.h"
 
+/* A checkpoint puts back the scratch too, so `prepare` vets any index in it. */
+extern const char lam_bad_scratch[];
+
 /* Writes 0..n-1 in a random order. */
 void lam_shuffled(lam_rng *, int32_t *order, uint32_t n);
 

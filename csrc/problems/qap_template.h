@@ -20,6 +20,9 @@ static void NAME(prepare)(lam_context *context, void *state) {
     const qap *self = context->data;
     const int32_t *place = state;
     ENTRY *rows = (ENTRY *)((char *)state + self->rows_offset);
+    const swap *cursor = context->scratch;
+    if (cursor->first > cursor->second || (cursor->second && cursor->second >= self->n))
+        context->error = lam_bad_scratch;
     memset(rows, 0, self->n * self->width * sizeof *rows);
     for (size_t i = 0; i < self->n; i++)
         for (size_t k = 0; k < self->n; k++) {

@@ -84,6 +84,9 @@ static void initial(lam_context *context, void *state) {
 
 static void prepare(lam_context *context, void *state) {
     const quadratic *self = context->data;
+    sweep *now = context->scratch;
+    if (self->n && (now->cursor >= self->n || now->pending))
+        context->error = lam_bad_scratch;
     for (uint32_t i = 0; i < self->n; i++)
         rises_of(self, state)[i] = quadratic_rise(self, state, i);
 }

@@ -26,7 +26,14 @@ void near_tsp_initial(lam_context *context, void *state) {
 }
 
 void near_tsp_prepare(lam_context *context, void *state) {
-    tour_index(state, ((const tsp *)context->data)->n);
+    const near_scratch *scratch = context->scratch;
+    const int32_t n = ((const tsp *)context->data)->n;
+    int outside = (uint32_t)scratch->cursor >= (uint32_t)n;
+    for (int k = 0; k < LONG_EDGES; k++)
+        outside |= (uint32_t)scratch->long_edge_end[k] >= (uint32_t)n;
+    if (outside)
+        context->error = lam_bad_scratch;
+    tour_index(state, n);
 }
 
 void near_tsp_apply(lam_context *context, void *state, const void *move) {

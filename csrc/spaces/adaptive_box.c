@@ -72,6 +72,16 @@ static void initial(lam_context *context, void *state) {
         ((double *)state)[i] = at_share(self, i, lam_uniform(&context->rng));
 }
 
+static void prepare(lam_context *context, void *state) {
+    (void)state;
+    const adaptive_box *self = context->data;
+    const lessons *known = lessons_of(context);
+    int fits = (known->variable == 0 || known->variable < self->space.n) &&
+               (!known->begun || shaped_of(context)->m == self->shaped);
+    if (!fits)
+        context->error = lam_bad_scratch;
+}
+
 static void begin_learning(lam_context *context, lessons *known) {
     const adaptive_box *self = context->data;
     known->begun = 1;
@@ -175,5 +185,6 @@ static void learn(lam_context *context, double delta) {
 #define LAM__LOOP_WHOLE_COST 1
 #include "lamanneal/loop.h"
 
-const lam_problem lam_adaptive_box_space = {LAM_SPACE, LAM_INLINED(loop), .create = create,
-                                            .initial = initial, .propose = propose};
+const lam_problem lam_adaptive_box_space = {LAM_SPACE,          LAM_INLINED(loop),
+                                            .create = create,   .initial = initial,
+                                            .prepare = prepare, .propose = propose};

@@ -3,11 +3,13 @@
 from lamanneal import problems
 from lamanneal._anneal import anneal
 from lamanneal._c_problem import CProblem, get_include
+from lamanneal._checkpoint import Checkpoint
 from lamanneal._files import read
 from lamanneal._incremental import IncrementalProblem
 from lamanneal._minimize import minimize
 from lamanneal._neighborhood import Neighborhood
 from lamanneal._problem import Problem
+from lamanneal._restarts import doubling, luby
 from lamanneal._result import Result, Snapshot, Trace, Tuning
 from lamanneal._schedules import (
     Exponential,
@@ -25,6 +27,7 @@ __all__ = [
     "Bits",
     "Box",
     "CProblem",
+    "Checkpoint",
     "Exponential",
     "IncrementalProblem",
     "Integers",
@@ -41,7 +44,9 @@ __all__ = [
     "Tuning",
     "UphillLam",
     "anneal",
+    "doubling",
     "get_include",
+    "luby",
     "minimize",
     "problems",
     "read",

@@ -1,17 +1,18 @@
 """`anneal`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from time import perf_counter
 from typing import Any
 
-from lamanneal._active import ActiveRun
 from lamanneal._annealable import Annealable
-from lamanneal._call import call
+from lamanneal._calls import Workers, call
+from lamanneal._calls.active import ActiveRun
+from lamanneal._calls.settings import check_settings
+from lamanneal._checkpoint import CheckpointLike
 from lamanneal._incremental import IncrementalProblem
 from lamanneal._result import Result, Snapshot
 from lamanneal._schedules import Schedule
 from lamanneal._seeds import Seed
-from lamanneal._settings import check_settings
 
 
 def anneal(
@@ -24,9 +25,12 @@ def anneal(
     start: Any = None,
     target_cost: float | None = None,
     runs: int = 1,
+    restarts: Iterable[int] | None = None,
+    workers: Workers = 1,
     callback: Callable[[Snapshot], object] | None = None,
     trace: int = 0,
     progress: bool = False,
+    checkpoint: CheckpointLike = None,
     check: bool = False,
 ) -> Result:
     """Minimise `problem` by simulated annealing.
@@ -41,15 +45,38 @@ def anneal(
         start: A state to start from. The result is never worse.
         target_cost: Stop on reaching this cost.
         runs: How many independent runs to make. They share `time_limit`.
+        restarts: Run lengths to go through, such as `doubling(1000)`, until something stops the
+            call. Each is run `runs` times, and `iterations` then caps their sum.
+        workers: How many runs go at once: a count, -1 for every core, or an `Executor`.
         callback: Gets a `Snapshot` now and then, and stops the call by returning true.
         trace: How many evenly spaced samples to keep in `result.trace`.
         progress: Show a progress bar.
+        checkpoint: A path that is saved to as the call goes on, and resumed from if it exists.
         check: Compare every move's difference with the whole cost, and name the first wrong one.
 
     An exception that ends the call, Ctrl-C included, has the best so far in `anneal_result`.
     """
     begun = perf_counter()
     settings = check_settings(
-        problem, iterations, time_limit, schedule, seed, start, target_cost, runs, trace, check
+        problem,
+        ActiveRun,
+        iterations=iterations,
+        time_limit=time_limit,
+        schedule=schedule,
+        seed=seed,
+        start=start,
+        target_cost=target_cost,
+        runs=runs,
+        restarting=restarts is not None,
+        trace=trace,
+        check=check,
     )
-    return call(settings, ActiveRun, callback, progress, begun)
+    return call(
+        settings,
+        begun,
+        restarts=restarts,
+        workers=workers,
+        callback=callback,
+        progress=progress,
+        checkpoint=checkpoint,
+    )

@@ -13,6 +13,7 @@ Start: TypeAlias = tuple[Any, ...]
 
 class Annealable(ABC):
     _trusted = True  # False where the differences come from the user's code
+    _exact_caches = True  # False where working a state's caches out anew could change them
 
     @abstractmethod
     def cost(self, x: Any, /) -> float:
@@ -35,6 +36,13 @@ class Annealable(ABC):
         """Whether this many runs are quicker side by side; only quadratic kernels can be."""
         return False
 
+    def _calls_python(self) -> bool:
+        return True
+
+    def _identity(self) -> tuple[str, dict[str, Any]]:
+        """A name and arrays of numbers that tell this problem from others, in any release."""
+        return type(self).__name__, {}
+
     def _has_moves(self) -> bool:
         return True
 
@@ -45,6 +53,10 @@ class Annealable(ABC):
     def _decode(self, x: Any) -> Any:
         """Converts a kernel's state for the user."""
         return x
+
+    def _vet(self, x: Any) -> None:
+        """Raises unless `x` is a valid state in the kernel's form."""
+        self._encode(self._decode(x), "a saved state")
 
     def _confirmed_cost(self, x: Any, recorded: float) -> float:
         """The true cost of a run's best state, where user code could have changed that state."""
@@ -67,6 +79,12 @@ class NativeProblem(Annealable):
 
     def _open(self, start: Start, seed: int, stream: int) -> tuple[Kernel, Start]:
         return self._kernel, start
+
+    def _calls_python(self) -> bool:
+        return self._kernel.calls_python
+
+    def _identity(self) -> tuple[str, dict[str, Any]]:
+        return type(self).__name__, self._kernel.arguments
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_kernel"}

@@ -47,7 +47,7 @@ class CProblem(NativeProblem):
     arrays and numbers for its `create`, and are copied.
     """
 
-    _trusted = False
+    _trusted = _exact_caches = False
 
     def __init__(self, source: Any, name: str = "problem", /, **arguments: Any) -> None:
         if not isinstance(name, str):

@@ -65,5 +65,8 @@ class IncrementalAdapter(Annealable):
         first = copy.deepcopy(start[0] if start else self._problem.initial(rng))
         return IncrementalKernel(self._problem, rng, _moves_between_copies(first)), (first,)
 
+    def _identity(self) -> tuple[str, dict[str, Any]]:
+        return type(self._problem).__name__, {}
+
     def _default_iterations(self) -> int:
         return 300_000

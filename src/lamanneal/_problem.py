@@ -62,6 +62,14 @@ class Problem(NativeProblem):
         python_budget = min(max(2000 * self._space.n, 20_000), 1_000_000)
         return 10 * python_budget if self._compiled else python_budget
 
+    def _calls_python(self) -> bool:
+        return self._compiled is None
+
+    def _identity(self) -> tuple[str, dict[str, Any]]:
+        if isinstance(self._space, Neighborhood):
+            return "Neighborhood", {}
+        return self._space._kernel_name, self._space._arguments()
+
     def _has_moves(self) -> bool:
         return isinstance(self._space, Neighborhood) or self._space._has_moves()
 

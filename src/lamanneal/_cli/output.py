@@ -5,10 +5,9 @@ from __future__ import annotations
 import errno
 import os
 import secrets
-import shutil
 import stat
-from contextlib import suppress
 
+from lamanneal._atomic import replace_file
 from lamanneal._cli.console import CommandError, cause_of, show
 
 _STDOUT = 1
@@ -56,18 +55,7 @@ def write_file(path: str, content: bytes, what: str) -> None:
 
 
 def _replace(path: str, content: bytes) -> None:
-    temporary = _temporary_beside(path)
-    try:
-        with open(temporary, "xb") as file:
-            with suppress(OSError):  # There may be no old file, or no modes on this file system.
-                shutil.copymode(path, temporary)
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(temporary, path)
-    finally:
-        with suppress(OSError):
-            os.remove(temporary)
+    replace_file(path, content, _temporary_beside(path))
 
 
 def _temporary_beside(path: str) -> str:

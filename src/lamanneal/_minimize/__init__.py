@@ -1,18 +1,19 @@
 """`minimize`: annealing with steps that learn, then a polish."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from time import perf_counter
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from lamanneal._call import call
+from lamanneal._calls import Workers, call
+from lamanneal._calls.settings import check_settings
+from lamanneal._checkpoint import CheckpointLike
 from lamanneal._minimize.polished import PolishedRun
 from lamanneal._minimize.problem import BoundedFunction
 from lamanneal._result import Result, Snapshot
 from lamanneal._schedules import Schedule
 from lamanneal._seeds import Seed
-from lamanneal._settings import check_settings
 
 
 def minimize(
@@ -29,9 +30,12 @@ def minimize(
     seed: Seed = None,
     target_cost: float | None = None,
     runs: int = 1,
+    restarts: Iterable[int] | None = None,
+    workers: Workers = 1,
     callback: Callable[[Snapshot], object] | None = None,
     trace: int = 0,
     progress: bool = False,
+    checkpoint: CheckpointLike = None,
 ) -> Result:
     """Find the global minimum of `fun(x, *args)` within `bounds`.
 
@@ -53,6 +57,25 @@ def minimize(
     if x0 is not None:
         x0 = problem._encode(x0, "x0")
     settings = check_settings(
-        problem, iterations, time_limit, schedule, seed, x0, target_cost, runs, trace, False
+        problem,
+        PolishedRun,
+        iterations=iterations,
+        time_limit=time_limit,
+        schedule=schedule,
+        seed=seed,
+        start=x0,
+        target_cost=target_cost,
+        runs=runs,
+        restarting=restarts is not None,
+        trace=trace,
+        check=False,
     )
-    return call(settings, PolishedRun, callback, progress, begun)
+    return call(
+        settings,
+        begun,
+        restarts=restarts,
+        workers=workers,
+        callback=callback,
+        progress=progress,
+        checkpoint=checkpoint,
+    )

@@ -1,16 +1,18 @@
 """A run of `minimize`: its budget counts calls, and what annealing leaves goes to the polish."""
 
 import math
+import zlib
+from array import array
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from lamanneal._active import ActiveRun, Watcher
-from lamanneal._jobs import Job
+from lamanneal._calls.active import ActiveRun, Watcher
+from lamanneal._calls.jobs import Job
+from lamanneal._calls.settings import Settings
 from lamanneal._minimize.descent import Descent, Vector
 from lamanneal._minimize.problem import BoundedFunction
-from lamanneal._settings import Settings
 
 LEAST_POLISH_SHARE, MOST_POLISH_SHARE = 0.4, 0.75
 # Differences, as shares of a range. Forward ones are cheap, fine central ones get into sharp
@@ -30,21 +32,36 @@ def _polish_calls(calls: int, variables: int) -> int:
 
 
 class PolishedRun(ActiveRun):
-    def __init__(self, settings: Settings, job: Job, deadline: float) -> None:
+    def __init__(self, settings: Settings, job: Job, deadline: float, saved: str | None) -> None:
         assert isinstance(settings.problem, BoundedFunction)
-        self._function = function = settings.problem
-        self._settings, self._begun, self._deadline = settings, perf_counter(), deadline
+        self._function, self._settings = settings.problem, settings
         self._calls = 0
         self._polished: tuple[Vector, float] | None = None
         self._budget = math.inf if job.iterations is None else job.iterations
-        annealing, until = job.iterations, deadline
-        if annealing is not None:
-            if function.polished:
-                annealing -= _polish_calls(annealing, len(function.box.continuous))
-            annealing = max(annealing - 1, 0)  # the start takes a call
-        elif function.polished:
-            until -= LEAST_POLISH_SHARE * (deadline - self._begun)
-        super().__init__(settings, job._replace(iterations=annealing), until)
+        self._annealing_share = 1 - LEAST_POLISH_SHARE * self._function.polished
+        super().__init__(settings, job, deadline, saved)
+        # A solver cannot be saved, so a resumed polish starts again, and is told the costs it saw.
+        self._log = array("d", self._saved["polish"].tobytes() if self._saved else b"")
+
+    def _annealing_iterations(self) -> int | None:
+        calls = self.job.iterations
+        if calls is None:
+            return None
+        if self._function.polished:
+            calls -= _polish_calls(calls, len(self._function.box.continuous))
+        return max(calls - 1, 0)  # the start takes a call
+
+    def save(self) -> dict[str, Any]:
+        return super().save() | {"polish": np.array(self._log)}
+
+    def _cost(self, x: Vector) -> float:
+        if not self._settings.saves:
+            return self._function._kernel.cost(x)
+        at, mark = 2 * self._calls, zlib.crc32(x.tobytes())
+        if at >= len(self._log) or self._log[at] != mark:
+            cost = self._function._kernel.cost(x)
+            self._log[at:] = array("d", (mark, cost))
+        return float(self._log[at + 1])
 
     @property
     def iterations(self) -> int:
@@ -68,15 +85,15 @@ class PolishedRun(ActiveRun):
         reason = super().run_to_end(watcher)
         if reason not in ("iterations", "time_limit") or not self._function.polished:
             return reason
-        if self.best_cost == math.inf:
-            return reason
-        self._polished = self._best()
+        x, cost = self._best()
+        if x is None:  # nothing was finite, so search on from a corner
+            x = self._function.box._low
+        self._polished = x, cost
         self._watcher, self._next_look = watcher, 0.0
         try:
             while True:
                 self._polish()
         except _StopError as stop:
-            watcher.show(self)
             return str(stop)
 
     def _evaluate(self, x: Vector) -> float:
@@ -86,12 +103,11 @@ class PolishedRun(ActiveRun):
         if now >= self._deadline:
             raise _StopError("time_limit")
         if now >= self._next_look or self._calls % self._watcher.slice_iterations == 0:
-            self._watcher.show(self)
-            if reason := self._watcher.stop_reason(self):
+            if reason := self._watcher.look(self):
                 raise _StopError(reason)
             self._next_look = perf_counter() + self._watcher.slice_seconds
+        cost = self._cost(x)
         self._calls += 1
-        cost = self._function._kernel.cost(x)
         if cost < self.best_cost:
             self._polished = x.copy(), cost
             if cost <= self._settings.target_cost:

@@ -60,6 +60,10 @@ class BoundedFunction(Problem):
             raise TypeError("a compiled function takes no args: give it a data pointer instead")
         self.polished = bool(polish) and len(self.box.continuous) > 0
 
+    def _identity(self) -> tuple[str, dict[str, Any]]:
+        kind, data = super()._identity()
+        return kind, data | {"polish": self.polished}
+
     def _default_iterations(self) -> int:
         return min(max(2000 * self.box.n, 5000), 1_000_000)
 

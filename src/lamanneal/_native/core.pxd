@@ -16,7 +16,7 @@ cdef extern from "schedules/schedule.h" nogil:
         LAM_SCHEDULE_KINDS
 
     ctypedef struct lam_recipe:
-        lam_schedule_kind kind
+        int kind
         double parameters[4]
 
     ctypedef struct lam_tuning:
@@ -25,13 +25,25 @@ cdef extern from "schedules/schedule.h" nogil:
     ctypedef struct lam_reading:
         double temperature, acceptance_rate, target_rate
 
+    # Checkpoints hold these two structs by their fields' names, so every field is listed.
     ctypedef struct lam__control:
-        pass
+        int law
+        double temperature, rate, alpha, beta, inverse_beta
+        double target_base, target_excess, target_decay, smallest, largest, coldest, hottest
+        uint64_t below, above, uphill, uphill_accepted, samples, changed, not_uphill
+        double mean_size, factor, step, numerator, position
+
+    ctypedef struct lam_uphill:
+        double temperature, proposed, expected, accepted, streak
+        double lowest, time_at_lowest, cycle_begun, frozen_rate
 
     ctypedef struct lam_schedule:
-        uint64_t length
+        lam_recipe recipe
+        uint64_t position, length, phase_end, left_in_phase
+        double cost, share
         int tuned
         lam_tuning tuning
+        lam_uphill uphill
 
     void lam_schedule_begin(lam_schedule *, lam__control *, const lam_recipe *, uint64_t length)
     lam_reading lam_schedule_read(const lam_schedule *, const lam__control *)
@@ -60,24 +72,36 @@ cdef extern from "run.h" nogil:
         bint unpredictable
 
     ctypedef struct lam_course:
+        lam_plan plan
         lam_status status
         uint64_t iterations
         size_t traced
 
     double lam_course_fraction(const lam_course *)
+    void lam_course_resume(lam_course *, double spent)
+
+    ctypedef struct lam_page:
+        char *base
+
+    ctypedef struct lam_journal:
+        lam_page kept
 
     ctypedef struct lam__walk:
         lam_context context
         lam__control control
         void *state
         char *next_move
-        double cost, best_cost
+        double cost, best_cost, stop_cost
+        int accepted
 
     ctypedef struct lam_run:
         lam__walk walk
         lam_schedule schedule
         lam_course course
-        double drift, reported, actual
+        lam_journal journal
+        void *audited
+        uint64_t next_audit
+        double audited_cost, largest_cost, drift, reported, actual
         void *memory
         size_t memory_size
 
@@ -89,6 +113,8 @@ cdef extern from "run.h" nogil:
     lam_status lam_run_advance(lam_run *, double seconds, uint64_t count)
     const void *lam_run_best(lam_run *, double *cost, const char **error)
     void lam_run_audit(lam_run *)
+    const void *lam_run_candidate(lam_run *, const char **error)
+    void lam_run_resume(lam_run *, int has_candidate, int keep_caches, double spent)
 
 cdef extern from "problems/problems.h" nogil:
     const lam_problem *lam_builtin(const char *name)
@@ -117,7 +143,7 @@ cdef inline lam_recipe to_recipe(tuple recipe) except *:
     cdef lam_recipe converted
     if not 0 <= recipe[0] < <int>LAM_SCHEDULE_KINDS:
         raise ValueError(f"no schedule is of kind {recipe[0]}")
-    converted.kind = <lam_schedule_kind><int>recipe[0]
+    converted.kind = recipe[0]
     for i in range(4):
         converted.parameters[i] = recipe[i + 1] if i + 1 < len(recipe) else NAN
     return converted

@@ -1,4 +1,5 @@
 cimport numpy as cnp
+from libc.string cimport memcpy
 
 from lamanneal._native cimport core
 
@@ -9,3 +10,19 @@ cdef class Engine:
 
     cdef core.lam_plan plan(self, settings, size_t lanes) except *
     cdef object stop_reason(self)
+    cdef dict save_course(self)
+    cdef int load_course(self, dict saved) except -1
+    cdef int load_schedule(
+        self, core.lam_schedule *schedule, core.lam__control *control, saved
+    ) except -1
+
+
+cdef inline bytes saved_bytes(const void *memory, size_t size):
+    return (<const char *>memory)[:size]
+
+
+cdef inline int load_bytes(void *memory, size_t size, bytes saved) except -1:
+    if saved is None or <size_t>len(saved) != size:
+        raise ValueError(f"a block of memory does not have {size} bytes")
+    memcpy(memory, <const char *>saved, size)
+    return 0

@@ -34,6 +34,36 @@ cdef class Engine:
     cdef object stop_reason(self):
         return STOP_REASONS[<int>self.course.status]
 
+    cdef dict save_course(self):
+        traced = self.course.traced
+        trace = b"" if self.samples is None else self.samples[:, :traced].tobytes()
+        return {"iterations": self.course.iterations, "traced": traced, "trace": trace}
+
+    cdef int load_course(self, dict saved) except -1:
+        iterations, traced = saved["iterations"], saved["traced"]
+        length, planned = self.course.plan.trace_length, self.course.plan.iterations
+        timed = planned == core.LAM_ENDLESS
+        due = length if timed or not length else ((iterations + 1) * length - 1) // planned
+        if iterations > planned or traced > min(due, length) or (not timed and traced < min(due, length)):
+            raise ValueError("the counters do not fit the budget")
+        self.course.iterations, self.course.traced = iterations, traced
+        if traced:
+            self.samples[:, :traced] = np.frombuffer(saved["trace"], SAMPLE).reshape(-1, traced)
+        return 0
+
+    cdef int load_schedule(
+        self, core.lam_schedule *schedule, core.lam__control *control, saved
+    ) except -1:
+        schedule[0], control[0] = saved[0], saved[1]
+        schedule.recipe = self.course.plan.recipe
+        if schedule.position >= schedule.phase_end or not schedule.length:
+            raise ValueError("the schedule is past the end of its phase")
+        return 0
+
+    @property
+    def failed(self):
+        return self.course.status == core.LAM_FAILED
+
     @property
     def iterations(self):
         return self.course.iterations

@@ -29,6 +29,13 @@ cdef class IncrementalKernel(ObjectKernel):
     cdef object duplicate(self, state):
         return deepcopy(state)
 
+    def memory(self):
+        return self.rng.getstate(), self.page_moves
+
+    def recall(self, memory):
+        self.rng.setstate(memory[0])
+        self.page_moves = min(max(memory[1], 4), 1 << 20)
+
     cdef void adapt(self, lam_plan *plan) noexcept:
         ObjectKernel.adapt(self, plan)
         plan.page_moves = self.page_moves

@@ -13,7 +13,7 @@ cdef class Kernel:
     cdef readonly bint calls_python
     cdef bint created
     cdef int x_typenum
-    cdef dict arguments
+    cdef readonly dict arguments
     cdef set unread
     cdef list kept
     cdef object failure
@@ -22,6 +22,8 @@ cdef class Kernel:
     cdef void adapt(self, lam_plan *plan) noexcept
     cdef int write(self, void *state, x) except -1
     cdef object read(self, const void *state)
+    cdef dict save(self, const void *state)
+    cdef int load(self, void *state, dict saved) except -1
     cdef str describe(self, const void *move)
     cdef void release(self, void *memory, size_t size) noexcept
     cdef int raise_error(self, const char *error) except -1

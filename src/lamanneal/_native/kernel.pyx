@@ -15,6 +15,7 @@ from lamanneal cimport (
     lam_type,
 )
 from lamanneal._native.core cimport lam_builtin
+from lamanneal._native.engine cimport load_bytes
 
 import numpy as np
 
@@ -161,6 +162,23 @@ cdef class Kernel:
         array = cnp.PyArray_EMPTY(1, &length, self.x_typenum, 0)
         memcpy(cnp.PyArray_DATA(array), state, cnp.PyArray_NBYTES(array))
         return array
+
+    cdef dict save(self, const void *state):
+        x = self.read(state)
+        return {"x": x, "caches": (<const char *>state)[x.nbytes : self.services.setup.state_size]}
+
+    cdef int load(self, void *state, dict saved) except -1:
+        self.write(state, saved["x"])
+        cdef size_t solution_size = self.read(state).nbytes
+        cdef size_t size = self.services.setup.state_size - solution_size
+        return load_bytes(<char *>state + solution_size, size, saved["caches"])
+
+    def memory(self):
+        """What a kernel that serves one run has to remember in a checkpoint."""
+        return None
+
+    def recall(self, _memory):
+        pass
 
     cdef str describe(self, const void *move):
         """A C move's layout is unknown, so it is shown both ways."""

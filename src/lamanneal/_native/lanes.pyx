@@ -1,10 +1,10 @@
 """Runs of a quadratic problem under UphillLam, side by side."""
 
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport int8_t, uint8_t, uint32_t, uint64_t
 
 from lamanneal cimport lam_rng
 from lamanneal._native cimport core
-from lamanneal._native.engine cimport Engine
+from lamanneal._native.engine cimport Engine, load_bytes, saved_bytes
 from lamanneal._native.kernel cimport Kernel
 
 
@@ -21,12 +21,25 @@ cdef extern from "lanes/lanes.h" nogil:
     ctypedef struct lam_lanes_state:
         core.lam_schedule schedule[LAM_LANES]
         core.lam__control control[LAM_LANES]
+        double first_cost[LAM_LANES]
         double best_cost[LAM_LANES]
+        double stop_cost
+        uint32_t cursor
+
+    ctypedef struct lam_sweep:
+        void *rises
+        uint32_t a[LAM_LANES]
+        uint32_t b[LAM_LANES]
+        uint32_t c[LAM_LANES]
+        uint32_t counter
+        double change[LAM_LANES]
+        int8_t accepted[LAM_LANES]
 
     ctypedef struct lam_lanes:
         core.lam_course course
         lam_lanes_state state
-        size_t count
+        lam_sweep sweep
+        size_t count, arrays_size
         uint8_t *start
 
     lam_lane_type lam_lane_type_of(const quadratic *)
@@ -88,6 +101,40 @@ cdef class Lanes(Engine):
         with nogil:
             state = lam_lanes_best(&self.lanes, lane, &cost)
         return self.kernel.read(state), cost
+
+    def save(self):
+        cdef lam_lanes_state *state = &self.lanes.state
+        cdef lam_sweep *sweep = &self.lanes.sweep
+        return self.save_course() | {
+            "states": {},
+            "arrays": saved_bytes(sweep.rises, self.lanes.arrays_size),
+            "rng": [<object>sweep.a, <object>sweep.b, <object>sweep.c, sweep.counter],
+            "schedules": [
+                [<object>state.schedule[lane], <object>state.control[lane]]
+                for lane in range(LAM_LANES)
+            ],
+            "costs": [<object>state.first_cost, <object>sweep.change, <object>state.best_cost],
+            "stop_cost": state.stop_cost,
+            "cursor": state.cursor,
+            "accepted": saved_bytes(sweep.accepted, LAM_LANES),
+        }
+
+    def resume(self, dict saved, bint _keep_caches, double spent):
+        """Follows `begin`."""
+        cdef lam_lanes_state *state = &self.lanes.state
+        cdef lam_sweep *sweep = &self.lanes.sweep
+        self.load_course(saved)
+        for lane in range(LAM_LANES):
+            schedule = saved["schedules"][lane]
+            self.load_schedule(&state.schedule[lane], &state.control[lane], schedule)
+        load_bytes(sweep.rises, self.lanes.arrays_size, saved["arrays"])
+        load_bytes(sweep.accepted, LAM_LANES, saved["accepted"])
+        sweep.a, sweep.b, sweep.c, sweep.counter = saved["rng"]
+        state.first_cost, sweep.change, state.best_cost = saved["costs"]
+        state.stop_cost = saved["stop_cost"]
+        state.cursor = saved["cursor"] % self.kernel.services.setup.x_length
+        core.lam_course_resume(self.course, spent)
+        return self.stop_reason()
 
     def best_lane(self):
         costs = [self.lanes.state.best_cost[lane] for lane in range(self.lanes.count)]

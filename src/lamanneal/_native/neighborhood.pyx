@@ -22,6 +22,13 @@ cdef class NeighborhoodKernel(ObjectKernel):
     cdef object read(self, const void *state):
         return self.guard.restored if held(state) is self.guard.spoiled else held(state)
 
+    def memory(self):
+        return self.rng.getstate(), self.guard.copying
+
+    def recall(self, memory):
+        self.rng.setstate(memory[0])
+        self.guard.copying = memory[1]
+
     cdef object next_state(self, state):
         self.calls += 1
         if self.calls < self.next_guarded:

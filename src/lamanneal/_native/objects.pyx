@@ -25,6 +25,12 @@ cdef class ObjectKernel(Kernel):
     cdef object read(self, const void *state):
         return held(state)
 
+    cdef dict save(self, const void *state):
+        return {"x": self.read(state)}
+
+    cdef int load(self, void *state, dict saved) except -1:
+        return self.write(state, saved["x"])
+
     cdef str describe(self, const void *move):
         return f"{held(move)!r:.200}"
 

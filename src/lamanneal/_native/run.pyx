@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from lamanneal._native cimport core
-from lamanneal._native.engine cimport Engine
+from lamanneal._native.engine cimport Engine, load_bytes, saved_bytes
 from lamanneal._native.kernel cimport Kernel
 
 
@@ -87,6 +87,49 @@ cdef class Run(Engine):
             &self.run.schedule, &self.run.walk.control
         )
         return self.run.walk.cost, now.temperature, now.acceptance_rate, now.target_rate
+
+    def save(self):
+        cdef core.lam_run *run = &self.run
+        cdef const char *error
+        cdef const void *candidate = core.lam_run_candidate(run, &error)
+        if error:
+            self.kernel.raise_error(error)
+        states = {"present": self.kernel.save(run.walk.state)}
+        if run.audited_cost < INFINITY:
+            states["audited"] = self.kernel.save(run.audited)
+        if candidate:
+            states["candidate"] = self.kernel.save(candidate)
+        scratch_size = self.kernel.services.setup.scratch_size
+        return self.save_course() | {
+            "states": states,
+            "scratch": saved_bytes(run.walk.context.scratch, scratch_size),
+            "rng": saved_bytes(&run.walk.context.rng, sizeof(run.walk.context.rng)),
+            "schedule": [<object>run.schedule, <object>run.walk.control],
+            "costs": [run.walk.cost, run.walk.best_cost, run.walk.stop_cost, run.audited_cost],
+            "audit": [run.next_audit, run.largest_cost, run.drift],
+            "accepted": run.walk.accepted,
+        }
+
+    def resume(self, dict saved, bint keep_caches, double spent):
+        cdef core.lam_run *run = &self.run
+        self.load_course(saved)
+        self.load_schedule(&run.schedule, &run.walk.control, saved["schedule"])
+        states = saved["states"]
+        self.kernel.load(run.walk.state, states["present"])
+        run.walk.cost, run.walk.best_cost, run.walk.stop_cost, audited_cost = saved["costs"]
+        if audited_cost < INFINITY:
+            self.kernel.load(run.audited, states["audited"])
+            run.audited_cost = audited_cost
+        if "candidate" in states:
+            self.kernel.load(run.journal.kept.base, states["candidate"])
+        scratch_size = self.kernel.services.setup.scratch_size
+        load_bytes(run.walk.context.scratch, scratch_size, saved["scratch"])
+        load_bytes(&run.walk.context.rng, sizeof(run.walk.context.rng), saved["rng"])
+        run.next_audit, run.largest_cost, run.drift = saved["audit"]
+        run.next_audit = max(run.next_audit, run.course.iterations + 1)
+        run.walk.accepted = saved["accepted"]
+        core.lam_run_resume(run, "candidate" in states, keep_caches, spent)
+        return self.outcome()
 
     def best_lane(self):
         return 0

@@ -31,6 +31,7 @@ def _swamps_sums(*weights: NDArray[np.float64]) -> bool:
 class Quadratic(NativeProblem):
     _form: ClassVar[int]  # quadratic_form
     _low: ClassVar[int] = 0
+    _exact_caches = False
 
     def _set_model(self, linear: NDArray[np.float64], couplings: Any, offset: float = 0) -> None:
         """`couplings` is a symmetric `csr_array` with no diagonal."""
@@ -74,6 +75,9 @@ class Quadratic(NativeProblem):
 
     def _encode(self, x: Any, name: str) -> Any:
         return _checks.two_valued(x, self.n, name, self._low) == 1
+
+    def _vet(self, x: Any) -> None:
+        _checks.two_valued(x, self.n, "a saved state")
 
     def _decode(self, x: Any) -> Any:
         return x.astype(np.int64) * (1 - self._low) + self._low

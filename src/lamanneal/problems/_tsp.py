@@ -113,6 +113,10 @@ class TSP(NativeProblem):
             return Kernel("tsp_two_change", **shared)
         return Kernel("tsp_directed" if self._directed else "tsp_near", **shared, **self._near)
 
+    def _identity(self) -> tuple[str, dict[str, Any]]:
+        given = self._values if self._points is None else self._points
+        return f"TSP {self._moves}", {"metric": int(self._formula), "values": given}
+
     def _default_schedule(self) -> Schedule:
         return UphillLam() if self._moves == "near" else SelfTuningLam()
 

@@ -8,12 +8,13 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal._jobs import Job
+from lamanneal._calls.jobs import Job
+from lamanneal._calls.settings import Settings
+from lamanneal._checkpoint.values import State, decode
 from lamanneal._native.engine import Engine
 from lamanneal._native.lanes import Lanes
 from lamanneal._native.run import Run
 from lamanneal._result import RunResult, Snapshot, Trace, Tuning
-from lamanneal._settings import Settings
 
 
 def _trace(samples: NDArray[np.void]) -> Trace:
@@ -27,20 +28,33 @@ class Watcher(Protocol):
     slice_seconds: float
     slice_iterations: int
 
-    def show(self, active: "ActiveRun") -> None: ...
-    def stop_reason(self, active: "ActiveRun") -> str | None: ...
+    def look(self, active: "ActiveRun") -> str | None:
+        """Returns a reason to stop, or None."""
 
 
 class ActiveRun:
-    def __init__(self, settings: Settings, job: Job, deadline: float) -> None:
+    _annealing_share = 1.0  # of the time, where the schedule is fitted into it
+
+    def __init__(self, settings: Settings, job: Job, deadline: float, saved: str | None) -> None:
         self._problem = problem = settings.problem
         self._has_moves = problem._has_moves()
         self.job = job
+        self._saved = decode(saved, settings.allow_pickle) if saved else None
+        self._under_way = False
         kernel, self._start = problem._open(settings.start, settings.seed, job.runs[0])
+        self._kernel = kernel
+        # A job that is fitted into the time goes on as if it had begun that much earlier.
+        self._begun, self._deadline = perf_counter(), deadline
+        if self._saved:
+            kernel.recall(self._saved["kernel"])
+            if job.iterations is None:
+                left = max(1 - self._saved["fraction"], 1e-9)
+                self._begun = deadline - max(deadline - self._begun, 1e-9) / left
+        share = self._annealing_share if job.iterations is None else 1
         plan = (
             settings.schedule._recipe_for(problem._uphill_hints),
-            job.iterations if self._has_moves else 0,
-            deadline - perf_counter(),
+            self._annealing_iterations() if self._has_moves else 0,
+            share * (deadline - self._begun),
             settings.target_cost,
             settings.trace,
             settings.check,
@@ -50,6 +64,9 @@ class ActiveRun:
             if job.in_lanes
             else Run(kernel, plan, settings.seed, job.runs[0])
         )
+
+    def _annealing_iterations(self) -> int | None:
+        return self.job.iterations
 
     @property
     def iterations(self) -> int:
@@ -64,26 +81,53 @@ class ActiveRun:
     def best_cost(self) -> float:
         return self._engine.best_cost
 
+    @property
+    def between_iterations(self) -> bool:
+        """Whether the job is in a state that can be saved."""
+        return self._under_way and not self._engine.failed
+
+    def save(self) -> dict[str, Any]:
+        engine = self._engine.save()
+        for state in engine["states"].values():
+            state["x"] = State(state["x"])
+        return {"engine": engine, "kernel": self._kernel.memory(), "fraction": self.fraction}
+
+    def _resume(self, engine: dict[str, Any]) -> str | None:
+        problem = self._problem
+        spent = perf_counter() - self._begun if self.job.iterations is None else 0
+        try:
+            for state in engine["states"].values():
+                problem._vet(state["x"])
+            if self.job.in_lanes:
+                self._engine.begin(self._start)
+            return self._engine.resume(engine, not problem._exact_caches, spent)
+        except (ValueError, TypeError, LookupError, OverflowError, RuntimeError) as error:
+            raise ValueError(f"a run in the checkpoint is from another problem: {error}") from error
+
     def run_to_end(self, watcher: Watcher) -> str:
         """Returns why the job has ended."""
-        reason = self._engine.begin(self._start)
+        saved = self._saved
+        reason = self._resume(saved["engine"]) if saved else self._engine.begin(self._start)
+        self._under_way = True
         while reason is None:
-            reason = self._engine.advance(watcher.slice_seconds, watcher.slice_iterations)
-            watcher.show(self)
-            reason = reason or watcher.stop_reason(self)
+            reason = watcher.look(self) or self._engine.advance(
+                watcher.slice_seconds, watcher.slice_iterations
+            )
         return "no_moves" if reason == "iterations" and not self._has_moves else reason
 
     def _best(self, lane: int = 0, salvage: bool = False) -> tuple[Any, float]:
         best = self._engine.best(lane, salvage)
         return (None, math.inf) if best is None else (self._problem._decode(best[0]), best[1])
 
-    def snapshot(self, elapsed: float) -> Snapshot:
+    def snapshot(self) -> Snapshot:
         lane = self._engine.best_lane()
         iterations, reading = self.iterations * len(self.job.runs), self._engine.reading(lane)
-        return Snapshot(*self._best(lane), iterations, elapsed, self.fraction, *reading)
+        return Snapshot(*self._best(lane), iterations, 0.0, self.fraction, *reading)
 
     def results(self, stop_reason: str, *, salvage: bool = False) -> list[RunResult]:
         """With `salvage`, the problem has failed and may fail again."""
+        if self._saved and not self._under_way:
+            return []  # the checkpoint's own snapshot stands
         if not salvage and not self._problem._trusted and (drift := self._engine.audit()):
             warnings.warn(
                 f"the differences that propose reported strayed from the true cost by {drift:.6g}; "
