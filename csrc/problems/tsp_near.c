@@ -75,7 +75,7 @@ LAM__INLINE double propose_in(lam_context *context, const void *state, void *out
         k = k == count ? 0 : k;
     }
     candidate t3 = near[k];
-    if (LAM__RARELY(first_edge > near[count - 1].distance)) {
+    if (first_edge > near[count - 1].distance) {
         int32_t far = trade_long_edge(context, t2, choices >> 8);
         if ((choices & 8) && far != t1 && far != t2 && far != after)
             t3 = (candidate){DISTANCE(t2, far), far};

@@ -92,8 +92,8 @@ class Board:
     def best_state(self) -> tuple[Any, float]:
         known: list[RunResult | Snapshot | None] = [self._best]
         known += [report.snapshot for report in self.open.values()]
-        best = min(filter(None, known), key=lambda each: each.cost, default=None)
-        return (best.x, best.cost) if best else (None, math.inf)
+        pairs = [(each.x, each.cost) for each in known if each]
+        return min(pairs, key=lambda pair: pair[1], default=(None, math.inf))
 
     def runs(self) -> list[RunResult]:
         results = {key: outcome.results for key, outcome in self.complete.items()}

@@ -40,9 +40,7 @@ def _tree(value: Any, allow_pickle: bool, seen: set[int] | None) -> Any:
     if kind is bytes:
         return {"bytes": _text(value)}
     if seen is not None and kind in (list, dict, set, np.ndarray):
-        if id(value) in seen or (
-            getattr(value, "base", None) is not None and id(value.base) in seen
-        ):
+        if id(value) in seen:
             raise _NotPlainError(f"the same {kind.__name__} twice")
         seen.add(id(value))
     if (kind is np.ndarray or isinstance(value, np.generic)) and value.dtype.kind in _ARRAY_KINDS:

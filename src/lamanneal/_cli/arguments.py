@@ -44,6 +44,8 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     add("--iterations", type=_iterations, metavar="N", help="how many moves to try, such as 1e6")
     add("--seed", type=_seed, metavar="N", help="the random seed (default: a fresh one)")
     add("--runs", type=_from_one, default=1, metavar="N", help="keep the best of N runs")
+    add("--workers", type=_workers, default=1, metavar="N", help="runs at once; -1 for every core")
+    add("--checkpoint", metavar="PATH", help="save here on the way, and resume from it")
     add("--schedule", choices=SCHEDULES, help="the schedule (default: the problem's own)")
     add("--output", metavar="PATH", help="write the solution here, in a form that suits FILE")
     add("--plot", metavar="PATH", help="draw the run here, as .png, .svg or .pdf")
@@ -107,6 +109,10 @@ def _seed(text: str) -> int:
 
 def _from_one(text: str) -> int:
     return _whole_number(text, 1)
+
+
+def _workers(text: str) -> int:
+    return -1 if text == "-1" else _from_one(text)
 
 
 def _encoding(text: str) -> str:

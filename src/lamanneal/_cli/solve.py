@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import lamanneal as la
 from lamanneal._cli import figure, report
@@ -59,6 +59,8 @@ def _anneal(instance: Instance, arguments: Namespace) -> tuple[la.Result, Status
             schedule=SCHEDULES[arguments.schedule]() if arguments.schedule else None,
             seed=arguments.seed,
             runs=arguments.runs,
+            workers=arguments.workers,
+            checkpoint=arguments.checkpoint,
             trace=0 if arguments.plot is None else figure.SAMPLES,
             progress=stderr_is_terminal(),
         )
@@ -66,8 +68,9 @@ def _anneal(instance: Instance, arguments: Namespace) -> tuple[la.Result, Status
         best: la.Result | None = getattr(interrupt, "anneal_result", None)
         if best is None:
             raise
-        return best, Status.INTERRUPTED
-    except ValueError as error:
+        # The best run itself may have finished earlier.
+        return replace(best, stop_reason="interrupted"), Status.INTERRUPTED
+    except (ValueError, OSError) as error:
         raise CommandError(f"lamanneal: {error}") from None
     return result, Status.DONE
 

@@ -102,7 +102,8 @@ class PolishedRun(ActiveRun):
             raise _StopError("iterations")
         if now >= self._deadline:
             raise _StopError("time_limit")
-        if now >= self._next_look or self._calls % self._watcher.slice_iterations == 0:
+        due = now >= self._next_look or self._calls % self._watcher.slice_iterations == 0
+        if due and 2 * self._calls >= len(self._log):  # nothing is new while the log is replayed
             if reason := self._watcher.look(self):
                 raise _StopError(reason)
             self._next_look = perf_counter() + self._watcher.slice_seconds

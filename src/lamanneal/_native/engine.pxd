@@ -1,7 +1,7 @@
 cimport numpy as cnp
 from libc.string cimport memcpy
 
-from lamanneal._native cimport core
+cimport lamanneal._native.core as core
 
 
 cdef class Engine:

@@ -3,7 +3,7 @@
 from libc.stdint cimport int8_t, uint8_t, uint32_t, uint64_t
 
 from lamanneal cimport lam_rng
-from lamanneal._native cimport core
+cimport lamanneal._native.core as core
 from lamanneal._native.engine cimport Engine, load_bytes, saved_bytes
 from lamanneal._native.kernel cimport Kernel
 
@@ -129,8 +129,12 @@ cdef class Lanes(Engine):
             self.load_schedule(&state.schedule[lane], &state.control[lane], schedule)
         load_bytes(sweep.rises, self.lanes.arrays_size, saved["arrays"])
         load_bytes(sweep.accepted, LAM_LANES, saved["accepted"])
-        sweep.a, sweep.b, sweep.c, sweep.counter = saved["rng"]
-        state.first_cost, sweep.change, state.best_cost = saved["costs"]
+        a, b, c, sweep.counter = saved["rng"]
+        first, change, best = saved["costs"]
+        for lane in range(LAM_LANES):
+            sweep.a[lane], sweep.b[lane], sweep.c[lane] = a[lane], b[lane], c[lane]
+            state.first_cost[lane], state.best_cost[lane] = first[lane], best[lane]
+            sweep.change[lane] = change[lane]
         state.stop_cost = saved["stop_cost"]
         state.cursor = saved["cursor"] % self.kernel.services.setup.x_length
         core.lam_course_resume(self.course, spent)

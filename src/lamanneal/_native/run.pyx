@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
-from lamanneal._native cimport core
+cimport lamanneal._native.core as core
 from lamanneal._native.engine cimport Engine, load_bytes, saved_bytes
 from lamanneal._native.kernel cimport Kernel
 

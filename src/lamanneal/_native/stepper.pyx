@@ -3,7 +3,7 @@
 from libc.stdint cimport uint64_t
 
 from lamanneal cimport lam_rng
-from lamanneal._native cimport core
+cimport lamanneal._native.core as core
 
 from lamanneal._result import Tuning
 

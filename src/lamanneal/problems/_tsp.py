@@ -122,7 +122,7 @@ class TSP(NativeProblem):
 
     def _uphill_hints(self) -> UphillHints:
         if self._moves == "near":
-            return UphillHints(0.3, 0.01, period=self.n)
+            return UphillHints(0.45, 0.01, period=self.n)
         return UphillHints(min(30 / max(self.n, 1), 0.25))
 
     def _default_iterations(self) -> int:
