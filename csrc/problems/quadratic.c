@@ -82,11 +82,17 @@ static void initial(lam_context *context, void *state) {
         ((uint8_t *)state)[i] = (uint8_t)(lam_bits(&context->rng) >> 63);
 }
 
-static void prepare(lam_context *context, void *state) {
+static void check_scratch(lam_context *context, void *state) {
+    (void)state;
     const quadratic *self = context->data;
     sweep *now = context->scratch;
     if (self->n && (now->cursor >= self->n || now->pending))
         context->error = lam_bad_scratch;
+}
+
+static void prepare(lam_context *context, void *state) {
+    const quadratic *self = context->data;
+    check_scratch(context, state);
     for (uint32_t i = 0; i < self->n; i++)
         rises_of(self, state)[i] = quadratic_rise(self, state, i);
 }
@@ -202,11 +208,6 @@ LAM__INLINE void flip(lam_context *context, void *state, const void *move) {
 #include "lamanneal/loop.h"
 
 const lam_problem lam_quadratic_uncached = {
-    LAM_HEADER,
-    LAM_INLINED(uncached_loop),
-    .create = create_uncached,
-    .initial = initial,
-    .cost = cost,
-    .propose = propose_uncached,
-    .apply = flip,
+    LAM_HEADER,   LAM_INLINED(uncached_loop), .create = create_uncached,   .initial = initial,
+    .cost = cost, .prepare = check_scratch,   .propose = propose_uncached, .apply = flip,
 };

@@ -60,6 +60,10 @@ static void open_block(lam_schedule *schedule, lam__control *control) {
 /* Only downhill moves are taken, so that a given start survives while the scale is measured. */
 static void probe(lam_schedule *schedule, lam__control *control) {
     double enough = lam__min(0.005 * (double)schedule->length, 200);
+    /* A whole sweep mends a start's plain flaws before any heat can lead away from it. */
+    if (given(schedule, REFINE, 0))
+        enough =
+            lam__max(enough, lam__min(given(schedule, PERIOD, 0), (double)schedule->length / 4));
     if (!control->changed || (double)schedule->position < enough) {
         schedule->phase_end = schedule->position + 4 + schedule->position / 4;
         control->target_base = target_rate(schedule);
