@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 int lam_use_avx2(void) {
-#if defined(__x86_64__) && defined(__GNUC__)
+#ifdef LAM_HAS_AVX2
     const char *portable = getenv("LAMANNEAL_PORTABLE");
     return !(portable && *portable) && __builtin_cpu_supports("avx2");
 #else

@@ -3,7 +3,9 @@
 #ifndef LAM_CPU_H
 #define LAM_CPU_H
 
-#if defined(__x86_64__) && defined(__GNUC__)
+/* Not on Windows, where GCC does not align the stack for the vectors that it spills. */
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
+#define LAM_HAS_AVX2 1
 #define LAM_AVX2 __attribute__((target("avx2")))
 #else
 #define LAM_AVX2
