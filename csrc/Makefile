@@ -9,6 +9,12 @@ TEST_DIR := ../tests/csrc
 # The floating-point flags are those of setup.py.
 COMPILE := $(CC) -std=c11 -Wall -Wextra -Werror -ffp-contract=off -fno-math-errno \
 	-I. -Iinclude $(CPPFLAGS) $(CFLAGS)
+ifneq ($(findstring mingw,$(shell $(CC) -dumpmachine)),)
+# The tests set the environment in POSIX's way.
+TEST_FLAGS := '-Dsetenv(name,value,replace)=_putenv_s(name,value)' \
+	'-Dunsetenv(name)=_putenv_s(name,"")'
+EXE := .exe
+endif
 
 below = $(foreach entry,$(wildcard $1*),$(call below,$(entry)/) $(filter %.c,$(entry)))
 CORE := $(patsubst %.c,$(BUILD)/core/%.o,$(call below,))
@@ -23,7 +29,7 @@ all: $(PROGRAMS)
 test: $(RUNS)
 
 $(RUNS): run-%: $(BUILD)/%
-	$(RUNNER) $(abspath $<)
+	$(RUNNER) $(abspath $<)$(EXE)
 
 $(PROGRAMS): $(BUILD)/%: $(BUILD)/tests/%.o $(filter-out $(MAINS),$(TESTS)) $(CORE)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -lm $(LDLIBS) -o $@
@@ -34,7 +40,7 @@ $(BUILD)/core/%.o: %.c $(BUILD)/flags
 
 $(BUILD)/tests/%.o: $(TEST_DIR)/%.c $(BUILD)/flags
 	@mkdir -p $(@D)
-	$(COMPILE) -MMD -MP -c $< -o $@
+	$(COMPILE) $(TEST_FLAGS) -MMD -MP -c $< -o $@
 
 # Rewritten only when the compiler or its flags change, which then rebuilds everything.
 $(BUILD)/flags: force
