@@ -40,13 +40,15 @@ class ActiveRun:
         self._has_moves = problem._has_moves()
         self.job = job
         self._saved = decode(saved, settings.allow_pickle) if saved else None
-        self._under_way = False
+        self._under_way = self._closed = False
         kernel, self._start = problem._open(settings.start, settings.seed, job.runs[0])
         self._kernel = kernel
         # A job that is fitted into the time goes on as if it had begun that much earlier.
         self._begun, self._deadline = perf_counter(), deadline
         if self._saved:
             kernel.recall(self._saved["kernel"])
+            if not 0 <= self._saved["fraction"] <= 1:
+                raise ValueError("a run's fraction is not between 0 and 1")
             if job.iterations is None:
                 left = max(1 - self._saved["fraction"], 1e-9)
                 self._begun = deadline - max(deadline - self._begun, 1e-9) / left
@@ -84,7 +86,7 @@ class ActiveRun:
     @property
     def between_iterations(self) -> bool:
         """Whether the job is in a state that can be saved."""
-        return self._under_way and not self._engine.failed
+        return self._under_way and not self._closed and not self._engine.failed
 
     def save(self) -> dict[str, Any]:
         engine = self._engine.save()
@@ -92,22 +94,21 @@ class ActiveRun:
             state["x"] = State(state["x"])
         return {"engine": engine, "kernel": self._kernel.memory(), "fraction": self.fraction}
 
-    def _resume(self, engine: dict[str, Any]) -> str | None:
-        problem = self._problem
+    def begin(self) -> str | None:
+        """Starts the job, or takes it up where it was saved. Returns why it has ended, or None."""
+        if not self._saved:
+            return self._engine.begin(self._start)
+        problem, engine = self._problem, self._saved["engine"]
         spent = perf_counter() - self._begun if self.job.iterations is None else 0
-        try:
-            for state in engine["states"].values():
-                problem._vet(state["x"])
-            if self.job.in_lanes:
-                self._engine.begin(self._start)
-            return self._engine.resume(engine, not problem._exact_caches, spent)
-        except (ValueError, TypeError, LookupError, OverflowError, RuntimeError) as error:
-            raise ValueError(f"a run in the checkpoint is from another problem: {error}") from error
+        for state in engine["states"].values():
+            problem._vet(state["x"])
+        if self.job.in_lanes:
+            self._engine.begin(self._start)
+        return self._engine.resume(engine, not problem._exact_caches, spent)
 
     def run_to_end(self, watcher: Watcher) -> str:
         """Returns why the job has ended."""
-        saved = self._saved
-        reason = self._resume(saved["engine"]) if saved else self._engine.begin(self._start)
+        reason = self.begin()
         self._under_way = True
         while reason is None:
             reason = watcher.look(self) or self._engine.advance(
@@ -128,6 +129,8 @@ class ActiveRun:
         """With `salvage`, the problem has failed and may fail again."""
         if self._saved and not self._under_way:
             return []  # the checkpoint's own snapshot stands
+        if not salvage:
+            self._closed = True  # the last audit would change the course of a resumed run
         if not salvage and not self._problem._trusted and (drift := self._engine.audit()):
             warnings.warn(
                 f"the differences that propose reported strayed from the true cost by {drift:.6g}; "

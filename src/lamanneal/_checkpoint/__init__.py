@@ -1,4 +1,4 @@
-"""Checkpoints. docs/parallel-and-long-runs.md describes the format."""
+"""Checkpoints. docs/checkpoints.md describes the format."""
 
 import os
 from dataclasses import KW_ONLY, dataclass

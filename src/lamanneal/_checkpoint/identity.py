@@ -58,6 +58,8 @@ def has_cost(problem: Annealable, x: Any, cost: float) -> bool:
     """Code cannot be compared, but what it makes of a state can. A noisy cost is let through."""
     try:
         found = problem.cost(x)
-        return math.isclose(found, cost, rel_tol=1e-12) or problem.cost(x) != found
+        if math.isclose(found, cost, rel_tol=1e-12):
+            return True
+        return math.isfinite(found) and problem.cost(x) != found
     except Exception:
         return False

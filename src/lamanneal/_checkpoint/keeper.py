@@ -8,10 +8,11 @@ from time import perf_counter
 from typing import Any
 
 from lamanneal._calls.board import Board
-from lamanneal._calls.worker import WORK_PER_SAVE, Outcome, Report
+from lamanneal._calls.worker import WORK_PER_SAVE
 from lamanneal._checkpoint import Checkpoint, file, records
-from lamanneal._checkpoint.identity import has_cost, identity
-from lamanneal._checkpoint.values import PickleRefusedError, State, decode, encode
+from lamanneal._checkpoint.identity import identity
+from lamanneal._checkpoint.loading import load
+from lamanneal._checkpoint.values import State, encode
 
 
 class Keeper:
@@ -21,6 +22,7 @@ class Keeper:
         self._path = os.path.realpath(options.path)
         self._save_at = self._earlier_seconds = 0.0
         self._warned = False
+        self._on_disk = self._progress()
         self._witness: list[Any] | None = None  # the first state seen, and its cost
         board.settings.saves, board.settings.allow_pickle = True, options.allow_pickle
         folder = os.path.dirname(self._path)
@@ -33,58 +35,20 @@ class Keeper:
             self._resume(file.read(self._path))
 
     def _resume(self, content: bytes) -> None:
-        board, settings, allow_pickle = (
-            self._board,
-            self._board.settings,
-            self._options.allow_pickle,
-        )
-        try:
-            stored = decode(content, allow_pickle)
-            outcomes = [records.outcome(record) for record in stored["complete"]]
-            reports = [records.report(record) for record in stored["open"]]
-            theirs, self._witness = dict(stored["identity"]), stored["witness"]
-            self._earlier_seconds = float(stored["seconds"])
-        except PickleRefusedError:
-            raise file.refusal(
-                self._path,
-                "holds pickled states, which can run code: if you trust it, "
-                "pass checkpoint=lamanneal.Checkpoint(path, allow_pickle=True)",
-            ) from None
-        except Exception as error:
-            raise file.refusal(self._path, f"is corrupt: {error!r:.100}") from error
-        if not settings.seed_given and isinstance(theirs.get("seed"), int):
-            settings.seed = self._identity["seed"] = theirs["seed"]
-        self._check_identity(theirs)
-        self._check_costs(outcomes, reports)
-        if not board.jobs.includes(
-            [each.job for each in outcomes] + [each.job for each in reports]
-        ):
-            raise file.refusal(self._path, "is from other settings: its restarts differ")
+        board = self._board
+        stored = load(self._path, content, board, self._identity)
+        self._witness, self._earlier_seconds = stored.witness, stored.seconds
         if self._identity["time_limit"] is not None:
             board.deadline -= self._earlier_seconds
-        for outcome in outcomes:
+        for outcome in stored.outcomes:
             board.finish(outcome)
-        for report in reports:
+        for report in stored.reports:
             board.update(report)
+        self._on_disk = self._progress()
 
-    def _check_identity(self, theirs: dict[str, Any]) -> None:
-        for name, ours in self._identity.items():
-            if theirs.get(name) == ours:
-                continue
-            if name == "problem":
-                raise file.refusal(self._path, "is from another problem")
-            shown = name not in ("schedule", "start")
-            values = f" ({theirs.get(name)} there, {ours} here)" if shown else ""
-            raise file.refusal(self._path, f"is from other settings: {name} differs{values}")
-
-    def _check_costs(self, outcomes: list[Outcome], reports: list[Report]) -> None:
-        known: list[Any] = [*(outcome.results[0] for outcome in outcomes[:1])]
-        known += [report.snapshot for report in reports[:1]]
-        for x, cost in filter(None, [self._witness, *((each.x, each.cost) for each in known)]):
-            if cost < math.inf and not has_cost(self._board.settings.problem, x, cost):
-                raise file.refusal(
-                    self._path, f"is from another problem: a state in it no longer costs {cost}"
-                )
+    def _progress(self) -> tuple[int, list[str]]:
+        board = self._board
+        return len(board.complete), [each.saved for each in board.open.values() if each.saved]
 
     def save_if_due(self) -> None:
         if perf_counter() >= self._save_at:
@@ -92,11 +56,12 @@ class Keeper:
 
     def save(self) -> None:
         board, begun = self._board, perf_counter()
-        reports = [report for report in board.open.values() if report.saved]
-        if not reports and not board.complete:
+        if (progress := self._progress()) == self._on_disk:
             return
+        reports = [report for report in board.open.values() if report.saved]
         if self._witness is None and (best := board.best_state())[1] < math.inf:
-            self._witness = list(best)
+            problem = board.settings.problem
+            self._witness = [best[0], best[1] if problem._exact_caches else problem.cost(best[0])]
         content = {
             "identity": self._identity,
             "seconds": self._earlier_seconds + begun - board.begun,
@@ -106,6 +71,7 @@ class Keeper:
         }
         try:
             file.write(self._path, encode(content, self._options.allow_pickle).encode())
+            self._on_disk = progress
         except OSError as error:
             if not self._warned:
                 self._warned = True

@@ -1,6 +1,7 @@
 """A board's jobs as plain data, and back."""
 
 import dataclasses
+import math
 from typing import Any
 
 from lamanneal._calls.jobs import Job
@@ -20,8 +21,31 @@ def _job_record(job: Job) -> list[Any]:
     return [job.runs.start, job.runs.stop, job.iterations, job.in_lanes]
 
 
+def _expect(value: Any, *kinds: type) -> None:
+    if type(value) not in kinds or value != value:
+        raise ValueError(f"{value!r:.40} stands in place of a {kinds[0].__name__}")
+
+
+def amount(value: Any, most: float = 2.0**100) -> float:
+    _expect(value, float, int)
+    if not 0 <= value <= most:
+        raise ValueError(f"{value!r:.40} is out of range")
+    return float(value)
+
+
+def cost(value: Any) -> float:
+    """Infinite if no state has been found."""
+    _expect(value, float, int)
+    if value == -math.inf:
+        raise ValueError("a cost is -inf")
+    return float(value)
+
+
 def _job(record: list[Any]) -> Job:
-    return Job(range(*record[:2]), *record[2:])
+    first, after, iterations, in_lanes = record
+    _expect(iterations, int, type(None))
+    _expect(in_lanes, bool)
+    return Job(range(first, after), iterations, in_lanes)
 
 
 def outcome_record(outcome: Outcome) -> dict[str, Any]:
@@ -37,8 +61,14 @@ def outcome(record: dict[str, Any]) -> Outcome:
     for run in record["runs"]:
         tuning = run["tuning"] and Tuning(**run["tuning"])
         trace = run["trace"] and Trace(**run["trace"])
-        results.append(RunResult(**run | {"tuning": tuning, "trace": trace}))
-    return Outcome(_job(record["job"]), results, True, None)
+        amount(run["iterations"])
+        _expect(run["stop_reason"], str)
+        parts = {"cost": cost(run["cost"]), "tuning": tuning or None, "trace": trace or None}
+        results.append(RunResult(**run | parts))
+    job = _job(record["job"])
+    if not results or len(results) != len(job.runs):
+        raise ValueError("a job lacks the results of its runs")
+    return Outcome(job, results, True, None)
 
 
 def report_record(report: Report) -> dict[str, Any]:
@@ -47,5 +77,10 @@ def report_record(report: Report) -> dict[str, Any]:
 
 
 def report(record: dict[str, Any]) -> Report:
+    amount(record["fraction"], 1)
+    amount(record["iterations"])
+    cost(record["best_cost"])
+    cost(record["snapshot"]["cost"])
+    _expect(record["saved"], str)
     parts = {"job": _job(record["job"]), "snapshot": Snapshot(**record["snapshot"])}
     return Report(**record | parts)

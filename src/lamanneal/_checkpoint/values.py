@@ -10,6 +10,7 @@ import numpy as np
 _SCALARS = (type(None), bool, int, float, str)
 _COLLECTIONS = {"tuple": tuple, "set": set, "frozenset": frozenset}
 _ARRAY_KINDS = "biufcSU"
+_MOST_DECIMAL_BITS = 2000  # Python may refuse to convert more than 640 decimal digits
 
 
 class _NotPlainError(Exception):
@@ -33,6 +34,8 @@ def _text(raw: bytes) -> str:
 
 def _tree(value: Any, allow_pickle: bool, seen: set[int] | None) -> Any:
     kind = type(value)
+    if kind is int and value.bit_length() > _MOST_DECIMAL_BITS:
+        return {"int": hex(value)}
     if kind in _SCALARS:
         return value
     if kind is State:
@@ -45,7 +48,8 @@ def _tree(value: Any, allow_pickle: bool, seen: set[int] | None) -> Any:
         seen.add(id(value))
     if (kind is np.ndarray or isinstance(value, np.generic)) and value.dtype.kind in _ARRAY_KINDS:
         shape = value.shape if kind is np.ndarray else None
-        return {"array": [value.dtype.str, shape, _text(value.tobytes())]}
+        array = np.asarray(value)  # an empty string is one character wide only as an array
+        return {"array": [array.dtype.str, shape, _text(array.tobytes())]}
     if kind is dict:
         items = [[_tree(each, allow_pickle, seen) for each in item] for item in value.items()]
         return {"dict": items}
@@ -81,6 +85,8 @@ def decode(text: str | bytes, allow_pickle: bool) -> Any:
         ((tag, content),) = tagged.items()
         if tag == "dict":
             return dict(content)
+        if tag == "int":
+            return int(content, 16)
         if tag == "bytes":
             return binascii.a2b_base64(content)
         if tag == "array":

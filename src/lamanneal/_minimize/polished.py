@@ -42,6 +42,8 @@ class PolishedRun(ActiveRun):
         super().__init__(settings, job, deadline, saved)
         # A solver cannot be saved, so a resumed polish starts again, and is told the costs it saw.
         self._log = array("d", self._saved["polish"].tobytes() if self._saved else b"")
+        if len(self._log) % 2 or not (np.array(self._log) > -math.inf).all():
+            raise ValueError("the polish's log does not hold pairs of a mark and a cost")
 
     def _annealing_iterations(self) -> int | None:
         calls = self.job.iterations
@@ -83,7 +85,8 @@ class PolishedRun(ActiveRun):
 
     def run_to_end(self, watcher: Watcher) -> str:
         reason = super().run_to_end(watcher)
-        if reason not in ("iterations", "time_limit") or not self._function.polished:
+        annealed = reason == ("time_limit" if self.job.iterations is None else "iterations")
+        if not annealed or not self._function.polished:
             return reason
         x, cost = self._best()
         if x is None:  # nothing was finite, so search on from a corner

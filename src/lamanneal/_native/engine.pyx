@@ -8,6 +8,9 @@ cnp.import_array()
 
 # In the order of lam_status and of lam_sample.
 cdef tuple STOP_REASONS = (None, "iterations", "time_limit", "target_cost", None)
+# No run that is fitted into a time counts further, and sums of such counts cannot overflow.
+cdef object MOST_TIMED = 2**62
+cdef int LAWS = 6  # in lam__law
 SAMPLE = np.dtype(
     [(name, np.int64) for name in ("iteration", "accepted")]
     + [
@@ -44,7 +47,10 @@ cdef class Engine:
         length, planned = self.course.plan.trace_length, self.course.plan.iterations
         timed = planned == core.LAM_ENDLESS
         due = length if timed or not length else ((iterations + 1) * length - 1) // planned
-        if iterations > planned or traced > min(due, length) or (not timed and traced < min(due, length)):
+        due = min(due, length)
+        if iterations > (MOST_TIMED if timed else planned) or not (
+            traced <= due if timed else traced == due
+        ):
             raise ValueError("the counters do not fit the budget")
         self.course.iterations, self.course.traced = iterations, traced
         if traced:
@@ -58,6 +64,13 @@ cdef class Engine:
         schedule.recipe = self.course.plan.recipe
         if schedule.position >= schedule.phase_end or not schedule.length:
             raise ValueError("the schedule is past the end of its phase")
+        longest, furthest = self.course.plan.iterations or 1, self.course.iterations
+        if longest == core.LAM_ENDLESS:
+            longest = furthest = MOST_TIMED
+        if schedule.length > longest or schedule.position > furthest:
+            raise ValueError("the schedule does not fit the budget")
+        if not 0 <= <int>control.law < LAWS:
+            raise ValueError("the schedule follows an unknown law")
         return 0
 
     @property
