@@ -23,6 +23,10 @@ MOST_WORKERS = 4096
 
 def _check_workers(workers: Workers, jobs: Jobs) -> Workers:
     if type(workers) is not int and callable(getattr(workers, "submit", None)):
+        if isinstance(workers, type):
+            raise TypeError(
+                f"workers must be an Executor, not its class: call {workers.__name__}()"
+            )
         if hasattr(workers, "get_executor"):
             raise TypeError("workers must be an Executor: pass client.get_executor()")
         return workers

@@ -1,13 +1,13 @@
 """Spreads a call's jobs over threads, processes or an executor of the user's."""
 
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from time import perf_counter
-from typing import Any
 
 from lamanneal._calls.board import Board
 from lamanneal._calls.monitor import Monitor
-from lamanneal._calls.worker import SLICE_SECONDS, Task
+from lamanneal._calls.worker import SLICE_SECONDS
 from lamanneal._pools.pool import Pool
+from lamanneal._pools.running import Running
 
 
 def _pool(board: Board, workers: int | Executor) -> Pool:
@@ -26,28 +26,26 @@ def _pool(board: Board, workers: int | Executor) -> Pool:
     return Remote(board.settings, workers)
 
 
-def _collect(board: Board, pool: Pool, running: dict[Future[Any], Task]) -> None:
-    done = wait(running, SLICE_SECONDS, FIRST_COMPLETED).done
+def _collect(board: Board, pool: Pool, running: Running) -> None:
+    done = running.wait(SLICE_SECONDS)
     for report in pool.reports():
         board.update(report)
     for future in done:
         try:
-            answer = pool.outcome(future, running[future])
+            answer = pool.outcome(future, running.tasks[future])
         except Exception as error:  # the worker itself was lost
             board.fail(error)
         else:
             if isinstance(answer, Future):
-                running[answer] = running[future]
+                running.add(answer, running.tasks[future])
             else:
                 board.finish(answer)
-        del running[future]
+        del running.tasks[future]
 
 
-def _wind_down(board: Board, pool: Pool, running: dict[Future[Any], Task]) -> None:
+def _wind_down(board: Board, pool: Pool, running: Running) -> None:
     pool.stop(board.stop_reason or "time_limit")
-    for future in list(running):
-        if future.cancel():
-            del running[future]
+    running.cancel_waiting()
     patience = perf_counter() + pool.grace_seconds
     while running and perf_counter() < patience:
         _collect(board, pool, running)
@@ -55,12 +53,12 @@ def _wind_down(board: Board, pool: Pool, running: dict[Future[Any], Task]) -> No
 
 def work_in_pool(board: Board, monitor: Monitor, workers: int | Executor) -> None:
     pool = _pool(board, workers)
-    running: dict[Future[Any], Task] = {}
+    running = Running()
     try:
         try:
             while True:
                 while len(running) < pool.slots and (task := board.next_task(pool.slots)):
-                    running[pool.submit(task)] = task
+                    running.add(pool.submit(task), task)
                 if not running:
                     break
                 monitor.tick()

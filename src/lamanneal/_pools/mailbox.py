@@ -54,6 +54,8 @@ class Mailbox:
         if os.name == "posix" and os.getppid() != self._caller:  # the caller has been killed
             self.remove()
             os._exit(1)
+        if not self._folder.exists():  # the call has ended without waiting for this job
+            return "interrupted"
         reason = self.get("stop")
         return reason.decode() if reason else None
 

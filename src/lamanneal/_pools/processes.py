@@ -1,9 +1,8 @@
-"""Local processes, for problems that call Python. loky keeps them for the next call."""
+"""Local processes, for problems that call Python."""
 
 import contextlib
 import dataclasses
 import os
-import signal
 import sys
 import tempfile
 import time
@@ -11,28 +10,29 @@ import warnings
 from concurrent.futures import Future
 from typing import TypeAlias
 
-import loky
-
 from lamanneal._calls.settings import Settings
 from lamanneal._calls.worker import Outcome, Report, Task, work
 from lamanneal._pools import shipping
+from lamanneal._pools.crew import Crew, ctrl_c_held_back
 from lamanneal._pools.mailbox import Mailbox
 from lamanneal._pools.pool import Pool
 
 # The packed outcome, and the warnings that the job gave.
 Answer: TypeAlias = tuple[bytes, list[tuple[str, type[Warning]]]]
+Place: TypeAlias = tuple[str, list[str], dict[str, str]]
 
 
-def _leave_ctrl_c_to_the_caller() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _move_to(folder: str, path: list[str], environment: dict[str, str]) -> None:
+    """The process may date from an earlier call, when the caller was somewhere else."""
+    os.chdir(folder)
+    sys.path[:] = path
+    for name in os.environ.keys() - environment.keys():
+        del os.environ[name]
+    os.environ.update(environment.items() - os.environ.items())
 
 
-def _work(
-    key: str, mailbox: Mailbox, task: Task, submitted: float, place: tuple[str, list[str]]
-) -> Answer:
-    # The process may date from an earlier call, when the caller was somewhere else.
-    os.chdir(place[0])
-    sys.path[:] = place[1]
+def _work(key: str, mailbox: Mailbox, task: Task, submitted: float, place: Place) -> Answer:
+    _move_to(*place)
     settings = shipping.unpack_settings(key, lambda: mailbox.get("settings"))
     assert settings is not None
     seconds = max(task.seconds - (time.time() - submitted), 0)
@@ -47,10 +47,8 @@ class Processes(Pool):
     def __init__(self, settings: Settings, workers: int) -> None:
         # Snapshots are what is left of a job whose process has to be killed.
         self._key, packed = shipping.pack_settings(dataclasses.replace(settings, snapshots=True))
-        self.slots = workers
-        self._executor = loky.get_reusable_executor(
-            workers, initializer=_leave_ctrl_c_to_the_caller
-        )
+        self.slots, self._place = workers, (os.getcwd(), list(sys.path), dict(os.environ))
+        self._crew = Crew.hire(workers)
         self._mailbox = Mailbox(tempfile.mkdtemp(prefix="lamanneal-"))
         try:
             self._mailbox.put("settings", packed)
@@ -59,9 +57,11 @@ class Processes(Pool):
             raise
 
     def submit(self, task: Task) -> Future[Answer]:
-        place = os.getcwd(), list(sys.path)
         future: Future[Answer]
-        future = self._executor.submit(_work, self._key, self._mailbox, task, time.time(), place)
+        with ctrl_c_held_back():
+            future = self._crew.executor.submit(
+                _work, self._key, self._mailbox, task, time.time(), self._place
+            )
         return future
 
     def outcome(self, future: Future[Answer], task: Task) -> Outcome:
@@ -84,6 +84,8 @@ class Processes(Pool):
     def close(self, *, abandoned: bool) -> None:
         try:
             if abandoned:
-                self._executor.shutdown(kill_workers=True)
+                self._crew.kill()
+            else:
+                self._crew.release()
         finally:
             self._mailbox.remove()

@@ -2,6 +2,7 @@
 
 import os
 from concurrent.futures import Executor, Future
+from time import perf_counter
 
 from lamanneal._calls.settings import Settings
 from lamanneal._calls.worker import Outcome, Report, Task, work
@@ -10,6 +11,7 @@ from lamanneal._pools.pool import Pool
 
 # Settings up to this size travel with every job.
 SMALL = 16_384
+RECOUNT_SECONDS = 1.0
 
 
 class _Silence:
@@ -41,6 +43,7 @@ class Remote(Pool):
     def __init__(self, settings: Settings, executor: Executor) -> None:
         self._key, self._packed = shipping.pack_settings(settings)
         self._executor, self.slots = executor, _count_slots(executor)
+        self._counted_at = perf_counter()
 
     def submit(self, task: Task) -> Future[bytes | None]:
         packed = self._packed if len(self._packed) <= SMALL else None
@@ -53,6 +56,8 @@ class Remote(Pool):
         return shipping.unpack_outcome(packed)
 
     def reports(self) -> list[Report]:
+        if perf_counter() > self._counted_at + RECOUNT_SECONDS:  # a cluster may grow or shrink
+            self.slots, self._counted_at = _count_slots(self._executor), perf_counter()
         return []
 
     def stop(self, reason: str) -> None:

@@ -1,0 +1,149 @@
+"""Executors of the user's: the standard library's, and a Dask cluster on this machine."""
+
+import multiprocessing
+import os
+import pickle
+import time
+from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from samples import PROBLEMS, SCHEDULES, outcome
+
+import lamanneal as la
+
+TOUR, BOX = PROBLEMS["tsp"], la.Box([(-1, 2)] * 3)
+# Dask leaves sockets to the garbage collector.
+pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")
+
+
+def runs_of(result):
+    return [outcome(run) for run in result.runs]
+
+
+class Scales(Executor):
+    """Weighs what is submitted to another executor."""
+
+    def __init__(self, executor):
+        self._executor, self.sizes = executor, []
+
+    def __getattr__(self, name):
+        return getattr(self._executor, name)
+
+    def submit(self, *call):
+        self.sizes.append(len(pickle.dumps(call)))
+        return self._executor.submit(*call)
+
+
+@pytest.fixture(scope="module")
+def client():
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            **local,
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture(scope="module", params=["processes", "dask"])
+def executor(request):
+    if request.param == "dask":
+        yield request.getfixturevalue("client").get_executor()
+        return
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
+        yield executor
+
+
+def test_an_executor_changes_nothing(executor):
+    cut = la.problems.MaxCut(np.triu(np.random.default_rng(0).integers(0, 3, (30, 30)), 1))
+    calls = [
+        (la.anneal, [TOUR], {"runs": 5}),
+        (la.anneal, [TOUR], {"restarts": la.luby(100), "runs": 2}),
+        (la.anneal, [cut], {"runs": 70}),
+        (la.anneal, [PROBLEMS["neighborhood"]], {"runs": 3}),
+        (la.anneal, [la.Problem(lambda x: float(x @ x), BOX)], {}),
+        (la.minimize, [lambda x: float(x @ x), [(-1, 2)] * 2], {"runs": 3}),
+    ]
+    for solve, problem, options in calls:
+        shared = solve(*problem, 400, seed=1, workers=executor, **options)
+        assert runs_of(shared) == runs_of(solve(*problem, 400, seed=1, **options))
+
+
+def test_a_large_instance_is_not_sent_for_each_run(executor):
+    problem = la.problems.QAP(*np.random.default_rng(0).random((2, 150, 150)))
+    scales = Scales(executor)
+    shared = la.anneal(problem, 100, runs=40, seed=2, workers=scales)
+    assert runs_of(shared) == runs_of(la.anneal(problem, 100, runs=40, seed=2))
+    assert 1 <= sum(size > 100_000 for size in scales.sizes) <= 10
+
+
+def test_limits_end_a_call_on_an_executor(executor):
+    options = {"restarts": la.luby(200), "workers": executor}
+    assert la.anneal(TOUR, 10**15, time_limit=0.1, workers=executor).stop_reason == "time_limit"
+    assert la.anneal(TOUR, time_limit=0.2, **options).elapsed >= 0.2
+    assert la.anneal(la.problems.OneMax(20), target_cost=0, **options).cost == 0
+    assert la.anneal(TOUR, callback=lambda now: now.iterations > 900, **options).iterations > 900
+
+
+def test_an_error_comes_with_the_finished_runs(executor):
+    def cost(x):
+        return 1 / (x < 1000) - x
+
+    # Only the last run is long enough to get that far.
+    problem = la.Problem(cost, la.Neighborhood(lambda rng: 0, lambda x, rng: x + 1))
+    with pytest.raises(ZeroDivisionError) as caught:
+        la.anneal(problem, restarts=[10, 10, 10, 2000], workers=executor)
+    assert "in cost" in str(caught.value.__cause__)
+    assert caught.value.anneal_result.cost == -998
+    assert caught.value.anneal_result.runs[0].cost in (-9, -998)
+    assert len(caught.value.anneal_result.runs) >= 3
+
+
+def test_a_dask_client_is_told_from_its_executor(client):
+    with pytest.raises(TypeError, match="get_executor"):
+        la.anneal(TOUR, 10, workers=client)
+
+
+def test_a_dask_worker_killed_in_mid_run_changes_nothing(client, tmp_path):
+    marker, caller, calls = tmp_path / "killed", os.getpid(), []
+    weights = np.random.default_rng(0).random(10_000)  # too large to travel with each run
+
+    def cost(x):
+        calls.append(None)
+        if len(calls) == 450 and os.getpid() != caller:
+            try:
+                marker.touch(exist_ok=False)
+            except FileExistsError:
+                pass
+            else:
+                os.kill(os.getpid(), 9)
+        return float(weights[:3] @ x**2)
+
+    problem = la.Problem(cost, BOX)
+    shared = la.anneal(problem, 300, runs=8, seed=3, workers=client.get_executor())
+    assert marker.exists()
+    assert runs_of(shared) == runs_of(la.anneal(problem, 300, runs=8, seed=3))
+    client.wait_for_workers(2, timeout=30)  # closing a cluster during a restart is slow
+
+
+def test_an_executor_that_is_shut_down_ends_the_call():
+    with ThreadPoolExecutor(1) as executor, ThreadPoolExecutor(1) as host:
+        executor.submit(time.sleep, 0.4)
+        call = host.submit(la.anneal, TOUR, 10, workers=executor)
+        time.sleep(0.1)
+        executor.shutdown(cancel_futures=True)
+        assert isinstance(call.exception(timeout=10), (CancelledError, RuntimeError))
+
+
+def test_problems_schedules_and_results_pickle():
+    for problem, schedule in zip(PROBLEMS.values(), SCHEDULES * 2, strict=False):
+        result = la.anneal(problem, 100, schedule=schedule, runs=2, seed=4, trace=3)
+        problem, copy = pickle.loads(pickle.dumps((problem, result)))
+        again = la.anneal(problem, 100, schedule=copy.schedule, runs=2, seed=copy.seed)
+        assert runs_of(again) == runs_of(copy) == runs_of(result)
