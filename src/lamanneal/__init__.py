@@ -19,6 +19,7 @@ from lamanneal._schedules import (
     SelfTuningLam,
     UphillLam,
 )
+from lamanneal._scipy_method import scipy_method
 from lamanneal._spaces import Bits, Box, Integers, Permutations
 
 __version__ = "0.1.0"
@@ -50,4 +51,5 @@ __all__ = [
     "minimize",
     "problems",
     "read",
+    "scipy_method",
 ]

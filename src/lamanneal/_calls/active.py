@@ -120,6 +120,10 @@ class ActiveRun:
         best = self._engine.best(lane, salvage)
         return (None, math.inf) if best is None else (self._problem._decode(best[0]), best[1])
 
+    def reading(self) -> tuple[float, float, float, float]:
+        """The best run's present cost, temperature, acceptance rate and target rate."""
+        return self._engine.reading(self._engine.best_lane())
+
     def snapshot(self) -> Snapshot:
         lane = self._engine.best_lane()
         iterations, reading = self.iterations * len(self.job.runs), self._engine.reading(lane)

@@ -10,8 +10,8 @@ class NeighborhoodKernel(ObjectKernel):
         self,
         function: Callable[[Any], Any],
         neighbor: Callable[[Any, Random], Any],
-        guard: InPlaceGuard,
-        rng: Random,
+        guard: InPlaceGuard | None,
+        rng: Random | None,
     ) -> None: ...
 
 def checked_cost(value: Any) -> float: ...

@@ -14,13 +14,17 @@ cdef class NeighborhoodKernel(ObjectKernel):
     def __init__(self, function, neighbor, guard, rng):
         ObjectKernel.__init__(self)
         self.function, self.neighbor, self.guard, self.rng = function, neighbor, guard, rng
+        if guard is None:
+            self.next_guarded = <size_t>-1
         self.problem.flags = LAM_WHOLE_COST
         self.problem.cost = <Cost><void *>cost
         self.problem.propose = <Propose><void *>propose
         self.problem.apply = <Apply><void *>apply
 
     cdef object read(self, const void *state):
-        return self.guard.restored if held(state) is self.guard.spoiled else held(state)
+        if self.guard is not None and held(state) is self.guard.spoiled:
+            return self.guard.restored
+        return held(state)
 
     def memory(self):
         return self.rng.getstate(), self.guard.copying

@@ -1,0 +1,155 @@
+"""The class that users of simanneal subclass."""
+
+import copy
+import datetime
+import os
+import pickle
+import sys
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from lamanneal import _checks
+from lamanneal._schedules import Exponential, Schedule, UphillLam
+from lamanneal.simanneal._session import Session
+
+
+class Suggested(float):
+    """A temperature that the user did not choose, and that the schedule need not follow."""
+
+
+def _clock(seconds: float) -> str:
+    return str(datetime.timedelta(seconds=round(seconds)))
+
+
+class Annealer:
+    """Subclass this with `move` and `energy`, as for simanneal.
+
+    If `Tmax` or `Tmin` is set, the run cools exponentially between them. Otherwise `UphillLam`
+    finds the temperatures. Ctrl-C sets `user_exit`, and `anneal` returns the best so far.
+    """
+
+    Tmax: float = Suggested(25000.0)
+    Tmin: float = Suggested(2.5)
+    steps: int = 50000
+    updates: int = 100
+    copy_strategy = "deepcopy"
+    user_exit = False
+    save_state_on_exit = False
+
+    state: Any
+    best_state: Any = None
+    best_energy: Any = None
+    start: Any = None  # when the run began, by time.time()
+
+    def __init__(
+        self, initial_state: Any = None, load_state: str | os.PathLike[str] | None = None
+    ) -> None:
+        if initial_state is None and not load_state:
+            raise ValueError("give an initial_state, or the name of a file as load_state")
+        if initial_state is None and load_state:
+            self.load_state(load_state)
+        else:
+            self.state = self.copy_state(initial_state)
+
+    def move(self) -> float | None:
+        """Changes `self.state`, and may return the change in energy."""
+        raise NotImplementedError(f"{type(self).__name__} must define move()")
+
+    def energy(self) -> float:
+        """The energy of `self.state`."""
+        raise NotImplementedError(f"{type(self).__name__} must define energy()")
+
+    def copy_state(self, state: Any) -> Any:
+        """Copies as `copy_strategy` says: "deepcopy", "slice", or "method" for `state.copy()`."""
+        strategy = self.copy_strategy
+        if strategy == "slice":
+            return state[:]
+        if strategy == "method":
+            return state.copy()
+        if strategy != "deepcopy":
+            raise RuntimeError(
+                f"copy_strategy must be 'deepcopy', 'slice' or 'method', not {strategy!r}"
+            )
+        return copy.deepcopy(state)
+
+    def save_state(self, fname: str | os.PathLike[str] | None = None) -> None:
+        """Pickles `self.state`, by default under a name made of the time and the energy."""
+        content = pickle.dumps(self.state)  # first, so that a failure spoils no file
+        name = fname or f"{time.strftime('%Y-%m-%dT%Hh%Mm%Ss')}_energy_{self.energy()}.state"
+        with open(name, "wb") as file:
+            file.write(content)
+
+    def load_state(self, fname: str | os.PathLike[str]) -> None:
+        """Unpickles `self.state`. That can run code, so load only files that you trust."""
+        with open(fname, "rb") as file:
+            self.state = pickle.load(file)
+
+    def set_user_exit(self, signum: object = None, frame: object = None) -> None:
+        """Ends the run after this step. Also serves as a signal handler, if you install it."""
+        self.user_exit = True
+
+    def set_schedule(self, schedule: Mapping[str, float]) -> None:
+        """Takes what `auto` returns, or a dict with the same keys."""
+        self.Tmax, self.Tmin = schedule["tmax"], schedule["tmin"]
+        self.steps, self.updates = int(schedule["steps"]), int(schedule["updates"])
+
+    def update(self, *args: Any, **kwargs: Any) -> None:
+        """Called `updates` times in a run, and once before it, as `default_update` is."""
+        self.default_update(*args, **kwargs)
+
+    def default_update(
+        self, step: int, T: float, E: float, acceptance: float | None, improvement: float | None
+    ) -> None:
+        """Shows one line of progress on standard error."""
+        line = f"step {step}/{self.steps}  T {T:<10.4g} energy {float(E):<12.8g}"
+        if step and acceptance is not None and improvement is not None:
+            elapsed = time.time() - self.start
+            line += f" accepted {acceptance:6.1%}  improved {improvement:6.1%}"
+            line += f"  {_clock(elapsed)}<{_clock(elapsed * (self.steps / step - 1))}"
+        print("\r" + line, end="\n" if step >= self.steps else "", file=sys.stderr, flush=True)
+
+    def anneal(self) -> tuple[Any, Any]:
+        """Returns the best state and its energy, and leaves a copy of it in `self.state`."""
+        self.start = time.time()
+        schedule = _schedule(self.Tmax, self.Tmin)
+        session = Session(self, _checks.whole_number(-(-self.steps // 1), "steps"), self.updates)
+        try:
+            session.run(schedule)
+        except KeyboardInterrupt:
+            self.user_exit = True
+        self.best_energy = self.energy()  # summed differences drift
+        if self.save_state_on_exit:
+            self.save_state()
+        return self.best_state, self.best_energy
+
+    def auto(self, minutes: float, steps: int = 2000) -> dict[str, float]:
+        """Times one run of `steps`, to find how many steps fill `minutes`.
+
+        The temperatures returned are those that it went through. They are for information: passed
+        on to `set_schedule`, they leave the schedule to tune itself.
+        """
+        steps = _checks.whole_number(steps, "steps", low=1)
+        self.start, begun = time.time(), time.perf_counter()
+        session = Session(self, steps, updates=20, quiet=True)
+        session.run(UphillLam())
+        seconds_a_step = (time.perf_counter() - begun) / steps
+        steered = session.temperatures[1:-1] or session.temperatures
+        return {
+            "tmax": Suggested(max(steered)),
+            "tmin": Suggested(min(steered)),
+            "steps": max(round(60 * minutes / seconds_a_step), 1),
+            "updates": self.updates,
+        }
+
+
+def _schedule(hottest: float, coldest: float) -> Schedule:
+    if isinstance(hottest, Suggested) and isinstance(coldest, Suggested):
+        return UphillLam()
+    first, last = _checks.positive_number(hottest, "Tmax"), _checks.positive_number(coldest, "Tmin")
+    # One temperature alone may lie beyond the other's default.
+    if isinstance(coldest, Suggested) and last >= first:
+        last = first * Annealer.Tmin / Annealer.Tmax
+    if last > first:
+        raise ValueError(f"Tmin, {last}, must not be above Tmax, {first}")
+    return Exponential(first, final_temperature=last)

@@ -1,0 +1,122 @@
+"""One run of an `Annealer`. The loop's states are pairs of the user's state and its energy."""
+
+import math
+import random
+from collections.abc import Callable
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from lamanneal._annealable import Annealable, Start
+from lamanneal._calls.active import ActiveRun
+from lamanneal._calls.jobs import Job
+from lamanneal._calls.settings import Settings
+from lamanneal._native.kernel import Kernel
+from lamanneal._native.neighborhood import NeighborhoodKernel, checked_cost
+from lamanneal._schedules import Schedule
+
+if TYPE_CHECKING:
+    from lamanneal.simanneal._annealer import Annealer
+
+Pair: TypeAlias = tuple[Any, Any]
+
+
+class _UserExit(Exception):
+    pass
+
+
+class Session(Annealable):
+    """Both the run's problem and its watcher."""
+
+    slice_seconds = math.inf  # a slice is the stretch between two updates
+
+    def __init__(
+        self, annealer: "Annealer", steps: int, updates: float, quiet: bool = False
+    ) -> None:
+        self._quiet = quiet
+        self._annealer, self._steps, self._updates = annealer, steps, updates
+        self._present = self._proposed = self.best = (annealer.state, annealer.energy())
+        checked_cost(self._present[1])
+        self._accepted = self._improved = self._reported_step = 0
+        self.slice_iterations = steps
+        self.temperatures: list[float] = []
+
+    def cost(self, x: Pair, /) -> float:
+        return float(x[1])
+
+    def _default_iterations(self) -> int:
+        return self._steps
+
+    def _open(self, start: Start, seed: int, stream: int) -> tuple[Kernel, Start]:
+        return NeighborhoodKernel(itemgetter(1), self._neighbor(), None, None), (self._present,)
+
+    def _moved_to(self, pair: Pair) -> None:
+        self._accepted += 1
+        if pair[1] < self._present[1]:
+            self._improved += 1
+            if pair[1] < self.best[1]:
+                self.best = pair
+        self._present = pair
+
+    def _neighbor(self) -> Callable[[Pair, object], Pair]:
+        annealer = self._annealer
+
+        def neighbor(present: Pair, _rng: object) -> Pair:
+            if present is not self._present:
+                self._moved_to(present)
+            if annealer.user_exit:
+                raise _UserExit
+            # The one copy of a step: `move` may do what it likes, and no pair ever changes.
+            annealer.state = annealer.copy_state(present[0])
+            delta = annealer.move()
+            energy = annealer.energy() if delta is None else present[1] + delta
+            pair = self._proposed = (annealer.state, energy)
+            return pair
+
+        return neighbor
+
+    def _publish(self, state: Any) -> None:
+        annealer = self._annealer
+        annealer.best_state, annealer.best_energy = self.best
+        annealer.state = annealer.copy_state(state)
+
+    def look(self, active: ActiveRun) -> None:
+        step, (cost, temperature, *_) = active.iterations, active.reading()
+        if self._proposed is not self._present and cost == float(self._proposed[1]):
+            self._moved_to(self._proposed)
+        self.temperatures.append(temperature)
+        tried = step - self._reported_step
+        due = self._updates > 1 if tried else step == 0 and self._updates > 0
+        if due and not self._quiet:
+            self._publish(self._present[0])
+            rates = (self._accepted / tried, self._improved / tried) if tried else (None, None)
+            self._annealer.update(step, temperature, self._present[1], *rates)
+        self._accepted = self._improved = 0
+        self._reported_step = step
+        if self._updates > 1 and self._steps:
+            update = step * self._updates // self._steps + 1
+            self.slice_iterations = max(int(-(-update * self._steps // self._updates)) - step, 1)
+
+    def run(self, schedule: Schedule) -> None:
+        """However it ends, the annealer is left in its best state."""
+        settings = Settings(
+            problem=self,
+            runner=ActiveRun,
+            iterations=self._steps,
+            seconds=math.inf,
+            schedule=schedule,
+            seed=random.getrandbits(64),
+            seed_given=True,
+            start=(),
+            target_cost=-math.inf,
+            runs=1,
+            trace=0,
+            check=False,
+        )
+        try:
+            active = ActiveRun(settings, Job(range(1), self._steps, False), math.inf, None)
+            active.run_to_end(self)
+            self.look(active)
+        except _UserExit:
+            pass
+        finally:
+            self._publish(self.best[0])
