@@ -64,10 +64,12 @@ static void anneal(lam_run *run, uint64_t count) {
     lam_schedule_count(&run->schedule, &walk->control, count);
     if (!walk->context.error && walk->next_move == walk->journal_end)
         lam_journal_turn(&run->journal, walk);
-    if (!walk->context.error && run->course.iterations == run->next_audit) {
+    int audit_due = run->course.iterations == run->next_audit;
+    if (audit_due || walk->swamped)
         lam_run_audit(run);
+    if (audit_due)
         plan_audit(run);
-    }
+    walk->swamped = 0;
 }
 
 static void update_status(lam_run *run) {

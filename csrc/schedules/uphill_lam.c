@@ -13,7 +13,7 @@ enum { FIRST_RATE, LAST_RATE, PERIOD, REFINE };
 /* A walk that is found at its lowest cost this often has nothing to gain from more cooling. */
 #define FROZEN 0.7
 /* Refining leaves out this share of the curve's height. */
-#define REFINE_CUT 0.6
+#define REFINE_CUT 0.8
 
 static double fraction_done(const lam_schedule *schedule) {
     return (double)schedule->position / (double)schedule->length;
@@ -28,7 +28,7 @@ static double target_rate(const lam_schedule *schedule) {
     const lam_uphill *self = &schedule->uphill;
     double first = given(schedule, FIRST_RATE, 0.25);
     /* Lower than this, too few moves would be accepted to steer by. */
-    double measurable = lam__min(30 / (double)schedule->length, first / 10);
+    double measurable = lam__min(4 / (double)schedule->length, first / 10);
     double last = lam__max(given(schedule, LAST_RATE, 1e-6), measurable);
     if (given(schedule, REFINE, 0))
         first *= pow(lam__max(last / first, 1e-4), REFINE_CUT);
@@ -45,10 +45,18 @@ static uint64_t block_length(const lam_schedule *schedule) {
     return block > 8 ? block : 8;
 }
 
+/* A rate goes roughly as exp(-delta / T), so the lower it is, the less T has to move. */
+static double sensitivity(double rate) {
+    return 1 - 0.5 * log(rate);
+}
+
 static void open_block(lam_schedule *schedule, lam__control *control) {
     uint64_t quench = (uint64_t)(QUENCH * (double)schedule->length);
-    control->target_base = target_rate(schedule);
-    control->temperature = schedule->uphill.temperature;
+    /* T follows the curve by itself, which leaves the feedback only the errors. */
+    double target = target_rate(schedule), ratio = target / control->target_base;
+    double moved = schedule->uphill.temperature * pow(ratio, 1 / sensitivity(target));
+    control->temperature = schedule->uphill.temperature = lam__sane_temperature(moved);
+    control->target_base = target;
 
     schedule->phase_end = schedule->position + block_length(schedule);
     if (schedule->position >= quench)
@@ -79,13 +87,12 @@ static void probe(lam_schedule *schedule, lam__control *control) {
 static void steer(lam_uphill *self, lam__control *control) {
     if (self->expected < 2 && self->accepted < 4)
         return;
-    /* A rate goes roughly as exp(-delta / T), so the lower it is, the less T has to move. */
-    double sensitivity = 1 - 0.5 * log(control->target_base);
-    double error = log((self->expected + 0.5) / (self->accepted + 0.5));
-    int lost = self->accepted == 0 || self->accepted > 3 * self->expected + 3;
+    /* The half makes the logarithm of a small count unbiased. */
+    double error = log(lam__max(self->expected, 0.5) / (self->accepted + 0.5));
+    int lost = self->accepted == 0 || self->accepted > 1.5 * self->expected + 1;
     self->streak = lost && error * self->streak >= 0 ? self->streak + copysign(1, error) : 0;
     double gain = 0.3 * lam__min(lam__max(fabs(self->streak) - 1, 1), 10);
-    double moved = self->temperature * exp(gain * error / sensitivity);
+    double moved = self->temperature * exp(gain * error / sensitivity(control->target_base));
     self->temperature = lam__sane_temperature(moved);
     control->rate = self->accepted / self->proposed;
     self->expected = self->accepted = self->proposed = 0;

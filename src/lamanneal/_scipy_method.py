@@ -33,7 +33,9 @@ def _warn(message: str) -> None:
 def _optimize_result(**fields: Any) -> "OptimizeResult":
     from scipy.optimize import OptimizeResult
 
-    return OptimizeResult(fields)
+    result: OptimizeResult = OptimizeResult()
+    result.update(fields)
+    return result
 
 
 def _bounds(bounds: Any, n: int) -> Box:

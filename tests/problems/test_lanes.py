@@ -24,8 +24,8 @@ def outcomes(result):
 @pytest.mark.parametrize("runs", [20, 33, 70])
 def test_runs_are_distinct_and_repeatable(runs):
     problem = graph()
-    result = la.anneal(problem, 500, runs=runs, seed=0)
-    assert len({run.x.tobytes() for run in result.runs}) == runs
+    result = la.anneal(problem, 500, runs=runs, seed=0, trace=50)
+    assert len({run.trace.cost.tobytes() for run in result.runs}) == runs
     assert result.iterations == 500 * runs
     assert result.cost == min(run.cost for run in result.runs)
     assert all(run.cost == problem.cost(run.x) for run in result.runs)

@@ -27,7 +27,7 @@ def haversine(a, b):
 def test_asymmetric_brute_force(n, kind):
     for seed in range(3):
         d = np.random.default_rng(seed).random((n, n))
-        d = {"real": d, "ties": d.round(), "negative": d - 0.7, "barred": d + 1e12 * (d > 0.7)}[
+        d = {"real": d, "ties": d.round(), "negative": d - 0.7, "barred": d + 1e18 * (d > 0.7)}[
             kind
         ]
         np.fill_diagonal(d, np.inf)

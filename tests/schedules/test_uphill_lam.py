@@ -115,7 +115,6 @@ SPOILED = {
     "tsp": (TSP(np.random.default_rng(0).random((200, 2))), swap_two, 1),
     "qap": (QAP(*np.random.default_rng(0).integers(0, 100, (2, 40, 40))), swap_two, 1),
 }
-MELTS = pytest.mark.xfail(reason="the cool start is still too hot for a QAP", strict=True)
 
 
 @pytest.mark.parametrize("name", SPOILED)
@@ -127,7 +126,7 @@ def test_refining_mends_a_spoiled_start(name):
     assert mended.cost < (good.cost + problem.cost(start)) / 2
 
 
-@pytest.mark.parametrize("name", ["max-cut", "lanes", "tsp", pytest.param("qap", marks=MELTS)])
+@pytest.mark.parametrize("name", ["max-cut", "lanes", "tsp", "qap"])
 def test_refining_does_not_scramble_a_good_start(name):
     problem, _, runs = SPOILED[name]
     good = la.anneal(problem, 1_000_000, seed=0)

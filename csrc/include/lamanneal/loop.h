@@ -64,6 +64,13 @@ LAM__LOOP_TARGET LAM__INLINE uint64_t LAM__LOOP_UNDER(lam__walk *walk, uint64_t 
                 break;
             cost = next_cost;
             move += walk->move_size;
+            /* Back from a huge cost, the running sum has lost the digits that now matter. */
+            if (!whole_cost && LAM__RARELY(-delta > 1e9 * (fabs(cost) + control.smallest))) {
+                walk->swamped = 1;
+                lam__observe(&control, law, delta, allowance);
+                left--;
+                break;
+            }
         }
 #endif
         lam__observe(&control, law, delta, allowance);

@@ -16,6 +16,7 @@ typedef struct lam__walk {
     void *state;
     double cost, best_cost;
     double stop_cost; /* a best cost this low hands control back */
+    int swamped;      /* the loop asks for an audit */
     int accepted;     /* the latest decision */
 
     /* Moves are proposed straight into a journal, and stay there if accepted. */
