@@ -35,9 +35,9 @@ COSTLY = la.Problem(costly, la.Box([(-5, 5)] * 10))
 def workers() -> Rows:
     cut = la.problems.MaxCut(np.triu(rng.random((800, 800)) < 0.06, 1).astype(float))
     for name, problem, iterations, runs in [
-        ("TSP, 1000 cities", TOUR, 5_000_000, 4),
+        ("TSP, 1000 cities", TOUR, 4_000_000, 4),
         ("MaxCut, 800 nodes, in lanes", cut, 2_000_000, 128),
-        ("a costly Python function", COSTLY, 2000, 4),
+        ("a costly Python function", COSTLY, 500, 4),
     ]:
         call = partial(la.anneal, problem, iterations, runs=runs, seed=0)
         [first] = least_seconds(partial(call, workers=2), rounds=1)
