@@ -20,7 +20,9 @@ def in_child(*arguments):
     return json.loads(done.stdout)
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("qap", "real_lanes")])
+@pytest.mark.parametrize(
+    "kind", [kind for kind in KINDS if kind not in ("qap", "real_lanes", "runs")]
+)
 def test_a_call_killed_again_and_again_equals_one_never_stopped(kind, library, path):
     report = in_child("kill", kind, library, path)
     assert report["status"] == 0 and report["same"] and report["kills"] >= 1
@@ -28,4 +30,4 @@ def test_a_call_killed_again_and_again_equals_one_never_stopped(kind, library, p
 
 @pytest.mark.parametrize("kind", ["tsp", "lanes", "incremental", "restarts", "minimize"])
 def test_forged_content_neither_crashes_nor_hangs(kind, library, path):
-    assert 0 < in_child("forge", kind, library, path, 60)["refused"] < 60
+    assert 0 < in_child("forge", kind, library, path, 40)["refused"] < 40

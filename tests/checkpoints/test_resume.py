@@ -17,6 +17,7 @@ from checkpoint_calls import (
     past,
     saved_iterations,
 )
+from samples import each_problem, each_schedule
 
 import lamanneal as la
 from lamanneal._checkpoint.values import State, decode, encode
@@ -29,11 +30,29 @@ def test_stopped_resumed_and_finished(kind, library, path):
     expected = everything(call(kind, library, 0.1))
     for fraction in (0.1, 0.4, 0.7):
         call(kind, library, 0.1, checkpoint=path, callback=past(fraction))
-        assert kind == "threads" or content(path)["open"] or content(path)["complete"]
+        assert content(path)["open"] or content(path)["complete"]
     assert everything(call(kind, library, 0.1, checkpoint=path)) == expected
     finished, seen = path.read_bytes(), []
     assert everything(call(kind, library, 0.1, checkpoint=path, callback=seen.append)) == expected
     assert path.read_bytes() == finished and not seen
+
+
+def resumes_exactly(problem, path, **settings):
+    settings |= {"iterations": 2000, "seed": 2, "trace": 5}
+    la.anneal(problem, checkpoint=path, callback=past(0.3), **settings)
+    assert 0 < saved_iterations(path) < 2000
+    resumed = la.anneal(problem, checkpoint=path, **settings)
+    return everything(resumed) == everything(la.anneal(problem, **settings))
+
+
+@each_problem
+def test_each_problem(problem, path):
+    assert resumes_exactly(problem, path)
+
+
+@each_schedule
+def test_each_schedule_from_a_start_under_check(schedule, path):
+    assert resumes_exactly(TSP(POINTS), path, schedule=schedule, start=range(24), check=True)
 
 
 def test_processes_resume_what_one_thread_began(path):
@@ -58,6 +77,12 @@ def test_work_is_not_done_again_in_the_polish(path):
     calls.clear()
     assert everything(minimize(checkpoint=path)) == expected
     assert len(calls) <= 1000 - stopped.iterations + 3  # three calls identify the function
+
+
+def test_a_polish_with_no_time_to_catch_up_keeps_its_best(path):
+    stopped = call("minimize", share=0.1, checkpoint=path, callback=past(0.8))
+    for _ in range(2):
+        assert call("minimize", share=0.1, checkpoint=path, time_limit=0).cost == stopped.cost
 
 
 @pytest.mark.parametrize("kind", ["tsp", "lanes", "incremental", "minimize"])

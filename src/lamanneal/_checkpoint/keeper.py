@@ -58,7 +58,12 @@ class Keeper:
         board, begun = self._board, perf_counter()
         if (progress := self._progress()) == self._on_disk:
             return
-        reports = [report for report in board.open.values() if report.saved]
+        # Ctrl-C can catch a job that is both complete and still open.
+        reports = [
+            report
+            for key, report in board.open.items()
+            if report.saved and key not in board.complete
+        ]
         if self._witness is None and (best := board.best_state())[1] < math.inf:
             problem = board.settings.problem
             self._witness = [best[0], best[1] if problem._exact_caches else problem.cost(best[0])]

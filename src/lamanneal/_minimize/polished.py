@@ -44,6 +44,11 @@ class PolishedRun(ActiveRun):
         self._log = array("d", self._saved["polish"].tobytes() if self._saved else b"")
         if len(self._log) % 2 or not (np.array(self._log) > -math.inf).all():
             raise ValueError("the polish's log does not hold pairs of a mark and a cost")
+        # What the polish had found before, in case time runs out before it is found again.
+        self._earlier: tuple[Any, float] = None, math.inf
+        if self._saved and self._saved["polished"]:
+            x, cost = self._saved["polished"]
+            self._earlier = self._function._encode(x, "a saved state"), float(cost)
 
     def _annealing_iterations(self) -> int | None:
         calls = self.job.iterations
@@ -54,7 +59,9 @@ class PolishedRun(ActiveRun):
         return max(calls - 1, 0)  # the start takes a call
 
     def save(self) -> dict[str, Any]:
-        return super().save() | {"polish": np.array(self._log)}
+        x, cost = self._best() if self._polished else self._earlier
+        polished = None if x is None else [x, cost]
+        return super().save() | {"polish": np.array(self._log), "polished": polished}
 
     def _cost(self, x: Vector) -> float:
         if not self._settings.saves:
@@ -79,16 +86,20 @@ class PolishedRun(ActiveRun):
         return self._polished[1] if self._polished else super().best_cost
 
     def _best(self, lane: int = 0, salvage: bool = False) -> tuple[Any, float]:
+        found = self._found(salvage)
+        return (self._earlier[0].copy(), self._earlier[1]) if self._earlier[1] < found[1] else found
+
+    def _found(self, salvage: bool = False) -> tuple[Any, float]:
         if self._polished:
             return self._polished[0].copy(), self._polished[1]
-        return super()._best(lane, salvage)
+        return super()._best(0, salvage)
 
     def run_to_end(self, watcher: Watcher) -> str:
         reason = super().run_to_end(watcher)
         annealed = reason == ("time_limit" if self.job.iterations is None else "iterations")
         if not annealed or not self._function.polished:
             return reason
-        x, cost = self._best()
+        x, cost = self._found()
         if x is None:  # nothing was finite, so search on from a corner
             x = self._function.box._low
         self._polished = x, cost
@@ -127,13 +138,13 @@ class PolishedRun(ActiveRun):
 
     def _polish(self) -> None:
         """Refines the best point, then tries short searches from elsewhere until one beats it."""
-        self._descent(self._best()[0], FORWARD_SPACING).run()
+        self._descent(self._found()[0], FORWARD_SPACING).run()
         for spacing in CENTRAL_SPACINGS:
-            self._descent(self._best()[0], spacing, central=True).run()
+            self._descent(self._found()[0], spacing, central=True).run()
 
         box, free = self._function.box, self._function.box.continuous
         rng = np.random.default_rng([self._settings.seed, self.job.runs[0], self._calls])
-        start, refined = self._best()
+        start, refined = self._found()
         while self.best_cost == refined:
             start[free] = rng.uniform(box._low[free], box._high[free])
             self._descent(start, FORWARD_SPACING).run(most_steps=20, tolerance=1e-5)
