@@ -21,7 +21,8 @@ class Tour(la.IncrementalProblem):
         return rng.sample(range(self.n), self.n)
 
     def cost(self, state):
-        return self.offset + self.for_sums[state, state[1:] + state[:1]].sum()
+        total = self.for_sums[state, state[1:] + state[:1]].sum()
+        return total.dtype.type(self.offset) + total  # numpy 1 would widen the sum to double
 
     def propose(self, state, rng):
         i, j = sorted(rng.sample(range(1, self.n), 2))
