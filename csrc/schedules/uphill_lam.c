@@ -52,9 +52,9 @@ static double sensitivity(double rate) {
 
 static void open_block(lam_schedule *schedule, lam__control *control) {
     uint64_t quench = (uint64_t)(QUENCH * (double)schedule->length);
-    /* T follows the curve by itself, which leaves the feedback only the errors. */
+    /* T follows the curve by itself as far as it would if all uphill moves were of one size. */
     double target = target_rate(schedule), ratio = target / control->target_base;
-    double moved = schedule->uphill.temperature * pow(ratio, 1 / sensitivity(target));
+    double moved = schedule->uphill.temperature * pow(ratio, 0.6 / sensitivity(target));
     control->temperature = schedule->uphill.temperature = lam__sane_temperature(moved);
     control->target_base = target;
 
@@ -84,14 +84,19 @@ static void probe(lam_schedule *schedule, lam__control *control) {
     open_block(schedule, control);
 }
 
-static void steer(lam_uphill *self, lam__control *control) {
-    if (self->expected < 2 && self->accepted < 4)
+static void steer(lam_schedule *schedule, lam__control *control) {
+    lam_uphill *self = &schedule->uphill;
+    /* Small counts make T jitter, so wait for more of them if the run is long enough. */
+    double enough =
+        lam__min(lam__max(control->target_base * (double)schedule->length / 100, 2), 32);
+    if (self->expected < enough && self->accepted < 2 * enough)
         return;
     /* The half makes the logarithm of a small count unbiased. */
     double error = log(lam__max(self->expected, 0.5) / (self->accepted + 0.5));
-    int lost = self->accepted == 0 || self->accepted > 1.5 * self->expected + 1;
-    self->streak = lost && error * self->streak >= 0 ? self->streak + copysign(1, error) : 0;
-    double gain = 0.3 * lam__min(lam__max(fabs(self->streak) - 1, 1), 10);
+    /* Errors that keep their sign say that the steps are too short. */
+    int far_off = fabs(error) > 0.2;
+    self->streak = far_off && error * self->streak >= 0 ? self->streak + copysign(1, error) : 0;
+    double gain = 0.3 * lam__min(lam__max(fabs(self->streak), 1), 10);
     double moved = self->temperature * exp(gain * error / sensitivity(control->target_base));
     self->temperature = lam__sane_temperature(moved);
     control->rate = self->accepted / self->proposed;
@@ -126,7 +131,7 @@ static void next_phase(lam_schedule *schedule, lam__control *control) {
     if (control->temperature == self->temperature) {
         if (control->uphill_accepted)
             watch_for_freezing(schedule, control);
-        steer(self, control);
+        steer(schedule, control);
     } else if (control->uphill) {
         control->rate = (double)control->uphill_accepted / (double)control->uphill;
     }

@@ -65,7 +65,7 @@ class Quadratic(NativeProblem):
         return UphillLam()
 
     def _uphill_hints(self) -> UphillHints:
-        return UphillHints(0.2, 0.0006, period=self.n)
+        return UphillHints(0.2, 0.0004, period=self.n)
 
     def _suits_lanes(self, runs: int) -> bool:
         return self._cached and runs > 1 and runs >= LEAST_RUNS_IN_LANES[lane_bytes(self._kernel)]
