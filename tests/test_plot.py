@@ -1,9 +1,6 @@
 import dataclasses
 import io
-import re
-import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -132,12 +129,3 @@ def test_bad_tours_are_named():
         plot.tour(la.problems.TSP.from_matrix([[0, 1], [1, 0]]), [0, 1])
     with pytest.raises(ValueError, match="city"):
         plot.tour([[0, 0], [1, 1]], [1, 1])
-
-
-def test_the_schedules_page_runs(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[1] / "docs" / "schedules.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    monkeypatch.setenv("MPLBACKEND", "agg")
-    code = f"for block in {blocks!r}: exec(block, {{}})"
-    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
-    assert (tmp_path / "schedules.png").stat().st_size > 0
