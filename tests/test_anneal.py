@@ -77,7 +77,9 @@ def test_a_callback_that_is_an_empty_container_is_called():
 
 @pytest.mark.parametrize("name", ["tsp", "forrester", "box", "neighborhood"])
 def test_a_time_limit_holds_the_whole_curve(name):
-    result = la.anneal(PROBLEMS[name], time_limit=0.2, seed=0, trace=100)
+    result = la.anneal(
+        PROBLEMS[name], time_limit=0.2, schedule=la.SelfTuningLam(), seed=0, trace=100
+    )
     trace = result.trace
     assert result.stop_reason == "time_limit" and 0.1 < result.elapsed < 2
     assert len(trace.iteration) == 100 and trace.iteration[-1] == result.iterations
