@@ -49,6 +49,13 @@ def _bounds(bounds: Any, n: int) -> Box:
     return box
 
 
+def _pop_budget(options: dict[str, Any]) -> int | None:
+    """The smallest of the budgets given."""
+    given = {name: options.pop(name, None) for name in _BUDGETS}
+    budgets = [_checks.whole_number(n, name) for name, n in given.items() if n is not None]
+    return min(budgets, default=None)
+
+
 class _Relay:
     """Calls a callback in either of scipy's conventions."""
 
@@ -108,12 +115,12 @@ def scipy_method(
     for name, value in {"jac": jac, "hess": hess, "hessp": hessp, "tol": tol}.items():
         if value is not None and value is not False:
             _warn(f"lamanneal does not use {name}")
-    budgets = [options.pop(name) for name in _BUDGETS if name in options]
+    budget = _pop_budget(options)
     relay = None if callback is None else _Relay(callback)
     result = minimize(
         fun,
         np.column_stack([box._low, box._high]),
-        min((budget for budget in budgets if budget is not None), default=None),
+        budget,
         x0=inside,
         args=args,
         callback=relay,

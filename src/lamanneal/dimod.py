@@ -1,16 +1,17 @@
 """A dimod sampler that takes the place of dwave-samplers' `SimulatedAnnealingSampler`."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
 from time import perf_counter
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from lamanneal import _checks
 from lamanneal._anneal import anneal
+from lamanneal._calls.settings import MOST_RUNS
 from lamanneal._native.lanes import WIDTH
 from lamanneal._schedules import Exponential, Schedule
 from lamanneal._seeds import Seed, resolve_seed
@@ -33,52 +34,149 @@ _NOT_FOLLOWED = {
     "randomize_order": False,
     "proposal_acceptance_criteria": "Metropolis",
 }
+# A number of reads, and the state that they all start from, or None for random ones.
+_Batch = tuple[int, Any]
 
 
 def _warn(message: str) -> None:
     warnings.warn(message, UserWarning, stacklevel=4)
 
 
-def _problem(bqm: Any, labels: list[Any]) -> Ising | QUBO:
+def _problem(bqm: Any) -> Ising | QUBO:
+    labels = list(bqm.variables)
     linear, (rows, columns, couplings), _ = bqm.to_numpy_vectors(labels)
     n = len(labels)
     matrix = sparse.coo_array((np.asarray(couplings, float), (rows, columns)), shape=(n, n))
     if bqm.vartype is dimod.SPIN:
-        return Ising(linear, matrix)
+        return Ising(np.asarray(linear, float), matrix)
     every = np.arange(n)
     return QUBO(
         matrix + sparse.coo_array((np.asarray(linear, float), (every, every)), shape=(n, n))
     )
 
 
-def _schedule(beta_range: Any, beta_schedule: Any, others: dict[str, Any]) -> Schedule | None:
+def _drop_unfollowed(others: dict[str, Any]) -> None:
     for name, usual in _NOT_FOLLOWED.items():
         if (given := others.pop(name, usual)) != usual:
             _warn(f"LamSampler does not follow {name}={given!r}; it acts as with {usual!r}")
-    if beta_schedule is not None and len(beta_schedule):
-        _warn("LamSampler keeps only the length and the ends of beta_schedule")
-        beta_range = beta_schedule[0], beta_schedule[-1]
-    if beta_range is None:
+
+
+def _beta_range(beta_range: Any, beta_schedule: Any) -> list[float] | None:
+    """The first and the last beta, from whichever argument gives them."""
+    ends = None
+    if beta_range is not None:
+        ends = _checks.vector(beta_range, 2, "beta_range").astype(float).tolist()
+        if not all(beta >= 0 for beta in ends):
+            raise ValueError(f"beta_range must hold numbers of 0 or more, but is {beta_range}")
+    if beta_schedule is None:
+        return ends
+    betas = _checks.numeric_array(beta_schedule, "beta_schedule")
+    if betas.ndim != 1 or not (betas >= 0).all():
+        raise ValueError("beta_schedule must be a sequence of numbers of 0 or more")
+    if not len(betas):
+        return ends
+    first_and_last = [float(betas[0]), float(betas[-1])]
+    if ends not in (None, first_and_last):
+        raise ValueError(f"beta_range is {ends}, but beta_schedule has the ends {first_and_last}")
+    _warn("LamSampler keeps only the length and the ends of beta_schedule")
+    return first_and_last
+
+
+def _schedule(betas: list[float] | None) -> Schedule | None:
+    if betas is None:
         return None
-    betas = _checks.vector(beta_range, 2, "beta_range")
-    if not (betas >= 0).all():
-        raise ValueError(f"beta_range must not be negative, but is {beta_range}")
     if not 0 < betas[0] <= betas[1] < np.inf:
         _warn(f"LamSampler cannot cool geometrically through the betas {betas}, and tunes itself")
         return None
-    return Exponential(1 / float(betas[0]), final_temperature=1 / float(betas[1]))
+    return Exponential(1 / betas[0], final_temperature=1 / betas[1])
 
 
-def _batches(reads: int, starts: NDArray[Any] | None, most: int) -> Iterator[tuple[int, Any]]:
+def _sweeps(num_sweeps: Any, beta_schedule: Any, per_beta: Any, timed: bool) -> int | None:
+    """None fits the reads into the time."""
+    if num_sweeps is not None:
+        return _checks.whole_number(num_sweeps, "num_sweeps")
+    if beta_schedule is not None:
+        return len(beta_schedule) * _checks.whole_number(per_beta, "num_sweeps_per_beta", 1)
+    return None if timed else _DEFAULT_SWEEPS
+
+
+def _batches(bqm: Any, num_reads: Any, initial_states: Any, generator: str) -> list[_Batch]:
     """Reads that follow each other and share a start go into one call, and so into lanes."""
-    first = 0
-    while first < reads:
-        end = min(first + most, reads)
-        if starts is not None:
-            differs = (starts[first:end] != starts[first]).any(axis=1)
-            end = first + int(differs.argmax()) if differs.any() else end
-        yield end - first, None if starts is None else starts[first]
-        first = end
+    if num_reads is not None:
+        num_reads = _checks.whole_number(num_reads, "num_reads", 1, MOST_RUNS)
+    if initial_states is None and generator == "random":
+        return [(num_reads or 1, None)]
+    parse = dimod.Initialized().parse_initial_states
+    if generator != "random":
+        given = parse(bqm, initial_states, generator, num_reads).initial_states
+    elif len(dimod.as_samples(initial_states)[0]):
+        given = parse(bqm, initial_states, "none").initial_states  # the kernel draws the rest
+    else:
+        return [(num_reads or 1, None)]
+    columns = [given.variables.index(label) for label in bqm.variables]
+    starts = given.record.sample[:num_reads, columns]
+    groups = (list(same) for _, same in groupby(starts, np.ndarray.tobytes))
+    batches: list[_Batch] = [(len(same), same[0]) for same in groups]
+    if num_reads is not None and num_reads > len(starts):
+        batches.append((num_reads - len(starts), None))
+    return batches
+
+
+def _split(batches: list[_Batch], most: int) -> list[_Batch]:
+    return [
+        (min(count - done, most), start)
+        for count, start in batches
+        for done in range(0, count, most)
+    ]
+
+
+def _reads(
+    problem: Ising | QUBO,
+    batches: list[_Batch],
+    sweeps: int | None,
+    schedule: Schedule | None,
+    seed: int,
+    deadline: float | None,
+) -> Iterator[Any]:
+    """The best state of each read. A batch is annealed only when its first read is asked for."""
+    seeds = np.random.default_rng(seed)
+    iterations = None if sweeps is None else sweeps * problem.n
+    left = sum(count for count, _ in batches)
+    for count, start in batches:
+        seconds = None
+        if deadline is not None:
+            seconds = max(deadline - perf_counter(), 0) * (count / left if sweeps is None else 1)
+        result = anneal(
+            problem,
+            iterations,
+            time_limit=seconds,
+            schedule=schedule,
+            seed=seeds,
+            start=start,
+            runs=count,
+        )
+        yield from (run.x for run in result.runs)
+        left -= count
+        if deadline is not None and perf_counter() >= deadline:
+            return
+
+
+def _collect(reads: Iterable[Any], interrupt: Callable[[], object] | None) -> list[Any]:
+    # Not a generator, which would turn a StopIteration from `interrupt` into another error.
+    states = []
+    for read in reads:
+        states.append(read)
+        if interrupt is not None and interrupt():
+            break
+    return states
+
+
+def _sample_set(bqm: Any, states: list[Any], seed: int) -> Any:
+    samples = np.array(states, np.int8).reshape(len(states), len(bqm.variables))
+    labelled = samples, list(bqm.variables)
+    # Doubles, whatever the model holds, as dwave-samplers gives.
+    model = bqm if bqm.dtype == np.float64 else dimod.BQM(bqm, dtype=np.float64)
+    return dimod.SampleSet.from_samples_bqm(labelled, model, info={"seed": seed})
 
 
 class LamSampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
@@ -114,64 +212,20 @@ class LamSampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
         `num_sweeps` is 1000 by default; with `time_limit` alone, the reads share that many seconds.
         `interrupt_function` is asked after each read, and a true answer makes that read the last.
         `beta_range` is followed geometrically; without it the schedule is `UphillLam`.
+        Ctrl-C and any error from `interrupt_function` reach the caller.
         """
-        begun = perf_counter()
-        schedule = _schedule(beta_range, beta_schedule, others)
+        deadline = None
+        if time_limit is not None:
+            deadline = perf_counter() + _checks.positive_number(time_limit, "time_limit")
+        schedule = _schedule(_beta_range(beta_range, beta_schedule))
+        per_beta = others.get("num_sweeps_per_beta", 1)
+        sweeps = _sweeps(num_sweeps, beta_schedule, per_beta, timed=deadline is not None)
+        _drop_unfollowed(others)
         self.remove_unknown_kwargs(**others)
+        batches = _batches(bqm, num_reads, initial_states, initial_states_generator)
         if interrupt_function is not None:
             _checks.function(interrupt_function, "interrupt_function")
-        if num_sweeps is None and beta_schedule is not None:
-            num_sweeps = len(beta_schedule)
-        if num_sweeps is None and time_limit is None:
-            num_sweeps = _DEFAULT_SWEEPS
-        labels, seed = list(bqm.variables), resolve_seed(seed)
-        iterations = None
-        if num_sweeps is not None:
-            iterations = _checks.whole_number(num_sweeps, "num_sweeps") * len(labels)
-        seeds = np.random.default_rng(seed)
-        reads, starts = (
-            _checks.whole_number(1 if num_reads is None else num_reads, "num_reads", 1),
-            None,
-        )
-        if initial_states is not None or initial_states_generator != "random":
-            parsed = self.parse_initial_states(
-                bqm, initial_states, initial_states_generator, num_reads, int(seeds.integers(2**31))
-            )
-            given, reads = parsed.initial_states, parsed.num_reads
-            starts = given.record.sample[:, [given.variables.index(label) for label in labels]]
-
-        problem = _problem(bqm, labels)
-        states: list[Any] = []
-        for count, start in _batches(reads, starts, WIDTH if interrupt_function else reads):
-            seconds = None
-            if time_limit is not None:
-                seconds = _checks.positive_number(time_limit, "time_limit") - (
-                    perf_counter() - begun
-                )
-                if seconds <= 0 and states:
-                    break
-                seconds = max(seconds, 0) * (
-                    count / (reads - len(states)) if iterations is None else 1
-                )
-            result = anneal(
-                problem,
-                iterations,
-                time_limit=seconds,
-                schedule=schedule,
-                seed=seeds,
-                start=start,
-                runs=count,
-            )
-            if _collect(states, [run.x for run in result.runs], interrupt_function):
-                break
-        samples = np.array(states, np.int8).reshape(len(states), len(labels))
-        return dimod.SampleSet.from_samples_bqm((samples, labels), bqm, info={"seed": seed})
-
-
-def _collect(states: list[Any], reads: list[Any], interrupt: Callable[[], object] | None) -> bool:
-    """Returns whether `interrupt` has asked for a stop."""
-    for read in reads:
-        states.append(read)
-        if interrupt and interrupt():
-            return True
-    return False
+            batches = _split(batches, WIDTH)
+        seed = resolve_seed(seed)
+        reads = _reads(_problem(bqm), batches, sweeps, schedule, seed, deadline)
+        return _sample_set(bqm, _collect(reads, interrupt_function), seed)

@@ -2,8 +2,10 @@
 
 import copy
 import datetime
+import math
 import os
 import pickle
+import signal
 import sys
 import time
 from collections.abc import Mapping
@@ -113,11 +115,12 @@ class Annealer:
         """Returns the best state and its energy, and leaves a copy of it in `self.state`."""
         self.start = time.time()
         schedule = _schedule(self.Tmax, self.Tmin)
-        session = Session(self, _checks.whole_number(-(-self.steps // 1), "steps"), self.updates)
+        steps = _checks.whole_number(math.ceil(_checks.real_number(self.steps, "steps")), "steps")
+        session = Session(self, steps, _checks.real_number(self.updates, "updates"))
         try:
             session.run(schedule)
         except KeyboardInterrupt:
-            self.user_exit = True
+            self.set_user_exit(signal.SIGINT, None)
         self.best_energy = self.energy()  # summed differences drift
         if self.save_state_on_exit:
             self.save_state()
@@ -129,6 +132,7 @@ class Annealer:
         The temperatures returned are those that it went through. They are for information: passed
         on to `set_schedule`, they leave the schedule to tune itself.
         """
+        minutes = _checks.positive_number(minutes, "minutes")
         steps = _checks.whole_number(steps, "steps", low=1)
         self.start, begun = time.time(), time.perf_counter()
         session = Session(self, steps, updates=20, quiet=True)
@@ -150,6 +154,8 @@ def _schedule(hottest: float, coldest: float) -> Schedule:
     # One temperature alone may lie beyond the other's default.
     if isinstance(coldest, Suggested) and last >= first:
         last = first * Annealer.Tmin / Annealer.Tmax
+    elif isinstance(hottest, Suggested) and last >= first:
+        first = last * Annealer.Tmax / Annealer.Tmin
     if last > first:
         raise ValueError(f"Tmin, {last}, must not be above Tmax, {first}")
     return Exponential(first, final_temperature=last)

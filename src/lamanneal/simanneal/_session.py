@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Callable
+from fractions import Fraction
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -34,9 +35,13 @@ class Session(Annealable):
     ) -> None:
         self._quiet = quiet
         self._annealer, self._steps, self._updates = annealer, steps, updates
-        self._present = self._proposed = self.best = (annealer.state, annealer.energy())
-        checked_cost(self._present[1])
-        self._accepted = self._improved = self._reported_step = 0
+        energy = annealer.energy()
+        lowest = checked_cost(energy)
+        self._present = self._proposed = (annealer.copy_state(annealer.state), energy)
+        self._keep(self._present)
+        if math.isnan(lowest):
+            self._lowest = math.inf  # so that any finite energy replaces it
+        self._accepted = self._improved = self._reported_step = self._next_update = 0
         self.slice_iterations = steps
         self.temperatures: list[float] = []
 
@@ -53,9 +58,14 @@ class Session(Annealable):
         self._accepted += 1
         if pair[1] < self._present[1]:
             self._improved += 1
-            if pair[1] < self.best[1]:
-                self.best = pair
+        if pair[1] < self._lowest:
+            self._keep(pair)
         self._present = pair
+
+    def _keep(self, pair: Pair) -> None:
+        # Published at once, since `move` and `energy` may read it.
+        self._best, self._lowest = pair
+        self._annealer.best_state, self._annealer.best_energy = pair
 
     def _neighbor(self) -> Callable[[Pair, object], Pair]:
         annealer = self._annealer
@@ -75,9 +85,7 @@ class Session(Annealable):
         return neighbor
 
     def _publish(self, state: Any) -> None:
-        annealer = self._annealer
-        annealer.best_state, annealer.best_energy = self.best
-        annealer.state = annealer.copy_state(state)
+        self._annealer.state = self._annealer.copy_state(state)
 
     def look(self, active: ActiveRun) -> None:
         step, (cost, temperature, *_) = active.iterations, active.reading()
@@ -85,16 +93,24 @@ class Session(Annealable):
             self._moved_to(self._proposed)
         self.temperatures.append(temperature)
         tried = step - self._reported_step
-        due = self._updates > 1 if tried else step == 0 and self._updates > 0
-        if due and not self._quiet:
+        if step < self._next_update:
+            self.slice_iterations = self._next_update - step
+            return
+        if self._updates > 0 and not self._quiet:
             self._publish(self._present[0])
             rates = (self._accepted / tried, self._improved / tried) if tried else (None, None)
             self._annealer.update(step, temperature, self._present[1], *rates)
         self._accepted = self._improved = 0
         self._reported_step = step
-        if self._updates > 1 and self._steps:
-            update = step * self._updates // self._steps + 1
-            self.slice_iterations = max(int(-(-update * self._steps // self._updates)) - step, 1)
+        self._next_update = self._update_after(step)
+        self.slice_iterations = self._next_update - step
+
+    def _update_after(self, step: int) -> int:
+        """The step of the next update, which may lie beyond the run."""
+        if self._updates <= 1 or not self._steps:
+            return self._steps + 1
+        stretch = self._steps / Fraction(self._updates)
+        return math.ceil((step // stretch + 1) * stretch)
 
     def run(self, schedule: Schedule) -> None:
         """However it ends, the annealer is left in its best state."""
@@ -119,4 +135,4 @@ class Session(Annealable):
         except _UserExit:
             pass
         finally:
-            self._publish(self.best[0])
+            self._publish(self._best)

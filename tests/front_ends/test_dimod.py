@@ -1,0 +1,202 @@
+"""LamSampler beside dwave-samplers, dimod's own checks and brute force."""
+
+import _thread
+import threading
+import unittest
+
+import numpy as np
+import pytest
+
+dimod = pytest.importorskip("dimod")
+pytest.importorskip("dimod.testing")
+samplers = pytest.importorskip("dwave.samplers")
+
+from lamanneal.dimod import LamSampler  # noqa: E402
+
+LABELS = ["z", ("a", 1), 7, frozenset({2}), 0, "b", 2.5, 3]
+BOTH = pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+
+
+def model(vartype="SPIN", labels=LABELS, dtype=np.float64):
+    rng = np.random.default_rng(1)
+    linear = {label: rng.normal() for label in labels}
+    quadratic = {(u, v): rng.normal() for i, u in enumerate(labels) for v in labels[:i]}
+    return dimod.BQM(linear, quadratic, 3.25, vartype, dtype=dtype)
+
+
+def ours(bqm, **keywords):
+    return LamSampler().sample(bqm, **{"seed": 1, **keywords})
+
+
+def theirs(bqm, **keywords):
+    return samplers.SimulatedAnnealingSampler().sample(bqm, **{"seed": 1, **keywords})
+
+
+def rows(sampleset):
+    return [dict(sample) for sample in sampleset.samples(sorted_by=None)]
+
+
+@dimod.testing.load_sampler_bqm_tests(LamSampler)
+class TestDimodsOwnChecks(unittest.TestCase):
+    def test_api(self):
+        dimod.testing.assert_sampler_api(LamSampler())
+        assert set(samplers.SimulatedAnnealingSampler().parameters) < set(LamSampler().parameters)
+
+
+@BOTH
+@pytest.mark.parametrize("dtype", [np.float64, np.float32, object])
+@pytest.mark.parametrize("labels", [LABELS, [3, 1, 2, 0], ["only"]])
+def test_sample_sets_look_alike_and_hold_the_optimum(vartype, dtype, labels):
+    bqm = model(vartype, labels, dtype)
+    found, expected = ours(bqm, num_reads=11), theirs(bqm, num_reads=11)
+    assert list(found.variables) == list(expected.variables)
+    assert (found.vartype, found.record.dtype) == (expected.vartype, expected.record.dtype)
+    assert found.record.num_occurrences.tolist() == [1] * 11
+    dimod.testing.assert_sampleset_energies(found, bqm, precision=5)
+    assert found.first.sample == dimod.ExactSolver().sample(bqm).first.sample
+
+
+@BOTH
+def test_a_view_of_a_model(vartype):
+    view = model(vartype).binary if vartype == "SPIN" else model(vartype).spin
+    assert ours(view).first.energy == pytest.approx(dimod.ExactSolver().sample(view).first.energy)
+
+
+@BOTH
+@pytest.mark.parametrize("budget", [{}, {"num_sweeps": 0}, {"time_limit": 600}])
+def test_an_empty_model_keeps_its_offset(vartype, budget):
+    found = ours(model(vartype, []), num_reads=3, **budget)
+    assert found.record.sample.shape == (3, 0)
+    assert found.record.energy.tolist() == [3.25] * 3
+
+
+@BOTH
+@pytest.mark.parametrize("values", [(-1, 1), (0, 1)])
+@pytest.mark.parametrize(
+    ("generator", "reads"),
+    [("none", None), ("none", 2), ("tile", 11), ("random", None), ("random", 2), ("random", 9)],
+)
+def test_no_sweeps_return_the_initial_states(vartype, values, generator, reads):
+    states = np.random.default_rng(0).choice(np.int8(values), (3, len(LABELS)))[[0, 0, 1, 2]]
+    keywords = {
+        "initial_states": (states, LABELS[::-1]),
+        "initial_states_generator": generator,
+        "num_reads": reads,
+        "num_sweeps": 0,
+    }
+    found, expected = (rows(sample(model(vartype), **keywords)) for sample in (ours, theirs))
+    given = 4 if generator == "random" else None
+    assert len(found) == len(expected)
+    assert found[:given] == expected[:given]
+
+
+def test_reads_without_a_start_differ_and_a_seed_repeats_them():
+    bqm = model(labels=range(40))
+    keywords = {"num_reads": 20, "num_sweeps": 0, "initial_states": dict.fromkeys(range(40), 1)}
+    found = ours(bqm, **keywords, seed=None)
+    assert len(found.aggregate()) == 20
+    assert rows(ours(bqm, **keywords, seed=found.info["seed"])) == rows(found)
+
+
+@pytest.mark.parametrize("last", [1, 3, 19, 40])
+def test_an_interrupt_keeps_the_reads_so_far(last):
+    def count(sample):
+        answers = iter([False] * (last - 1) + [True])
+        return len(sample(model(), num_reads=30, interrupt_function=lambda: next(answers)))
+
+    assert count(ours) == count(theirs) == min(last, 30)
+
+
+@pytest.mark.parametrize("error", [ZeroDivisionError, StopIteration, KeyboardInterrupt])
+def test_an_error_in_the_interrupt_function_arrives(error):
+    def fail():
+        raise error
+
+    with pytest.raises(error):
+        ours(model(), num_reads=3, interrupt_function=fail)
+
+
+@pytest.mark.parametrize("interrupt", [None, lambda: False])
+def test_ctrl_c_arrives(interrupt):
+    bqm, timer = model(), threading.Timer(0.1, _thread.interrupt_main)
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        try:
+            ours(bqm, num_reads=20, time_limit=30, interrupt_function=interrupt)
+        finally:
+            timer.cancel()
+
+
+def test_a_time_limit_is_shared_or_cuts_short():
+    bqm = model()
+    assert len(ours(bqm, num_reads=4, time_limit=0.3)) == 4
+    for limit in (1e-9, 0.05):
+        cut = ours(bqm, num_reads=100, num_sweeps=10**12, time_limit=limit)
+        assert 1 <= len(cut) < 100
+        dimod.testing.assert_sampleset_energies(cut, bqm)
+
+
+@BOTH
+def test_beta_range_is_followed(vartype):
+    bqm = model(vartype, range(60))
+
+    def mean(sample, betas):
+        return sample(bqm, beta_range=betas, num_reads=32, num_sweeps=100).record.energy.mean()
+
+    assert mean(ours, (0.1, 5)) == pytest.approx(mean(theirs, (0.1, 5)), rel=0.05)
+    assert mean(ours, (1e-3, 1e-3)) > 0.7 * mean(ours, (0.1, 5))
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"beta_schedule_type": "linear"}, "beta_schedule_type"),
+        ({"num_sweeps_per_beta": 10}, "num_sweeps_per_beta"),
+        ({"randomize_order": True}, "randomize_order"),
+        ({"proposal_acceptance_criteria": "Gibbs"}, "Gibbs"),
+        ({"beta_range": (0, 1)}, "tunes itself"),
+        ({"beta_range": (2, 1)}, "tunes itself"),
+        ({"beta_schedule": np.array([1, 2, 3])}, "ends of beta_schedule"),
+        ({"num_raeds": 3}, "num_raeds"),
+    ],
+)
+def test_what_is_not_followed_is_warned_about(keywords, message):
+    with pytest.warns(UserWarning, match=message) as caught:
+        ours(model(), **keywords)
+    assert "num_raeds" in keywords or caught[0].filename == __file__
+
+
+def test_a_beta_schedule_sets_the_number_of_sweeps():
+    bqm = model(labels=range(60))
+    with pytest.warns(UserWarning):
+        found = ours(bqm, beta_schedule=[0.1, 1, 2], num_sweeps_per_beta=4, num_reads=5)
+    assert rows(found) == rows(ours(bqm, beta_range=(0.1, 2), num_sweeps=12, num_reads=5))
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"num_reads": 0}, "num_reads"),
+        ({"num_reads": 10**12, "interrupt_function": bool}, "num_reads"),
+        ({"num_sweeps": -1}, "num_sweeps"),
+        ({"seed": "x"}, "seed"),
+        ({"time_limit": -1}, "time_limit"),
+        ({"interrupt_function": 3}, "interrupt_function"),
+        ({"beta_range": (1,)}, "beta_range"),
+        ({"beta_range": (-1, 1)}, "beta_range"),
+        ({"beta_schedule": [1, -1, 2]}, "beta_schedule"),
+        ({"beta_schedule": [1, 2], "beta_range": (1, 3)}, "beta_range"),
+        ({"initial_states": {"z": 1}}, "initial_states"),
+        ({"initial_states_generator": "none"}, "initial states"),
+        ({"initial_states_generator": "other"}, "initial_states_generator"),
+    ],
+)
+def test_bad_arguments_are_named(keywords, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        ours(model(), **keywords)
+
+
+def test_ising_qubo_and_composites():
+    sampler = dimod.TruncateComposite(LamSampler(), 2)
+    assert sampler.sample_ising({"a": 1}, {("a", "b"): 2}, num_reads=5).first.energy == -3
+    assert sampler.sample_qubo({(0, 0): -1, (1, 1): -2, (0, 1): 5}).first.sample == {0: 0, 1: 1}

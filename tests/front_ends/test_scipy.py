@@ -1,0 +1,146 @@
+"""`scipy_method`, always called through `scipy.optimize.minimize`."""
+
+import numpy as np
+import pytest
+from scipy import optimize
+
+import lamanneal as la
+
+BOX = [(-2, 2), (-2, 2)]
+
+
+def bowl(x, centre=0.5):
+    return float(((x - centre) ** 2).sum())
+
+
+def solve(fun=bowl, x0=(1, -1), bounds=BOX, options=None, **keywords):
+    options = {"seed": 1, **(options or {"maxfev": 300})}
+    return optimize.minimize(
+        fun, x0, method=la.scipy_method, bounds=bounds, options=options, **keywords
+    )
+
+
+@pytest.mark.parametrize(
+    "bounds",
+    [
+        BOX,
+        np.array(BOX),
+        [(-2, 2)],
+        [(1, 1), (-2, 0)],
+        [(1, 1), (-1, -1)],
+        optimize.Bounds(-2, 2),
+        optimize.Bounds([-2, -2], 2, keep_feasible=True),
+        optimize.Bounds([0.75, -2], [2, 0]),
+    ],
+)
+@pytest.mark.parametrize("args", [(), -0.25])
+def test_bounds_and_args_mean_what_they_mean_to_scipy(bounds, args):
+    found = solve(bounds=bounds, args=args)
+    expected = optimize.minimize(bowl, (1, -1), args, "Nelder-Mead", bounds=bounds, tol=1e-7)
+    assert isinstance(found, optimize.OptimizeResult)
+    assert (found.success, found.status) == (True, 0)
+    assert found.x == pytest.approx(expected.x, abs=1e-5)
+    assert found.fun == pytest.approx(expected.fun, abs=1e-7)
+
+
+def test_a_scalar_start_and_a_cost_in_an_array():
+    found = solve(lambda x: (x - 1) ** 2, 0, [(-3, 3)])
+    assert found.x == pytest.approx([1], abs=1e-5) and isinstance(found.fun, float)
+
+
+@pytest.mark.parametrize("name", ["iterations", "maxfun", "maxfev", "maxiter"])
+def test_the_budget_and_the_count_of_calls(name):
+    calls = []
+    found = solve(lambda x: calls.append(x) or bowl(x), options={name: 300})
+    assert found.nfev == len(calls) <= 300
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"target_cost": 0.1},
+        {"time_limit": 0.02},
+        {"runs": 2, "maxfev": 200},
+        {"restarts": [100, 200]},
+        {"maxiter": None, "polish": False},
+        {"integrality": [True, False], "maxfev": 300},
+    ],
+)
+def test_options_of_minimize(options):
+    found = solve(options=options)
+    assert found.success and found.message and found.fun == bowl(found.x) < 0.3
+
+
+def test_the_seed_in_a_result_repeats_it():
+    first = solve(options={"seed": None, "maxfev": 50})
+    assert (solve(options={"seed": first.seed, "maxfev": 50}).x == first.x).all()
+
+
+def test_jac_true():
+    with pytest.warns(RuntimeWarning, match="jac") as caught:
+        found = solve(lambda x: (bowl(x), 2 * x - 1), jac=True)
+    assert found.fun < 1e-9 and caught[0].filename == __file__
+
+
+def test_tol_and_a_start_outside_are_warned_about():
+    with pytest.warns(RuntimeWarning, match="tol"):
+        solve(tol=1e-3)
+    with pytest.warns(RuntimeWarning, match="x0"):
+        assert solve(x0=(5, 0), options={"maxfev": 0}).x.tolist() == [2, 0]
+
+
+def test_both_conventions_of_callbacks():
+    points, results = [], []
+
+    def old(xk):
+        points.append(xk.copy())
+        xk[:] = 99
+        return True  # means nothing to scipy
+
+    def new(intermediate_result):
+        results.append(intermediate_result)
+
+    assert (solve(callback=old).x == solve().x).all()
+    assert solve(callback=new).success
+    assert points and all(point.shape == (2,) for point in points)
+    assert results and all(result.fun == bowl(result.x) for result in results)
+
+
+def stop_old(xk):
+    raise StopIteration
+
+
+def stop_new(*, intermediate_result):
+    raise StopIteration
+
+
+@pytest.mark.parametrize("callback", [stop_old, stop_new])
+def test_stop_iteration(callback):
+    found = solve(callback=callback, options={"maxfev": 10**9})
+    expected = optimize.minimize(bowl, (1, -1), bounds=BOX, callback=callback)
+    for field in ("success", "status", "message"):
+        assert found[field] == expected[field]
+    assert found.fun == bowl(found.x)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"bounds": None}, "bounds"),
+        ({"bounds": [(0, None), (0, 1)]}, "bounds"),
+        ({"bounds": optimize.Bounds(0, np.inf)}, "bounds"),
+        ({"bounds": BOX * 2}, "bounds"),
+        ({"bounds": [(2, -2)] * 2}, "bound"),
+        ({"constraints": {"type": "ineq", "fun": bowl}}, "constraints"),
+        ({"constraints": [optimize.LinearConstraint([1, 1], 0, 1)]}, "constraints"),
+        ({"constraints": optimize.NonlinearConstraint(bowl, 0, 1)}, "constraints"),
+        ({"options": {"sead": 1}}, "sead"),
+        ({"options": {"maxiter": -1}}, "maxiter"),
+        ({"options": {"maxiter": 5, "maxfev": "many"}}, "maxfev"),
+        ({"callback": 3}, "callback"),
+        ({"x0": (np.nan, 0)}, "x0"),
+    ],
+)
+def test_what_cannot_be_honoured_is_an_error(keywords, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        solve(**keywords)
