@@ -16,7 +16,7 @@ void near_tsp_create(lam_setup *setup) {
     *self = (near_tsp){*cities, candidates, (int32_t)count, tour};
     setup->data = self;
     setup->state_size *= 2;
-    setup->move_size = sizeof(reconnection);
+    setup->move_size = sizeof(near_move);
     setup->scratch_size = sizeof(near_scratch);
 }
 
@@ -37,5 +37,20 @@ void near_tsp_prepare(lam_context *context, void *state) {
 }
 
 void near_tsp_apply(lam_context *context, void *state, const void *move) {
-    tour_reconnect(state, ((const tsp *)context->data)->n, move);
+    const near_move *chosen = move;
+    const int32_t n = ((const tsp *)context->data)->n;
+    reconnection frame = chosen->cuts;
+    if (!chosen->links)
+        tour_reconnect(state, n, &frame);
+    for (int32_t k = 0; k < chosen->links; k++) {
+        int32_t prefix = chosen->prefix[k];
+        if (2 * prefix <= n) {
+            tour_reverse_path(state, n, &frame, 0, prefix);
+            continue;
+        }
+        /* Reversing the rest instead leaves the path running the other way, from its new head. */
+        tour_reverse_path(state, n, &frame, prefix, n - prefix);
+        frame.origin = tour_wrap(frame.origin + (prefix - 1) * frame.direction, n);
+        frame.direction = (int16_t)-frame.direction;
+    }
 }

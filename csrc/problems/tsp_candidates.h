@@ -26,6 +26,13 @@ typedef struct near_scratch {
     int32_t long_edge_end[LONG_EDGES];
 } near_scratch;
 
+/* Either a reconnection, or from its origin and direction a chain of reversed prefixes. */
+enum { MOST_LINKS = 11 };
+typedef struct near_move {
+    reconnection cuts;
+    int32_t links, prefix[MOST_LINKS];
+} near_move;
+
 void near_tsp_create(lam_setup *);
 void near_tsp_initial(lam_context *, void *state);
 void near_tsp_prepare(lam_context *, void *state);

@@ -33,7 +33,9 @@ LAM__INLINE double propose(lam_context *context, const void *state, void *out) {
             best_rank = rank_f;
         }
     }
-    *(reconnection *)out = (reconnection){from.origin, {rank_d, best_rank - rank_d}, 1, 7};
+    near_move *move = out;
+    move->links = 0;
+    move->cuts = (reconnection){from.origin, {rank_d, best_rank - rank_d}, 1, 7};
     return best;
 }
 

@@ -1,46 +1,31 @@
-/* 2-changes and 3-changes whose new edges, but for the closing one, go to near cities.
+/* 2-changes, segment moves and chains whose new edges, but for the closing one, go to near cities.
  *
  * Cities are named as Lin and Kernighan do: edges t1-t2, t3-t4 and t5-t6 leave, and t2-t3, t4-t5
  * and t6-t1 enter. Ranks count from t2, away from t1. A proposal draws t3, and then looks through
  * the ways to close the tour for one within the allowance. Their gain criterion keeps that short:
  * a move within the allowance can be begun at a city from which each partial sum is within it. */
-#include "tsp_candidates.h"
+#include "tsp_chain.h"
 
 /* A move that rewrites more cities than this is only now and then allowed, in proportion, which
- * bounds the time of an iteration. Its way back is as rare, so the balance is kept. */
+ * bounds the time of an iteration. */
 enum { CHEAP_REWRITE = 3000 };
 
 #define DISTANCE(a, b) tsp_distance(&self->cities, metric, a, b)
 
-typedef struct choice {
-    double delta;
-    int32_t first_cut, second_cut, reversed;
-} choice;
-
-LAM__INLINE void consider(choice *best, double delta, int32_t first_cut, int32_t second_cut,
-                          int32_t reversed) {
-    if (delta < best->delta)
-        *best = (choice){delta, first_cut, second_cut, reversed};
-}
-
-/* t4 comes before t3, as in a 2-change, and then t5 may be anywhere. */
-LAM__INLINE void extend_two_change(const near_tsp *self, tsp_metric metric, view from, int32_t r3,
-                                   double opened, double allowance, choice *best) {
-    const int32_t t1 = city_at(from, -1);
-    const candidate *near = near_to(self, city_at(from, r3 - 1)), *end = near + self->near_count;
-    for (; near < end && opened + near->distance <= allowance; near++) {
-        int32_t t5 = near->city, r5 = rank_of(from, t5), inside = r5 < r3;
-        if ((r5 == r3) | (r5 == r3 - 2) | (t5 == t1))
-            continue;
-        int32_t t6 = city_at(from, inside ? r5 + 1 : r5 - 1);
-        double delta = opened + near->distance + (DISTANCE(t6, t1) - DISTANCE(t5, t6));
-        consider(best, delta, inside ? r5 + 1 : r3, inside ? r3 : r5, inside ? 6 : 5);
+/* Keeps the segment move if it is the best so far. Path 0 ends at `cut`, and path 1 after t3. */
+LAM__INLINE void consider(double *best, reconnection *cuts, double delta, int32_t cut, int32_t r3,
+                          int16_t reversed) {
+    if (delta < *best) {
+        *best = delta;
+        cuts->length[0] = cut;
+        cuts->length[1] = r3 + 1 - cut;
+        cuts->reversed = reversed;
     }
 }
 
 /* t4 comes after t3, which leaves the cycle t2..t3 for t5 to open: a segment move. */
 LAM__INLINE void extend_cycle(const near_tsp *self, tsp_metric metric, view from, int32_t r3,
-                              double opened, double allowance, choice *best) {
+                              double opened, double allowance, double *best, reconnection *cuts) {
     const int32_t t1 = city_at(from, -1);
     const candidate *near = near_to(self, city_at(from, r3 + 1)), *end = near + self->near_count;
     for (; near < end && opened + near->distance <= allowance; near++) {
@@ -49,12 +34,19 @@ LAM__INLINE void extend_cycle(const near_tsp *self, tsp_metric metric, view from
             continue;
         double joined = opened + near->distance;
         int32_t t6 = city_at(from, r5 + 1);
-        consider(best, joined + (DISTANCE(t6, t1) - DISTANCE(t5, t6)), r5 + 1, r3 + 1, 7);
+        consider(best, cuts, joined + (DISTANCE(t6, t1) - DISTANCE(t5, t6)), r5 + 1, r3, 7);
         if (r5 > 1) {
             t6 = city_at(from, r5 - 1);
-            consider(best, joined + (DISTANCE(t6, t1) - DISTANCE(t5, t6)), r5, r3 + 1, 3);
+            consider(best, cuts, joined + (DISTANCE(t6, t1) - DISTANCE(t5, t6)), r5, r3, 3);
         }
     }
+}
+
+LAM__INLINE int32_t rewritten_by(const near_move *move, int32_t n) {
+    int32_t cities = move->links ? 0 : tour_rewritten(&move->cuts, n);
+    for (int32_t k = 0; k < move->links; k++)
+        cities += 2 * move->prefix[k] <= n ? move->prefix[k] : n - move->prefix[k];
+    return cities;
 }
 
 LAM__INLINE double propose_in(lam_context *context, const void *state, void *out,
@@ -83,24 +75,23 @@ LAM__INLINE double propose_in(lam_context *context, const void *state, void *out
     const int32_t r3 = rank_of(from, t3.city), t4 = city_at(from, r3 - 1);
     const double joined = t3.distance - first_edge, opened = joined - DISTANCE(t3.city, t4);
 
-    choice best = {opened + DISTANCE(t4, t1), r3, r3, 1};
-    if (joined <= allowance && best.delta > allowance) {
-        extend_two_change(self, metric, from, r3, opened, allowance, &best);
+    near_move *move = out;
+    move->links = 0;
+    move->cuts = (reconnection){from.origin, {r3, 0}, (int16_t)from.direction, 1};
+    double best = opened + DISTANCE(t4, t1);
+    if (joined <= allowance && best > allowance) {
         double other = joined - DISTANCE(t3.city, city_at(from, r3 + 1));
-        extend_cycle(self, metric, from, r3, other, allowance, &best);
+        extend_cycle(self, metric, from, r3, other, allowance, &best, &move->cuts);
+        if (best > allowance)
+            best = lam__min(follow_chain(self, metric, from, r3, opened, allowance, move), best);
     }
-    reconnection *move = out;
-    *move = (reconnection){from.origin,
-                           {best.first_cut, best.second_cut - best.first_cut},
-                           (int16_t)from.direction,
-                           (int16_t)best.reversed};
-    if (n > CHEAP_REWRITE && best.delta <= allowance) {
-        int32_t rewritten = tour_rewritten(move, n);
+    if (n > CHEAP_REWRITE && best <= allowance) {
+        int32_t rewritten = rewritten_by(move, n);
         if (rewritten > CHEAP_REWRITE &&
             lam_below(&context->rng, (uint32_t)rewritten) >= CHEAP_REWRITE)
             return INFINITY;
     }
-    return best.delta;
+    return best;
 }
 
 LAM__INLINE double propose(lam_context *context, const void *state, void *move) {

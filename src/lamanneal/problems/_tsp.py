@@ -23,7 +23,7 @@ class TSP(NativeProblem):
 
     `metric` is "euclidean", "manhattan", "chebyshev", "great-circle" (kilometres, from latitude and
     longitude in degrees), or a TSPLIB type such as "EUC_2D".
-    `moves` is "near", which joins near cities by 2-changes and segment moves, or "two-change",
+    `moves` is "near", which joins near cities by 2-changes, segment moves and short chains of them, or "two-change",
     the paper's blind move.
     """
 
@@ -122,11 +122,11 @@ class TSP(NativeProblem):
 
     def _uphill_hints(self) -> UphillHints:
         if self._moves == "near":
-            return UphillHints(0.45, 0.01, period=self.n)
+            return UphillHints(0.5, 0.01, period=self.n)
         return UphillHints(min(30 / max(self.n, 1), 0.25))
 
     def _default_iterations(self) -> int:
-        return min(max(10_000 * self.n, 100_000), 100_000_000)
+        return min(max(5000 * self.n, 100_000), 50_000_000)
 
     def _encode(self, x: Any, name: str) -> Any:
         return _checks.permutation(x, self.n, name, "city")
