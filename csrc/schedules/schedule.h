@@ -33,6 +33,8 @@ typedef struct lam_uphill {
     double streak;                       /* of corrections in one direction that were far off */
     double lowest, time_at_lowest;
     double cycle_begun, frozen_rate;
+    double short_share;                /* of the run, if the present descent is a short one */
+    double descents, record, agreeing; /* short ones: their best cost, and how many reached it */
 } lam_uphill;
 
 typedef struct lam_schedule {

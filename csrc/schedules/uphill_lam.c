@@ -14,6 +14,10 @@ enum { FIRST_RATE, LAST_RATE, PERIOD, REFINE };
 #define FROZEN 0.7
 /* Refining leaves out this share of the curve's height. */
 #define REFINE_CUT 0.8
+/* Past some length a descent only finds its favourite basin more surely. So a long run first spends
+ * this share on short descents, and all of it if this many of them agree on the best cost. */
+#define SHORT_SHARE 0.5
+#define AGREEMENT 0.08
 
 static double fraction_done(const lam_schedule *schedule) {
     return (double)schedule->position / (double)schedule->length;
@@ -24,23 +28,31 @@ static double given(const lam_schedule *schedule, int parameter, double otherwis
     return isnan(value) ? otherwise : value;
 }
 
+/* The iterations of the present descent. */
+static double descent_length(const lam_schedule *schedule) {
+    const lam_uphill *self = &schedule->uphill;
+    return (double)schedule->length * (self->short_share > 0 ? self->short_share : 1);
+}
+
 static double target_rate(const lam_schedule *schedule) {
     const lam_uphill *self = &schedule->uphill;
     double first = given(schedule, FIRST_RATE, 0.25);
     /* Lower than this, too few moves would be accepted to steer by. */
-    double measurable = lam__min(4 / (double)schedule->length, first / 10);
+    double measurable = lam__min(4 / descent_length(schedule), first / 10);
     double last = lam__max(given(schedule, LAST_RATE, 1e-6), measurable);
     if (given(schedule, REFINE, 0))
         first *= pow(lam__max(last / first, 1e-4), REFINE_CUT);
     last = lam__min(lam__max(last, self->frozen_rate), first);
-    double along = (fraction_done(schedule) - self->cycle_begun) / (QUENCH - self->cycle_begun);
+    double share = self->short_share > 0 ? self->short_share : QUENCH - self->cycle_begun;
+    double along = (fraction_done(schedule) - self->cycle_begun) / share;
     return first * pow(last / first, lam__min(lam__max(along, 0), 1));
 }
 
 static uint64_t block_length(const lam_schedule *schedule) {
-    uint64_t block = schedule->length / BLOCKS, period = (uint64_t)given(schedule, PERIOD, 1);
+    uint64_t length = (uint64_t)descent_length(schedule);
+    uint64_t block = length / BLOCKS, period = (uint64_t)given(schedule, PERIOD, 1);
     /* Parts of a sweep differ from each other, so blocks are whole sweeps if there are enough. */
-    if (period > 1 && period <= schedule->length / 50)
+    if (period > 1 && period <= length / 50)
         return block > period ? block / period * period : period;
     return block > 8 ? block : 8;
 }
@@ -65,6 +77,34 @@ static void open_block(lam_schedule *schedule, lam__control *control) {
         schedule->phase_end = quench;
 }
 
+/* Only a problem that sweeps says how long a short descent is: as many sweeps as one has moves. */
+static void begin_descent(lam_schedule *schedule) {
+    lam_uphill *self = &schedule->uphill;
+    double period = given(schedule, PERIOD, INFINITY), done = fraction_done(schedule);
+    double share = period * lam__max(period, 1000) / (double)schedule->length;
+    int agreed = self->agreeing >= lam__max(3, AGREEMENT * self->descents);
+    int fits =
+        share > 0 && share <= 1.0 / 16 && done + 2 * share <= (agreed ? QUENCH : SHORT_SHARE);
+    self->short_share = fits && !given(schedule, REFINE, 0) ? share : 0;
+    self->cycle_begun = self->descents > 0 ? done : 0;
+    self->lowest = INFINITY;
+}
+
+static void watch_short_descent(lam_schedule *schedule) {
+    lam_uphill *self = &schedule->uphill;
+    self->lowest = lam__min(self->lowest, schedule->cost);
+    if (fraction_done(schedule) < self->cycle_begun + self->short_share)
+        return;
+    if (fabs(self->lowest - self->record) <= 1e-6 * self->temperature) {
+        self->agreeing++;
+    } else if (self->lowest < self->record) {
+        self->record = self->lowest;
+        self->agreeing = 1;
+    }
+    self->descents++;
+    begin_descent(schedule);
+}
+
 /* Only downhill moves are taken, so that a given start survives while the scale is measured. */
 static void probe(lam_schedule *schedule, lam__control *control) {
     double enough = lam__min(0.005 * (double)schedule->length, 200);
@@ -77,6 +117,7 @@ static void probe(lam_schedule *schedule, lam__control *control) {
         control->target_base = target_rate(schedule);
         return;
     }
+    begin_descent(schedule);
     /* A mean can be far too hot, which must not happen to a start: then approach from below. */
     double size = given(schedule, REFINE, 0) ? control->smallest : control->mean_size;
     schedule->uphill.temperature = lam__sane_temperature(size / -log(target_rate(schedule)));
@@ -88,7 +129,7 @@ static void steer(lam_schedule *schedule, lam__control *control) {
     lam_uphill *self = &schedule->uphill;
     /* Small counts make T jitter, so wait for more of them if the run is long enough. */
     double enough =
-        lam__min(lam__max(control->target_base * (double)schedule->length / 100, 2), 32);
+        lam__min(lam__max(control->target_base * descent_length(schedule) / 100, 2), 32);
     if (self->expected < enough && self->accepted < 2 * enough)
         return;
     /* The half makes the logarithm of a small count unbiased. */
@@ -125,11 +166,16 @@ static void next_phase(lam_schedule *schedule, lam__control *control) {
         probe(schedule, control);
         return;
     }
+    /* Under a time limit, the first estimates of the run's length are rough. */
+    if (self->descents == 0 && fraction_done(schedule) < 0.005)
+        begin_descent(schedule);
     self->proposed += (double)control->uphill;
     self->expected += (double)control->uphill * control->target_base;
     self->accepted += (double)control->uphill_accepted;
     if (control->temperature == self->temperature) {
-        if (control->uphill_accepted)
+        if (self->short_share > 0)
+            watch_short_descent(schedule);
+        else if (control->uphill_accepted)
             watch_for_freezing(schedule, control);
         steer(schedule, control);
     } else if (control->uphill) {
@@ -141,7 +187,7 @@ static void next_phase(lam_schedule *schedule, lam__control *control) {
 }
 
 static void begin(lam_schedule *schedule, lam__control *control) {
-    schedule->uphill.lowest = INFINITY;
+    schedule->uphill.record = INFINITY;
     control->law = LAM__PROBING;
     control->temperature = LAM__COLDEST;
     control->rate = 0;

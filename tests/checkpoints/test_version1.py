@@ -11,7 +11,7 @@ from checkpoint_calls import KINDS, call, rugged
 
 # The budget, and the best cost at the time of the save.
 SAMPLES = {
-    "tsp": (4000, 401.2740132045414),
+    "tsp": (4000, 401.27401320454135),
     "lanes": (4000, -26.0),
     "neighborhood": (1000, 5.7),
     "minimize": (600, -9.0),

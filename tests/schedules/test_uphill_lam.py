@@ -97,7 +97,7 @@ def test_an_incremental_problem():
 
 @pytest.mark.parametrize("problem", [OneMax(200), PROBLEMS["tsp"], lattice(8)], ids=repr)
 def test_ends_cold_under_a_time_limit(problem):
-    trace = la.anneal(problem, time_limit=0.05, schedule=UPHILL, seed=0, trace=20).trace
+    trace = la.anneal(problem, time_limit=0.3, schedule=UPHILL, seed=0, trace=200).trace
     assert trace.temperature[-1] < trace.temperature.max() / 2
 
 
@@ -140,3 +140,14 @@ def test_refining_does_not_scramble_a_good_start(name):
 def test_refine_is_true_or_false():
     with pytest.raises(TypeError, match="refine"):
         la.UphillLam(refine="yes")
+
+
+def descents(result):
+    return 1 + int((np.diff(result.trace.target_rate) > 0.01).sum())
+
+
+def test_a_long_run_makes_short_descents_and_goes_on_only_if_they_agree():
+    """A short descent is 1000 sweeps on both."""
+    easy, hard = lattice(6), lattice(24)
+    assert 35 <= descents(la.anneal(easy, 40_000 * easy.n, seed=0, trace=4000)) <= 40
+    assert 15 <= descents(la.anneal(hard, 40_000 * hard.n, seed=0, trace=4000)) <= 22

@@ -36,6 +36,7 @@ cdef extern from "schedules/schedule.h" nogil:
     ctypedef struct lam_uphill:
         double temperature, proposed, expected, accepted, streak
         double lowest, time_at_lowest, cycle_begun, frozen_rate
+        double short_share, descents, record, agreeing
 
     ctypedef struct lam_schedule:
         lam_recipe recipe
