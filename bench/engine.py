@@ -43,12 +43,16 @@ def overheads() -> Iterator[list[str]]:
     yield ["A bare call of `lambda x: x[0] * x[0]`", f"{call:.0f} ns"]
     yield ["What an iteration over `Box` adds to it", f"{iteration - call:.0f} ns"]
 
-    trap = Trap()
-    short, long = least_seconds(
-        lambda: [la.anneal(trap, 1000, seed=seed) for seed in range(1000)],
-        lambda: la.anneal(trap, N, seed=1),
-    )
-    yield ["What a call adds to 1000 native iterations", f"{1e3 * (short - long):.0f} µs"]
+    cities = np.random.default_rng(0).random((1000, 2))
+    for name, native in {
+        "Trap": Trap(),
+        "a 1000-city TSP": TSP(cities, moves="two-change"),
+    }.items():
+        short, long = least_seconds(
+            lambda p=native: [la.anneal(p, 1000, seed=seed).cost for seed in range(1000)],
+            lambda p=native: la.anneal(p, N, seed=1),
+        )
+        yield [f"What a call adds to 1000 iterations of {name}", f"{1e3 * (short - long):.0f} µs"]
 
     for exponent in (4, 9):
         program = (

@@ -73,7 +73,10 @@ class Reporter:
         return report
 
     def look(self, active: ActiveRun) -> str | None:
-        now, settings = perf_counter(), self._settings
+        settings = self._settings
+        if not (settings.snapshots or settings.saves or active.iterations):
+            return None  # there is no news yet, and a short call should not pay for a report
+        now = perf_counter()
         snapshot = settings.snapshots and (
             now >= self._snapshot_at or active.fraction >= self._snapshot_fraction
         )
@@ -97,7 +100,9 @@ def work(settings: Settings, task: Task, channel: Channel) -> Outcome:
         complete = reason in ("iterations", "target_cost", "no_moves") or (
             reason == "time_limit" and job.iterations is None
         )
-        report = reporter.report(active, settings.snapshots, settings.saves and not complete)
+        report = None
+        if settings.snapshots or not complete:
+            report = reporter.report(active, settings.snapshots, settings.saves and not complete)
         return Outcome(job, active.results(reason), complete, report)
     except BaseException as error:
         outcome = Outcome(job, [], False, None, error)

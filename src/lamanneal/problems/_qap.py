@@ -64,7 +64,7 @@ class QAP(NativeProblem):
 
     def _uphill_hints(self) -> UphillHints:
         n = max(self.n, 1)
-        return UphillHints(min(10 / n, 0.35), 0.01 / n, period=n * (n - 1) // 2)
+        return UphillHints(min(10 / n, 0.35), 0.02 / n, period=n * (n - 1) // 2)
 
     def _has_moves(self) -> bool:
         return self.n > 1
