@@ -33,6 +33,12 @@ int lam_journal_replay(const lam_journal *journal, const lam__walk *walk, lam_co
     const char *end = walk->best_end ? walk->best_end : journal->kept_end;
     if (!end)
         return 0;
+    /* A short run often ends on its best state. After an error, though, that may be half made. */
+    if (end == walk->next_move && page == &journal->open && !journal->copy &&
+        !walk->context.error) {
+        memcpy(state, walk->state, journal->state_size);
+        return 1;
+    }
     lam_journal_copy(journal, context, state, page->base);
     for (const char *move = page->moves; move != end && !context->error; move += walk->move_size)
         walk->problem->apply(context, state, move);

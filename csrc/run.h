@@ -27,7 +27,13 @@ typedef struct lam_run {
 
 /* The error of a run that fails its check. The move is at walk.next_move. */
 extern const char lam_wrong_difference[];
+uint64_t lam_checked_loop(lam__walk *, uint64_t count);
 lam_loop lam_run_loop(const lam_problem *, int check);
+
+/* A sign that a number was worked out in single precision. */
+static inline int lam_fits_float(double x) {
+    return fabs(x) <= FLT_MAX && (double)(float)x == x;
+}
 
 /* Returns 0 if there is no memory. The caller may then write a solution to walk.state. */
 int lam_run_create(lam_run *, const lam_problem *, const lam_setup *, const lam_plan *);

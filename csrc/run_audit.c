@@ -39,8 +39,7 @@ void lam_run_read_costs(lam_run *run, double *cost, double *best_cost) {
 /* Wide enough for single precision, whose errors can add up with every move. */
 static double rounding(const lam_run *run, double cost) {
     double largest = run->walk.control.largest, of_cost = 4e-6 * run->largest_cost;
-    int single = fabs(cost) <= FLT_MAX && (double)(float)cost == cost;
-    if (!single) /* then a large offset is no excuse */
+    if (!lam_fits_float(cost)) /* then a large offset is no excuse */
         of_cost = lam__min(of_cost, 1e-10 * run->largest_cost + 0.1 * largest);
     return of_cost + (1e-4 + 3e-8 * (double)run->course.iterations) * largest;
 }

@@ -226,3 +226,10 @@ def test_states_may_rely_on_identity_and_need_not_pickle():
 def test_bad_arguments_are_named(make, named):
     with pytest.raises((TypeError, ValueError), match=named):
         make()
+
+
+def test_a_warning_points_at_the_users_line():
+    space = la.Neighborhood(lambda rng: [0], lambda x, rng: x.append(0) or x)
+    with pytest.warns(RuntimeWarning, match="in place") as caught:
+        la.anneal(la.Problem(len, space), 10)
+    assert caught[0].filename == __file__

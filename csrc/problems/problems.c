@@ -28,11 +28,3 @@ const lam_problem *lam_builtin(const char *name) {
             return builtins[i].problem;
     return NULL;
 }
-
-void lam_shuffled(lam_rng *rng, int32_t *order, uint32_t n) {
-    for (uint32_t i = 0; i < n; i++) {
-        uint32_t other = lam_below(rng, i + 1);
-        order[i] = order[other];
-        order[other] = (int32_t)i;
-    }
-}

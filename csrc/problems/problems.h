@@ -8,7 +8,13 @@
 extern const char lam_bad_scratch[];
 
 /* Writes 0..n-1 in a random order. */
-void lam_shuffled(lam_rng *, int32_t *order, uint32_t n);
+static inline void lam_shuffled(lam_rng *rng, int32_t *order, uint32_t n) {
+    for (uint32_t i = 0; i < n; i++) {
+        uint32_t other = lam_below(rng, i + 1);
+        order[i] = order[other];
+        order[other] = (int32_t)i;
+    }
+}
 
 /* The problem of that name; NULL if there is none. */
 const lam_problem *lam_builtin(const char *name);

@@ -87,7 +87,6 @@ static void begin_descent(lam_schedule *schedule) {
         share > 0 && share <= 1.0 / 16 && done + 2 * share <= (agreed ? QUENCH : SHORT_SHARE);
     self->short_share = fits && !given(schedule, REFINE, 0) ? share : 0;
     self->cycle_begun = self->descents > 0 ? done : 0;
-    self->lowest = INFINITY;
 }
 
 static void watch_short_descent(lam_schedule *schedule) {
@@ -102,6 +101,7 @@ static void watch_short_descent(lam_schedule *schedule) {
         self->agreeing = 1;
     }
     self->descents++;
+    self->lowest = INFINITY;
     begin_descent(schedule);
 }
 
@@ -187,7 +187,7 @@ static void next_phase(lam_schedule *schedule, lam__control *control) {
 }
 
 static void begin(lam_schedule *schedule, lam__control *control) {
-    schedule->uphill.record = INFINITY;
+    schedule->uphill.record = schedule->uphill.lowest = INFINITY;
     control->law = LAM__PROBING;
     control->temperature = LAM__COLDEST;
     control->rate = 0;

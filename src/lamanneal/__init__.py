@@ -10,12 +10,13 @@ from lamanneal._minimize import minimize
 from lamanneal._neighborhood import Neighborhood
 from lamanneal._problem import Problem
 from lamanneal._restarts import doubling, luby
-from lamanneal._result import Result, Snapshot, Trace, Tuning
+from lamanneal._result import Result, RunResult, Snapshot, Trace, Tuning
 from lamanneal._schedules import (
     Exponential,
     Linear,
     Logarithmic,
     ModifiedLam,
+    Schedule,
     SelfTuningLam,
     UphillLam,
 )
@@ -39,6 +40,8 @@ __all__ = [
     "Permutations",
     "Problem",
     "Result",
+    "RunResult",
+    "Schedule",
     "SelfTuningLam",
     "Snapshot",
     "Trace",

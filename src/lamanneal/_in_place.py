@@ -3,11 +3,12 @@
 import copy
 import io
 import pickle
-import warnings
 from collections.abc import Callable
 from random import Random
 from types import FunctionType
 from typing import Any
+
+from lamanneal._warn import warn
 
 ADVICE = "neighbor should return a changed copy and leave its argument alone"
 
@@ -89,9 +90,7 @@ class InPlaceGuard:
         if not before or not after or before.content == after.content:
             return neighbor
         self.copying, self.spoiled, self.restored = True, state, before.state()
-        warnings.warn(
+        warn(
             f"neighbor changed its state in place, so it now gets copies, which is slow: {ADVICE}",
-            RuntimeWarning,
-            stacklevel=2,
         )
         return copy.deepcopy(neighbor)

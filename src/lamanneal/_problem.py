@@ -1,6 +1,5 @@
 """A cost function over a space."""
 
-import warnings
 from typing import Any
 
 from lamanneal import _checks
@@ -12,6 +11,7 @@ from lamanneal._native.neighborhood import checked_cost
 from lamanneal._native.objective import PythonObjective
 from lamanneal._neighborhood import Neighborhood
 from lamanneal._spaces import ArraySpace
+from lamanneal._warn import warn
 
 
 class Problem(NativeProblem):
@@ -81,11 +81,9 @@ class Problem(NativeProblem):
             return recorded
         cost = self.cost(x)
         if cost != recorded:
-            warnings.warn(
+            warn(
                 f"the best state cost {recorded} when it was found, and costs {cost} now: "
                 f"either the cost is random or the state was changed ({ADVICE})",
-                RuntimeWarning,
-                stacklevel=2,
             )
         return cost
 

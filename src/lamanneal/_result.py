@@ -73,7 +73,7 @@ class Result:
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """A run in progress. `x` and `cost` are its best so far: None and inf before a finite one."""
+    """A call in progress. `x` and `cost` are its best so far: None and inf before a finite one."""
 
     x: Any = field(repr=False)
     cost: float

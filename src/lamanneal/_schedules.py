@@ -35,6 +35,8 @@ class UphillHints(NamedTuple):
 
 
 class Schedule:
+    """The type of every schedule, for annotations. It is not meant to be subclassed."""
+
     def _recipe(self) -> Recipe:
         raise NotImplementedError
 

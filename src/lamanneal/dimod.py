@@ -1,6 +1,5 @@
 """A dimod sampler that takes the place of dwave-samplers' `SimulatedAnnealingSampler`."""
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from time import perf_counter
@@ -15,6 +14,7 @@ from lamanneal._calls.settings import MOST_RUNS
 from lamanneal._native.lanes import WIDTH
 from lamanneal._schedules import Exponential, Schedule
 from lamanneal._seeds import Seed, resolve_seed
+from lamanneal._warn import warn
 from lamanneal.problems import QUBO, Ising
 
 try:
@@ -39,7 +39,7 @@ _Batch = tuple[int, Any]
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, UserWarning, stacklevel=4)
+    warn(message, UserWarning)
 
 
 def _problem(bqm: Any) -> Ising | QUBO:

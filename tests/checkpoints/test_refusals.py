@@ -193,3 +193,15 @@ def test_a_pickle_hidden_in_a_run_does_not_run(half):
     with refused(half, "allow_pickle=True"):
         tsp(half)
     assert not folder.exists()
+
+
+def test_starts_that_hold_sets_are_told_apart(path):
+    problem = la.Problem(len, la.Neighborhood(lambda rng: set(), lambda x, rng: x))
+    la.anneal(problem, 10, start={1, 23}, checkpoint=path)
+    with refused(path, "start differs"):
+        la.anneal(problem, 10, start={12, 3}, checkpoint=path)
+
+
+def test_only_true_allows_pickle(path):
+    with pytest.raises(TypeError, match="allow_pickle"):
+        la.Checkpoint(path, allow_pickle="false")

@@ -1,7 +1,6 @@
 """A job in progress, in the user's terms."""
 
 import math
-import warnings
 from time import perf_counter
 from typing import Any, Protocol
 
@@ -15,6 +14,7 @@ from lamanneal._native.engine import Engine
 from lamanneal._native.lanes import Lanes
 from lamanneal._native.run import Run
 from lamanneal._result import RunResult, Snapshot, Trace, Tuning
+from lamanneal._warn import warn
 
 
 def _trace(samples: NDArray[np.void]) -> Trace:
@@ -136,11 +136,9 @@ class ActiveRun:
         if not salvage:
             self._closed = True  # the last audit would change the course of a resumed run
         if not salvage and not self._problem._trusted and (drift := self._engine.audit()):
-            warnings.warn(
+            warn(
                 f"the differences that propose reported strayed from the true cost by {drift:.6g}; "
                 "anneal(..., check=True) finds the move",
-                RuntimeWarning,
-                stacklevel=4,
             )
         return [self._result(lane, stop_reason, salvage) for lane in range(len(self.job.runs))]
 

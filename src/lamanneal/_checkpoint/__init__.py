@@ -24,6 +24,8 @@ class Checkpoint:
     def __post_init__(self) -> None:
         if not isinstance(self.path, (str, os.PathLike)):
             raise TypeError(f"a checkpoint must be a path, not {self.path!r:.60}")
+        if not isinstance(self.allow_pickle, bool):
+            raise TypeError(f"allow_pickle must be True or False, not {self.allow_pickle!r:.60}")
         if _checks.real_number(self.interval, "interval") < 0:
             raise ValueError(f"interval must not be negative, but is {self.interval}")
 

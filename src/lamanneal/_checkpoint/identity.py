@@ -1,6 +1,7 @@
 """Tells whether a checkpoint belongs to this call."""
 
 import hashlib
+import json
 import math
 from typing import Any
 
@@ -21,6 +22,14 @@ def _digest(values: dict[str, Any]) -> str:
     return digest.hexdigest()
 
 
+def _with_sets_sorted(tagged: dict[str, Any]) -> dict[str, Any]:
+    """The order of a set differs from one process to the next."""
+    return {
+        tag: sorted(content, key=json.dumps) if tag.endswith("set") else content
+        for tag, content in tagged.items()
+    }
+
+
 def _start(board: Board) -> str | None:
     if not board.settings.start:
         return None
@@ -28,8 +37,7 @@ def _start(board: Board) -> str | None:
         text = encode(State(board.settings.start[0]), allow_pickle=False)
     except TypeError:
         return "an object"
-    # Sorted, because the order of a set differs from one process to the next.
-    text = "".join(sorted(text)) if 'set":' in text else text
+    text = json.dumps(json.loads(text, object_hook=_with_sets_sorted))
     return hashlib.sha256(text.encode()).hexdigest()
 
 

@@ -3,7 +3,6 @@
 import errno
 import math
 import os
-import warnings
 from time import perf_counter
 from typing import Any
 
@@ -13,6 +12,7 @@ from lamanneal._checkpoint import Checkpoint, file, records
 from lamanneal._checkpoint.identity import identity
 from lamanneal._checkpoint.loading import load
 from lamanneal._checkpoint.values import State, encode
+from lamanneal._warn import warn
 
 
 class Keeper:
@@ -80,11 +80,9 @@ class Keeper:
         except OSError as error:
             if not self._warned:
                 self._warned = True
-                warnings.warn(
+                warn(
                     f"cannot save the checkpoint {self._path}: {error}; the run goes on, and so "
                     "do the attempts",
-                    RuntimeWarning,
-                    stacklevel=2,
                 )
         now = perf_counter()
         self._save_at = now + max(self._options.interval, WORK_PER_SAVE * (now - begun))

@@ -61,7 +61,8 @@ def _anneal(instance: Instance, arguments: Namespace) -> tuple[la.Result, Status
             runs=arguments.runs,
             workers=arguments.workers,
             checkpoint=arguments.checkpoint,
-            trace=0 if arguments.plot is None else figure.SAMPLES,
+            # A checkpoint keeps the trace, so that a resumed command can add --plot.
+            trace=figure.SAMPLES if arguments.plot or arguments.checkpoint else 0,
             progress=stderr_is_terminal(),
         )
     except KeyboardInterrupt as interrupt:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lamanneal import _checks
+from lamanneal._compiled import is_compiled
 from lamanneal._problem import Problem
 from lamanneal._schedules import Kind, Recipe, Schedule
 from lamanneal._spaces import Box
@@ -53,6 +54,8 @@ class BoundedFunction(Problem):
     def __init__(
         self, fun: Any, bounds: Any, args: Any, integrality: ArrayLike | None, polish: bool
     ) -> None:
+        if not is_compiled(fun):
+            _checks.function(fun, "fun")
         self.box = AdaptiveBox(bounds, integrality)
         super().__init__(fun, self.box)
         self._args = args if isinstance(args, tuple) else (args,)

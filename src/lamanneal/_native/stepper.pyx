@@ -31,7 +31,7 @@ cdef class Stepper:
 
     @property
     def acceptance_rate(self):
-        """The moving average of the decisions."""
+        """The recent share of accepted moves; under UphillLam, of the uphill ones."""
         return core.lam_schedule_read(&self.schedule, &self.control).acceptance_rate
 
     @property

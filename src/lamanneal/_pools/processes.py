@@ -16,6 +16,7 @@ from lamanneal._pools import shipping
 from lamanneal._pools.crew import Crew, ctrl_c_held_back
 from lamanneal._pools.mailbox import Mailbox
 from lamanneal._pools.pool import Pool
+from lamanneal._warn import warn
 
 # The packed outcome, and the warnings that the job gave.
 Answer: TypeAlias = tuple[bytes, list[tuple[str, type[Warning]]]]
@@ -69,7 +70,7 @@ class Processes(Pool):
         outcome = shipping.unpack_outcome(packed)
         try:
             for message, category in caught:
-                warnings.warn(message, category, stacklevel=2)
+                warn(message, category)
         except Warning as error:  # the caller has turned warnings into errors
             outcome.error = outcome.error or error
         return outcome

@@ -58,6 +58,15 @@ class Quadratic(NativeProblem):
     def _create_kernel(self) -> Kernel:
         return Kernel("quadratic" if self._cached else "quadratic_uncached", **self._arguments)
 
+    def _identity(self) -> tuple[str, dict[str, Any]]:
+        """Leaves out the zeros of dense rows, which are only a matter of speed."""
+        given = self._arguments
+        kept = given["couplings"] != 0
+        rows = np.repeat(np.arange(self.n), np.diff(given["starts"]))
+        entries = {"rows": rows, "columns": given["columns"], "couplings": given["couplings"]}
+        model = {name: given[name] for name in ("offset", "linear")}
+        return type(self).__name__, model | {name: each[kept] for name, each in entries.items()}
+
     def _default_iterations(self) -> int:
         return min(max(3000 * self.n, 100_000), max(300_000_000, 100 * self.n))
 

@@ -23,8 +23,8 @@ class TSP(NativeProblem):
 
     `metric` is "euclidean", "manhattan", "chebyshev", "great-circle" (kilometres, from latitude and
     longitude in degrees), or a TSPLIB type such as "EUC_2D".
-    `moves` is "near", which joins near cities by 2-changes, segment moves and short chains of them, or "two-change",
-    the paper's blind move.
+    `moves` is "near", which joins near cities by 2-changes, segment moves and short chains,
+    or "two-change", the paper's blind move.
     """
 
     _directed = False
