@@ -1,5 +1,8 @@
 import math
+import os
 import signal
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -239,3 +242,17 @@ def test_an_exception_loses_nothing(kind, call):
 def test_bad_arguments_are_named(options, named):
     with pytest.raises((TypeError, ValueError), match=named):
         la.minimize(**{"fun": bowl, "bounds": CUBE} | options)
+
+
+def test_the_polish_does_not_depend_on_the_number_of_blas_threads():
+    program = (
+        "import lamanneal as la; bowl = lambda x: (x * x).sum() + x[0] * x[1];"
+        "print([la.minimize(bowl, [(-1, 2)] * n, 400 * n, seed=1).cost for n in (3, 10, 120)])"
+    )
+    answers = {
+        subprocess.check_output(
+            [sys.executable, "-c", program], env=os.environ | {"OPENBLAS_NUM_THREADS": threads}
+        )
+        for threads in "12"
+    }
+    assert len(answers) == 1

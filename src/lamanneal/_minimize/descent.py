@@ -1,16 +1,14 @@
 """Quasi-Newton descent on finite differences that never leave the bounds."""
 
 import math
-import warnings
 from collections.abc import Callable
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Vector: TypeAlias = NDArray[np.float64]
+from lamanneal._minimize.bfgs import Vector, bfgs
 
-# SLSQP keeps the whole Hessian, which pays on badly conditioned functions but is slow on many
+# BFGS keeps the whole Hessian, which pays on badly conditioned functions but is slow on many
 # variables.
 MOST_DENSE = 100
 # The first step goes this many ranges down the gradient; the line search cuts it back.
@@ -77,8 +75,6 @@ class Descent:
         return self._slope
 
     def run(self, most_steps: int = 10**6, tolerance: float = 1e-16) -> None:
-        from scipy import optimize
-
         origin = np.zeros(len(self._free))
         first = self._visit(origin)
         # The solvers' tolerances are absolute, so they get a cost that has no scale of its own.
@@ -86,19 +82,25 @@ class Descent:
         if not 0 < scale < math.inf:
             return
         start = self._start[self._free]
-        bounds = optimize.Bounds(
-            (self._low - start) / self._range, (self._high - start) / self._range
+        low, high = (self._low - start) / self._range, (self._high - start) / self._range
+
+        def cost(shift: Vector) -> float:
+            return min((self._visit(shift) - first) / scale, WALL)
+
+        def gradient(shift: Vector) -> Vector:
+            return np.clip(self._gradient(shift), -WALL * scale, WALL * scale) / scale
+
+        if len(origin) <= MOST_DENSE:
+            bfgs(cost, gradient, low, high, most_steps, tolerance)
+            return
+        from scipy import optimize
+
+        optimize.minimize(
+            cost,
+            origin,
+            jac=gradient,
+            method="L-BFGS-B",
+            bounds=optimize.Bounds(low, high),
+            tol=tolerance,
+            options={"maxiter": most_steps},
         )
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Values in x were outside bounds")  # _visit clips
-            optimize.minimize(  # type: ignore[call-overload]
-                lambda shift: min((self._visit(shift) - first) / scale, WALL),
-                origin,
-                jac=lambda shift: (
-                    np.clip(self._gradient(shift), -WALL * scale, WALL * scale) / scale
-                ),
-                method="SLSQP" if len(origin) <= MOST_DENSE else "L-BFGS-B",
-                bounds=bounds,
-                tol=tolerance,
-                options={"maxiter": most_steps},
-            )

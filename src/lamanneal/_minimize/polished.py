@@ -11,7 +11,8 @@ import numpy as np
 from lamanneal._calls.active import ActiveRun, Watcher
 from lamanneal._calls.jobs import Job
 from lamanneal._calls.settings import Settings
-from lamanneal._minimize.descent import Descent, Vector
+from lamanneal._minimize.bfgs import Vector
+from lamanneal._minimize.descent import Descent
 from lamanneal._minimize.problem import BoundedFunction
 
 LEAST_POLISH_SHARE, MOST_POLISH_SHARE = 0.4, 0.75
