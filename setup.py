@@ -1,5 +1,6 @@
 """Builds the C core as a static library, and links each Cython module against it."""
 
+import hashlib
 import sys
 from pathlib import Path
 
@@ -33,12 +34,22 @@ class BuildExtensions(build_ext):
         self.copy_tree("csrc/include", f"{root}/lamanneal/include")
 
 
+def source_digest() -> str:
+    """Names this build in checkpoints, whose raw memory only the same code may read."""
+    sources = [*HEADERS, *CORE, *files("src/lamanneal/_native", "*.p[xy][dx]")]
+    contents = (Path(source).read_bytes().replace(b"\r", b"") for source in sources)
+    return "x" + hashlib.sha256(b"".join(contents)).hexdigest()[:16]
+
+
 def extension(source: str) -> Extension:
+    macros = [("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")]
+    if Path(source).stem == "engine":
+        macros.append(("LAM_SOURCE_DIGEST", source_digest()))
     return Extension(
         f"lamanneal._native.{Path(source).stem}",
         [source],
         include_dirs=[*INCLUDE, numpy.get_include()],
-        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+        define_macros=macros,
         extra_compile_args=FLAGS,
         depends=HEADERS + CORE,
     )

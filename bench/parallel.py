@@ -17,8 +17,8 @@ import psutil
 from common import least_seconds, print_table
 
 import lamanneal as la
-from lamanneal._calls.worker import Reporter
-from lamanneal._checkpoint.keeper import Keeper
+from lamanneal._checkpoint.store import Store
+from lamanneal._run.work import Reporter
 
 Rows = Iterator[tuple[object, ...]]
 rng = np.random.default_rng(0)
@@ -69,7 +69,7 @@ def checkpoint() -> Rows:
         with (
             tempfile.TemporaryDirectory() as folder,
             patch.object(Reporter, "report", timed(Reporter.report, reports)),
-            patch.object(Keeper, "save", timed(Keeper.save, writes)),
+            patch.object(Store, "save", timed(Store.save, writes)),
         ):
             result = la.anneal(problem, time_limit=5, seed=0, checkpoint=Path(folder, "saved"))
         share = (sum(reports) + sum(writes)) / result.elapsed

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 import lamanneal as la
-from lamanneal._checkpoint import file, values
+from lamanneal._checkpoint import file
+from lamanneal._util import plain_data
 from lamanneal.problems import QAP, TSP, Ising
 
 # By formula, so that the stored samples depend on no release of numpy.
@@ -119,11 +120,22 @@ def everything(result):
 
 
 def content(path):
-    stored = values.decode(file.read(str(path)), False)
+    """With the unfinished jobs also under "open"."""
+    stored = plain_data.decode(file.read(str(path))[1], False)
+    stored["open"] = [job for job in stored["jobs"] if "saved" in job]
     for job in stored["open"]:
-        job["saved"] = values.decode(job["saved"], False)
+        job["saved"] = plain_data.decode(job["saved"], False)
     return stored
 
 
+def rewrite(path, stored, allow_pickle=False):
+    """The inverse of `content`, with a fresh checksum."""
+    stored.pop("open", None)
+    for job in stored["jobs"] if type(stored["jobs"]) is list else []:
+        if type(job) is dict and "saved" in job:
+            job["saved"] = plain_data.encode(job["saved"], allow_pickle)
+    file.write(str(path), plain_data.encode(stored, False).encode())
+
+
 def saved_iterations(path):
-    return sum(job["iterations"] for job in content(path)["open"])
+    return sum(job["snapshot"]["iterations"] for job in content(path)["open"])

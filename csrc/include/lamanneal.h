@@ -62,7 +62,8 @@ typedef struct lam_problem {
     /* Optional. Checks a solution, from `initial` or from the user, and fills the caches. */
     void (*prepare)(lam_context *, void *state);
     double (*cost)(lam_context *, const void *state);
-    /* Writes a move, and returns what it would add to the cost; INFINITY forbids it. */
+    /* Writes a move, and returns what it would add to the cost. One of INFINITY is never applied.
+     */
     double (*propose)(lam_context *, const void *state, void *move);
     /* Also replays moves on copies, so it may depend on nothing but data, state and move. */
     void (*apply)(lam_context *, void *state, const void *move);

@@ -13,12 +13,12 @@ static double common_unit(double unit, double value, double least) {
     return unit;
 }
 
-static double largest_rise(const quadratic *problem) {
+static double largest_field(const quadratic *problem) {
     double largest = 0;
     for (uint32_t i = 0; i < problem->n; i++) {
         double highest = problem->base[i], lowest = highest;
         for (int64_t k = problem->starts[i]; k < problem->starts[i + 1]; k++) {
-            double weight = problem->pull * problem->couplings[k];
+            double weight = problem->coupling_scale * problem->couplings[k];
             highest += lam__max(weight, 0);
             lowest += lam__min(weight, 0);
             largest = lam__max(largest, fabs(weight));
@@ -29,14 +29,14 @@ static double largest_rise(const quadratic *problem) {
 }
 
 lam_lane_type lam_lane_type_of(const quadratic *problem) {
-    double largest = largest_rise(problem), least = largest / INT32_MAX, unit = 0;
+    double largest = largest_field(problem), least = largest / INT32_MAX, unit = 0;
     if (largest == 0)
         return (lam_lane_type){1, 1};
     for (uint32_t i = 0; i < problem->n; i++) {
         unit = common_unit(unit, problem->base[i], least);
         double latest = 0;
         for (int64_t k = problem->starts[i]; k < problem->starts[i + 1]; k++) {
-            double weight = fabs(problem->pull * problem->couplings[k]);
+            double weight = fabs(problem->coupling_scale * problem->couplings[k]);
             if (weight != latest)
                 unit = common_unit(unit, latest = weight, least);
         }

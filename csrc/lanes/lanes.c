@@ -5,28 +5,35 @@ double lam_lanes_cost(const lam_lanes *self, size_t lane) {
     return self->state.first_cost[lane] + self->type.unit * self->sweep.change[lane];
 }
 
-const uint8_t *lam_lanes_best(lam_lanes *self, size_t lane, double *cost) {
+const uint8_t *lam_lanes_extract(lam_lanes *self, const int8_t *lanes, size_t lane) {
+    for (size_t i = 0, n = self->sweep.problem->n; i < n; i++)
+        self->spare[i] = lanes[i * LAM_LANES + lane] & 1;
+    return self->spare;
+}
+
+const void *lam_lanes_best(lam_engine *engine, size_t lane, double *cost, const char **error) {
+    lam_lanes *self = (lam_lanes *)engine;
     const quadratic *problem = self->sweep.problem;
     int better_now = lam_lanes_cost(self, lane) < self->state.best_cost[lane];
-    const int8_t *high = better_now ? self->sweep.high : self->best;
-    for (size_t i = 0; i < problem->n; i++)
-        self->spare[i] = high[i * LAM_LANES + lane] & 1;
-    *cost = quadratic_cost(problem, self->spare);
+    const uint8_t *best = lam_lanes_extract(self, better_now ? self->sweep.high : self->best, lane);
+    *error = NULL;
+    *cost = quadratic_cost(problem, best);
     double start_cost = self->given ? quadratic_cost(problem, self->start) : INFINITY;
     if (*cost <= start_cost)
-        return self->spare;
+        return best;
     *cost = start_cost; /* the running sum was misled by rounding */
     return self->start;
 }
 
 void lam_lanes_check_target(lam_lanes *self) {
-    double target = self->course.plan.target_cost, cost;
-    for (size_t l = 0; l < self->count; l++) {
+    double target = self->engine.plan.target_cost, cost;
+    const char *error;
+    for (size_t l = 0; l < self->engine.runs; l++) {
         if (self->state.best_cost[l] > self->state.stop_cost)
             continue;
-        lam_lanes_best(self, l, &cost);
+        lam_lanes_best(&self->engine, l, &cost, &error);
         if (cost <= target)
-            self->course.status = LAM_TARGET_REACHED;
+            self->engine.status = LAM_TARGET_REACHED;
         else
             self->state.stop_cost =
                 lam__min(target, nextafter(self->state.best_cost[l], -INFINITY));
@@ -34,7 +41,7 @@ void lam_lanes_check_target(lam_lanes *self) {
 }
 
 /* Once a sweep, so that this copy too is a constant time a move. */
-static void keep_best(lam_lanes *self) {
+void lam_lanes_keep_best(lam_lanes *self) {
     int8_t better[LAM_LANES], any = 0;
     for (size_t l = 0; l < LAM_LANES; l++) {
         double cost = lam_lanes_cost(self, l);
@@ -52,81 +59,73 @@ static void keep_best(lam_lanes *self) {
     lam_lanes_check_target(self);
 }
 
-/* Shows each schedule that is still measuring the difference that the next visit will see. */
-static int probe(lam_lanes *self) {
-    int probing = 0;
-    for (size_t l = 0; l < LAM_LANES; l++) {
-        if (self->state.control[l].law != LAM__PROBING)
+/* Flip by flip, which leaves the other lanes' sums as they are to the last bit. */
+static void return_to_best(lam_lanes *self, size_t lane) {
+    const quadratic *problem = self->sweep.problem;
+    for (size_t i = 0, at = lane; i < problem->n; i++, at += LAM_LANES) {
+        if (self->sweep.high[at] == self->best[at])
             continue;
-        size_t at = (size_t)self->state.cursor * LAM_LANES + l;
-        double rise = lam_lane_load(self->type, self->sweep.rises, at);
-        lam__sample(&self->state.control[l], self->sweep.high[at] ? -rise : rise);
-        probing = 1;
+        self->sweep.high[at] = self->best[at];
+        double scale = self->best[at] ? problem->coupling_scale : -problem->coupling_scale;
+        for (int64_t k = problem->starts[i]; k < problem->starts[i + 1]; k++) {
+            size_t other = (size_t)problem->columns[k] * LAM_LANES + lane;
+            double field = lam_lane_load(self->type, self->sweep.fields, other);
+            lam_lane_store(self->type, self->sweep.fields, other,
+                           field + scale * problem->couplings[k]);
+        }
     }
-    return probing;
+    self->state.first_cost[lane] = self->state.best_cost[lane];
+    self->sweep.change[lane] = 0;
 }
 
-static void iterate(void *lanes, uint64_t count) {
-    lam_lanes *self = lanes;
-    lam_lanes_state *state = &self->state;
+/* A sweep reports no differences, so a probe is shown one at the end of each of its phases. */
+static double probe(lam_lanes *self, size_t lane, uint32_t variable) {
+    size_t at = (size_t)variable * LAM_LANES + lane;
+    double field = lam_lane_load(self->type, self->sweep.fields, at);
+    double delta = self->sweep.high[at] ? -field : field;
+    lam__sample(&self->control[lane], delta);
+    return delta;
+}
+
+void lam_lanes_iterate(lam_engine *engine, uint64_t count) {
+    lam_lanes *self = (lam_lanes *)engine;
     lam_sweep *sweep = &self->sweep;
-    if (probe(self))
-        count = 1;
+    const uint32_t n = sweep->problem->n;
+    for (size_t l = 0; l < engine->runs; l++)
+        count = lam_fewer(count, self->schedule[l].phase_end - self->schedule[l].position);
     for (size_t l = 0; l < LAM_LANES; l++) {
-        count = lam_fewer(count, state->schedule[l].phase_end - state->schedule[l].position);
-        sweep->temperature[l] = state->control[l].temperature / self->type.unit;
+        double temperature = self->control[l < engine->runs ? l : 0].temperature;
+        sweep->temperature[l] = temperature / self->type.unit;
         sweep->uphill[l] = sweep->uphill_accepted[l] = 0;
     }
 
+    uint32_t cursor = (uint32_t)(engine->iterations % n);
     uint64_t done = 0;
-    while (done < count && self->course.status == LAM_RUNNING) {
-        uint32_t to_the_end = sweep->problem->n - state->cursor;
-        uint32_t chunk = (uint32_t)lam_fewer(lam_fewer(count - done, LAM_SWEEP_CHUNK), to_the_end);
-        self->sweeper(sweep, state->cursor, state->cursor + chunk);
+    while (done < count && engine->status == LAM_RUNNING) {
+        uint32_t chunk = (uint32_t)lam_fewer(lam_fewer(count - done, LAM_SWEEP_CHUNK), n - cursor);
+        self->sweeper(sweep, cursor, cursor + chunk);
         done += chunk;
-        state->cursor = chunk == to_the_end ? 0 : state->cursor + chunk;
-        if (state->cursor == 0)
-            keep_best(self);
+        cursor = cursor + chunk == n ? 0 : cursor + chunk;
+        if (cursor == 0)
+            lam_lanes_keep_best(self);
     }
 
-    self->course.iterations += done;
-    for (size_t l = 0; l < LAM_LANES; l++) {
-        lam__control *control = &state->control[l];
-        if (control->law == LAM__STEADY) {
+    engine->iterations += done;
+    for (size_t l = 0; l < engine->runs; l++) {
+        lam_schedule *schedule = &self->schedule[l];
+        lam__control *control = &self->control[l];
+        double delta = 0;
+        if (control->rule == LAM__STEADY) {
             control->uphill += sweep->uphill[l];
             control->uphill_accepted += sweep->uphill_accepted[l];
+        } else if (schedule->position + done == schedule->phase_end) {
+            delta = probe(self, l, cursor);
         }
-        state->schedule[l].cost = lam_lanes_cost(self, l);
-        lam_schedule_count(&state->schedule[l], control, done);
+        lam_schedule_count(schedule, control, done, lam_lanes_cost(self, l), delta);
+        if (!lam_schedule_wants_best(schedule, self->state.best_cost[l]))
+            continue;
+        return_to_best(self, l);
+        for (size_t spare = engine->runs; l == 0 && spare < LAM_LANES; spare++)
+            return_to_best(self, spare);
     }
-}
-
-static void sample(void *lanes) {
-    lam_lanes *self = lanes;
-    const lam_course *course = &self->course;
-    for (size_t l = 0; l < self->count; l++) {
-        lam_reading now = lam_schedule_read(&self->state.schedule[l], &self->state.control[l]);
-        double cost = lam_lanes_cost(self, l), best = self->state.best_cost[l];
-        if (course->traced + 1 == course->plan.trace_length)
-            best = lam__min(best, cost); /* a run may end within a sweep */
-        course->plan.trace[l * course->plan.trace_length + course->traced] =
-            (lam_sample){(int64_t)course->iterations,
-                         self->sweep.accepted[l] != 0,
-                         now.acceptance_rate,
-                         now.target_rate,
-                         now.temperature,
-                         cost,
-                         best};
-    }
-}
-
-static void rescale(void *lanes, double fraction, uint64_t length) {
-    lam_lanes_state *state = &((lam_lanes *)lanes)->state;
-    for (size_t l = 0; l < LAM_LANES; l++)
-        lam_schedule_rescale(&state->schedule[l], &state->control[l], fraction, length);
-}
-
-lam_status lam_lanes_advance(lam_lanes *self, double seconds, uint64_t count) {
-    static const lam_runner runner = {iterate, sample, rescale};
-    return lam_course_advance(&self->course, &runner, self, seconds, count);
 }

@@ -1,14 +1,16 @@
 /* The inner sweeps of the lanes, and their random numbers. */
-#include "cpu.h"
 #include "lanes.h"
+#include "run/cpu.h"
 
 #define EACH_LANE for (int l = 0; l < LAM_LANES; l++)
 
-/* -ln(uniform / 2^31), to within 1e-4: a float's exponent, and a polynomial in its mantissa. */
+/* -ln(uniform / 2^31), to within 1e-4. A float is 2^e (1 + m), and read as an integer it is
+ * 2^23 (127 + e + m). So with 158 = 127 + 31, `lines` is (31 - e - m) ln 2: the answer, but for
+ * m ln 2 in place of ln(1 + m). The gap between those two is zero at m = 0 and m = 1, so it is
+ * m (1 - m) times a smooth function, which the quadratic fits with the least largest error. */
 LAM__INLINE float minus_log(float uniform) {
     int32_t word;
     memcpy(&word, &uniform, sizeof word);
-    /* Read as an integer, a float is its base-2 logarithm joined by straight lines. */
     float lines = (float)((158 << 23) - word) * (0.69314718f / (1 << 23));
     float m = (float)(word & 0x7fffff) * (1.0f / (1 << 23)), square = m * m;
     return fabsf(lines - (m - square) * ((0.303649f - m * 0.164063f) + square * 0.055665f));

@@ -3,13 +3,14 @@
  * LANE_MIN (below any difference), KEPT_WHERE(value, mask) and SIGNED(value, mask), which negates
  * where the mask is set. */
 
-#define PULL LAM__JOIN(SWEEP, _pull)
+#define ADD_COUPLING LAM__JOIN(SWEEP, _add_coupling)
 
 /* Bytes have no vector multiplication, so for them `moved` is a mask and not a direction. */
-LAM__INLINE void PULL(LANE *restrict rises, LANE weight, const LANE *moved, const LANE *lowered) {
-    EACH_LANE rises[l] =
-        (LANE)(rises[l] + (sizeof(LANE) == 1 ? KEPT_WHERE(SIGNED(weight, lowered[l]), moved[l])
-                                             : weight * moved[l]));
+LAM__INLINE void ADD_COUPLING(LANE *restrict fields, LANE weight, const LANE *moved,
+                              const LANE *lowered) {
+    EACH_LANE fields[l] =
+        (LANE)(fields[l] + (sizeof(LANE) == 1 ? KEPT_WHERE(SIGNED(weight, lowered[l]), moved[l])
+                                              : weight * moved[l]));
 }
 
 LAM__INLINE void SWEEP(lam_sweep *sweep, uint32_t first, uint32_t end) {
@@ -30,7 +31,7 @@ LAM__INLINE void SWEEP(lam_sweep *sweep, uint32_t first, uint32_t end) {
     const int64_t *const starts = sweep->problem->starts;
     const int32_t *const columns = sweep->problem->columns;
     const LANE *const weights = sweep->weights;
-    LANE *const all_rises = sweep->rises;
+    LANE *const all_fields = sweep->fields;
     int8_t *const all_high = sweep->high;
     /* Doubles are summed in one order, wherever the chunks are cut. */
     const int exact = sizeof(LANE) < sizeof(double);
@@ -41,10 +42,10 @@ LAM__INLINE void SWEEP(lam_sweep *sweep, uint32_t first, uint32_t end) {
 
     for (uint32_t i = first; i < end; i++) {
         int8_t *high = all_high + (size_t)i * LAM_LANES;
-        const LANE *rise = all_rises + (size_t)i * LAM_LANES;
+        const LANE *field = all_fields + (size_t)i * LAM_LANES;
         LANE moved[LAM_LANES], lowered[LAM_LANES];
         EACH_LANE {
-            LANE delta = (LANE)SIGNED(rise[l], high[l]);
+            LANE delta = (LANE)SIGNED(field[l], high[l]);
             int8_t taken = (int8_t)-(delta <= allowances[i - first][l]);
             int8_t is_uphill = (int8_t)-(delta > 0);
             uphill[l] = (uint8_t)(uphill[l] - is_uphill);
@@ -64,13 +65,13 @@ LAM__INLINE void SWEEP(lam_sweep *sweep, uint32_t first, uint32_t end) {
             size_t a = (size_t)columns[k], b = (size_t)columns[k + 1];
             size_t c = (size_t)columns[k + 2], d = (size_t)columns[k + 3];
             LAM_ADDRESSES_FIRST();
-            PULL(all_rises + a * LAM_LANES, weights[k], moved, lowered);
-            PULL(all_rises + b * LAM_LANES, weights[k + 1], moved, lowered);
-            PULL(all_rises + c * LAM_LANES, weights[k + 2], moved, lowered);
-            PULL(all_rises + d * LAM_LANES, weights[k + 3], moved, lowered);
+            ADD_COUPLING(all_fields + a * LAM_LANES, weights[k], moved, lowered);
+            ADD_COUPLING(all_fields + b * LAM_LANES, weights[k + 1], moved, lowered);
+            ADD_COUPLING(all_fields + c * LAM_LANES, weights[k + 2], moved, lowered);
+            ADD_COUPLING(all_fields + d * LAM_LANES, weights[k + 3], moved, lowered);
         }
         for (const int64_t last = starts[i + 1]; k < last; k++)
-            PULL(all_rises + (size_t)columns[k] * LAM_LANES, weights[k], moved, lowered);
+            ADD_COUPLING(all_fields + (size_t)columns[k] * LAM_LANES, weights[k], moved, lowered);
     }
 
     EACH_LANE {
@@ -89,7 +90,7 @@ LAM_AVX2 static void LAM__JOIN(SWEEP, _avx2)(lam_sweep *sweep, uint32_t first, u
     SWEEP(sweep, first, end);
 }
 
-#undef PULL
+#undef ADD_COUPLING
 #undef SWEEP
 #undef LANE
 #undef SUM

@@ -105,12 +105,14 @@ LAM__INLINE double gramacy_lee_propose(lam_context *context, const void *state, 
 #define LAM_LOOP forrester_loop
 #define LAM_LOOP_PROPOSE forrester_propose
 #define LAM_LOOP_APPLY_IF apply_if
+#define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 1
 #include "lamanneal/loop.h"
 
 #define LAM_LOOP gramacy_lee_loop
 #define LAM_LOOP_PROPOSE gramacy_lee_propose
 #define LAM_LOOP_APPLY_IF apply_if
+#define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 1
 #include "lamanneal/loop.h"
 

@@ -83,6 +83,7 @@ static void apply(lam_context *context, void *state, const void *move) {
 #define LAM_LOOP loop
 #define LAM_LOOP_PROPOSE propose
 #define LAM_LOOP_APPLY_IF apply_if
+#define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 1
 #include "lamanneal/loop.h"
 

@@ -4,8 +4,8 @@
  * difference is one dot product of whole rows. Rows leave out the diagonal. If one matrix is
  * symmetric, the other is folded onto its transpose; otherwise a row is followed by its column.
  * lam_qap_narrow is for whole numbers whose dot products fit 32 bits, which Python has checked. */
-#include "cpu.h"
 #include "problems.h"
+#include "run/cpu.h"
 
 enum { PAD = 16 };
 

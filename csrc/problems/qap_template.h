@@ -74,12 +74,14 @@ LAM__INLINE void NAME(apply)(lam_context *context, void *state, const void *move
 #define LAM_LOOP NAME(loop)
 #define LAM_LOOP_PROPOSE NAME(propose)
 #define LAM_LOOP_APPLY NAME(apply)
+#define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 0
 #include "lamanneal/loop.h"
 
 #define LAM_LOOP NAME(loop_avx2)
 #define LAM_LOOP_PROPOSE NAME(propose)
 #define LAM_LOOP_APPLY NAME(apply)
+#define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 0
 #define LAM__LOOP_TARGET LAM_AVX2
 #include "lamanneal/loop.h"

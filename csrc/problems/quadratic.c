@@ -1,10 +1,10 @@
-/* One run at a time: proposes each variable's flip in turn, from cached rises.
+/* One run at a time: proposes each variable's flip in turn, from cached fields.
  *
  * Variables come in groups that share no coupling. So the loop can note a group's flips without a
- * branch, and bring the neighbours' rises up to date when the group ends. */
+ * branch, and bring the neighbours' fields up to date when the group ends. */
 #include "quadratic.h"
 
-#include "cpu.h"
+#include "run/cpu.h"
 
 typedef struct sweep {
     size_t cursor, pending;
@@ -37,10 +37,10 @@ static void create(lam_setup *setup) {
     self->base = base;
     self->visits = visits;
     quadratic_order(self, visits);
-    self->pull = given.form == QUADRATIC_SPINS ? 4 : given.form == QUADRATIC_CUT ? 2 : 1;
-    self->rises_offset = (n + 31) / 32 * 32;
+    self->coupling_scale = given.form == QUADRATIC_SPINS ? 4 : given.form == QUADRATIC_CUT ? 2 : 1;
+    self->fields_offset = (n + 31) / 32 * 32;
     setup->data = self;
-    setup->state_size = self->rises_offset + n * sizeof(double);
+    setup->state_size = self->fields_offset + n * sizeof(double);
     setup->move_size = sizeof(uint64_t);
     setup->scratch_size = sizeof(sweep);
     setup->x_length = n;
@@ -66,15 +66,15 @@ double quadratic_cost(const quadratic *self, const uint8_t *high) {
     return self->offset + single + twice_the_pairs / 2;
 }
 
-double quadratic_rise(const quadratic *self, const uint8_t *high, uint32_t i) {
+double quadratic_field(const quadratic *self, const uint8_t *high, uint32_t i) {
     double sum = 0;
     for (int64_t k = self->starts[i]; k < self->starts[i + 1]; k++)
         sum += self->couplings[k] * high[self->columns[k]];
-    return self->base[i] + self->pull * sum;
+    return self->base[i] + self->coupling_scale * sum;
 }
 
-LAM__INLINE double *rises_of(const quadratic *self, const void *state) {
-    return (double *)((char *)state + self->rises_offset);
+LAM__INLINE double *fields_of(const quadratic *self, const void *state) {
+    return (double *)((char *)state + self->fields_offset);
 }
 
 static void initial(lam_context *context, void *state) {
@@ -94,7 +94,7 @@ static void prepare(lam_context *context, void *state) {
     const quadratic *self = context->data;
     check_scratch(context, state);
     for (uint32_t i = 0; i < self->n; i++)
-        rises_of(self, state)[i] = quadratic_rise(self, state, i);
+        fields_of(self, state)[i] = quadratic_field(self, state, i);
 }
 
 static double cost(lam_context *context, const void *state) {
@@ -107,14 +107,14 @@ LAM__INLINE double propose_flip(lam_context *context, const void *state, void *m
     const size_t cursor = now->cursor;
     const uint64_t visit = self->visits[cursor], i = visit >> 1;
     uint64_t sign = (uint64_t)((const uint8_t *)state)[i] << 63;
-    double rise = cached ? rises_of(self, state)[i] : quadratic_rise(self, state, (uint32_t)i);
+    double field = cached ? fields_of(self, state)[i] : quadratic_field(self, state, (uint32_t)i);
     now->cursor = cursor + 1 == self->n ? 0 : cursor + 1;
     *(uint64_t *)move = visit;
     /* One tie in 32 is refused. If all were taken, and always in the same order, the walls between
      * a chain's domains would move in step and never meet. */
-    if (LAM__RARELY((lam__bits(rise) << 1 | context->rng.c >> 59) == 0))
+    if (LAM__RARELY((lam__bits(field) << 1 | context->rng.c >> 59) == 0))
         return INFINITY;
-    return lam__from_bits(lam__bits(rise) ^ sign);
+    return lam__from_bits(lam__bits(field) ^ sign);
 }
 
 LAM__INLINE double propose(lam_context *context, const void *state, void *move) {
@@ -126,24 +126,24 @@ LAM__INLINE void update_neighbours(const quadratic *self, void *state, size_t i)
     const int64_t first = self->starts[i], count = self->starts[i + 1] - first;
     const int32_t *restrict columns = self->columns + first;
     const double *restrict couplings = self->couplings + first;
-    double *restrict rises = rises_of(self, state);
+    double *restrict fields = fields_of(self, state);
     const uint64_t lowered = ((const uint8_t *)state)[i] ^ 1;
-    const double pull = lam__from_bits(lam__bits(self->pull) ^ lowered << 63);
+    const double scale = lam__from_bits(lam__bits(self->coupling_scale) ^ lowered << 63);
     int64_t k = 0;
     if (count == self->n)
         for (; k < count; k++)
-            rises[k] += pull * couplings[k];
+            fields[k] += scale * couplings[k];
     for (; k + 4 <= count; k += 4) {
         size_t a = (size_t)columns[k], b = (size_t)columns[k + 1];
         size_t c = (size_t)columns[k + 2], d = (size_t)columns[k + 3];
         LAM_ADDRESSES_FIRST();
-        rises[a] += pull * couplings[k];
-        rises[b] += pull * couplings[k + 1];
-        rises[c] += pull * couplings[k + 2];
-        rises[d] += pull * couplings[k + 3];
+        fields[a] += scale * couplings[k];
+        fields[b] += scale * couplings[k + 1];
+        fields[c] += scale * couplings[k + 2];
+        fields[d] += scale * couplings[k + 3];
     }
     for (; k < count; k++)
-        rises[columns[k]] += pull * couplings[k];
+        fields[columns[k]] += scale * couplings[k];
 }
 
 static void apply(lam_context *context, void *state, const void *move) {
@@ -171,6 +171,7 @@ LAM__INLINE void note_if(lam_context *context, void *state, const void *move, in
 #define LAM_LOOP lagging_loop
 #define LAM_LOOP_PROPOSE propose
 #define LAM_LOOP_APPLY_IF note_if
+#define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 0
 #include "lamanneal/loop.h"
 
@@ -185,8 +186,8 @@ const lam_problem lam_quadratic = {
     .prepare = prepare, .cost = cost,      .propose = propose, .apply = apply,
 };
 
-/* For weights so unlike that a cached rise would lose the small ones whenever a large one came and
- * went: each rise is summed anew. */
+/* For weights so unlike that a cached field would lose the small ones whenever a large one came and
+ * went: each field is summed anew. */
 static void create_uncached(lam_setup *setup) {
     create(setup);
     setup->state_size = setup->x_length;
@@ -204,6 +205,7 @@ LAM__INLINE void flip(lam_context *context, void *state, const void *move) {
 #define LAM_LOOP uncached_loop
 #define LAM_LOOP_PROPOSE propose_uncached
 #define LAM_LOOP_APPLY flip
+#define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 0
 #include "lamanneal/loop.h"
 

@@ -4,8 +4,8 @@
  * (`starts`, `columns`, `couplings`), with no diagonal but for zeros. A solution is n bytes, each 0
  * (low) or 1 (high).
  *
- * In every form, raising variable i adds its rise to the cost and lowering it takes that away,
- * where the rise is base[i] plus `pull` times its couplings to the variables that are high. */
+ * In every form, raising variable i adds its local field to the cost and lowering it takes that
+ * away. The field is base[i] plus `coupling_scale` times its couplings to the high variables. */
 #ifndef LAM_QUADRATIC_H
 #define LAM_QUADRATIC_H
 
@@ -20,8 +20,8 @@ typedef struct quadratic {
     const int32_t *columns;
     const double *couplings, *linear, *base;
     const uint32_t *visits; /* twice a variable, plus 1 if it ends its group */
-    double offset, pull;
-    size_t rises_offset; /* in a state, where the rises follow the solution */
+    double offset, coupling_scale;
+    size_t fields_offset; /* in a state, where the fields follow the solution */
 } quadratic;
 
 /* Groups are formed among this many neighbouring variables, so that visits stay in the cache. */
@@ -29,6 +29,6 @@ enum { QUADRATIC_WINDOW = 1024 };
 
 void quadratic_order(const quadratic *, uint32_t *visits);
 double quadratic_cost(const quadratic *, const uint8_t *high);
-double quadratic_rise(const quadratic *, const uint8_t *high, uint32_t i);
+double quadratic_field(const quadratic *, const uint8_t *high, uint32_t i);
 
 #endif

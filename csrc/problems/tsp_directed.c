@@ -42,6 +42,7 @@ LAM__INLINE double propose(lam_context *context, const void *state, void *out) {
 #define LAM_LOOP loop
 #define LAM_LOOP_PROPOSE propose
 #define LAM_LOOP_APPLY near_tsp_apply
+#define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 0
 #include "lamanneal/loop.h"
 

@@ -101,18 +101,21 @@ LAM__INLINE double propose(lam_context *context, const void *state, void *move) 
 #define LAM_LOOP euclidean_loop
 #define LAM_LOOP_PROPOSE(context, state, move) propose_in(context, state, move, TSP_EUCLIDEAN_2D)
 #define LAM_LOOP_APPLY near_tsp_apply
+#define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 0
 #include "lamanneal/loop.h"
 
 #define LAM_LOOP rounded_loop
 #define LAM_LOOP_PROPOSE(context, state, move) propose_in(context, state, move, TSP_EUC_2D)
 #define LAM_LOOP_APPLY near_tsp_apply
+#define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 0
 #include "lamanneal/loop.h"
 
 #define LAM_LOOP any_loop
 #define LAM_LOOP_PROPOSE propose
 #define LAM_LOOP_APPLY near_tsp_apply
+#define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 0
 #include "lamanneal/loop.h"
 

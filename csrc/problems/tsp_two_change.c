@@ -67,6 +67,7 @@ LAM__INLINE void apply(lam_context *context, void *state, const void *move) {
 #define LAM_LOOP loop
 #define LAM_LOOP_PROPOSE propose
 #define LAM_LOOP_APPLY apply
+#define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 0
 #include "lamanneal/loop.h"
 

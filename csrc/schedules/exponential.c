@@ -2,7 +2,7 @@
 #include "schedule.h"
 
 static void rescale(lam_schedule *schedule, lam__control *control) {
-    const double *given = schedule->recipe.parameters;
+    const double *given = schedule->spec.parameters;
     control->alpha = lam_schedule_alpha(schedule->length);
     if (!isnan(given[1]))
         return;
@@ -15,10 +15,10 @@ static void rescale(lam_schedule *schedule, lam__control *control) {
 }
 
 static void begin(lam_schedule *schedule, lam__control *control) {
-    control->law = LAM__AFFINE;
-    control->temperature = lam__sane_temperature(schedule->recipe.parameters[0]);
-    control->factor = schedule->recipe.parameters[1];
+    control->rule = LAM__AFFINE;
+    control->temperature = lam__sane_temperature(schedule->spec.parameters[0]);
+    control->factor = schedule->spec.parameters[1];
     rescale(schedule, control);
 }
 
-const lam_schedule_type lam_exponential_cooling = {begin, rescale, rescale, NULL};
+const lam_schedule_type lam_exponential_cooling = {begin, rescale, rescale, NULL, NULL};

@@ -17,7 +17,7 @@ double lam_target(double fraction) {
 
 void lam_target_follow(lam_schedule *schedule, lam__control *control, double target) {
     uint64_t position = schedule->position, length = schedule->length;
-    control->law = LAM__FEEDBACK;
+    control->rule = LAM__FEEDBACK;
     control->target_base = 0;
     control->target_decay = 1;
     if (position < percent_of(length, 15)) {

@@ -12,4 +12,5 @@ static void begin(lam_schedule *schedule, lam__control *control) {
     lam_target_follow(schedule, control, 1);
 }
 
-const lam_schedule_type lam_modified_lam = {begin, lam_target_next_phase, lam_target_rescale, NULL};
+const lam_schedule_type lam_modified_lam = {begin, lam_target_next_phase, lam_target_rescale, NULL,
+                                            NULL};

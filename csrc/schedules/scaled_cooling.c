@@ -10,12 +10,12 @@
 static void rescale(lam_schedule *schedule, lam__control *control) {
     double length = (double)schedule->length, position = (double)schedule->position;
     control->alpha = lam_schedule_alpha(schedule->length);
-    if (control->law == LAM__SAMPLING) {
-        double enough = lam__max(20 + 2 * schedule->recipe.parameters[0], 0.002 * length);
+    if (control->rule == LAM__SAMPLING) {
+        double enough = lam__max(20 + 2 * schedule->spec.parameters[0], 0.002 * length);
         schedule->phase_end = (uint64_t)lam__min(enough, 0.05 * length);
         if (schedule->position < schedule->phase_end)
             return;
-        control->law = LAM__AFFINE;
+        control->rule = LAM__AFFINE;
     }
     uint64_t quench = (uint64_t)(COOLING_SHARE * length);
     if (schedule->position >= quench) {
@@ -32,14 +32,14 @@ static void rescale(lam_schedule *schedule, lam__control *control) {
 }
 
 static void begin(lam_schedule *schedule, lam__control *control) {
-    control->law = LAM__SAMPLING;
+    control->rule = LAM__SAMPLING;
     rescale(schedule, control);
 }
 
 static void read(const lam_schedule *schedule, const lam__control *control, lam_reading *reading) {
     (void)schedule;
-    if (control->law == LAM__SAMPLING)
+    if (control->rule == LAM__SAMPLING)
         reading->temperature = lam__sane_temperature(control->mean_size * FIRST_TEMPERATURE);
 }
 
-const lam_schedule_type lam_scaled_cooling = {begin, rescale, rescale, read};
+const lam_schedule_type lam_scaled_cooling = {begin, rescale, rescale, read, NULL};

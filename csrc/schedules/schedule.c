@@ -7,12 +7,16 @@ static const lam_schedule_type *type_of(const lam_schedule *schedule) {
         [LAM_LOGARITHMIC] = &lam_logarithmic_cooling, [LAM_SCALED_COOLING] = &lam_scaled_cooling,
         [LAM_UPHILL_LAM] = &lam_uphill_lam,
     };
-    return types[schedule->recipe.kind];
+    return types[schedule->spec.kind];
 }
 
-void lam_schedule_begin(lam_schedule *schedule, lam__control *control, const lam_recipe *recipe,
-                        uint64_t length) {
-    *schedule = (lam_schedule){.recipe = *recipe, .length = length ? length : 1};
+static int is_measuring(const lam__control *control) {
+    return control->rule == LAM__SAMPLING || control->rule == LAM__PROBING;
+}
+
+void lam_schedule_begin(lam_schedule *schedule, lam__control *control,
+                        const lam_schedule_spec *spec, uint64_t length) {
+    *schedule = (lam_schedule){.spec = *spec, .length = length ? length : 1};
     schedule->phase_end = LAM_ENDLESS;
     *control = (lam__control){.rate = 0.5, .smallest = INFINITY, .target_base = NAN};
     control->below = control->above = lam__bits(DBL_MAX);
@@ -20,7 +24,11 @@ void lam_schedule_begin(lam_schedule *schedule, lam__control *control, const lam
     type_of(schedule)->begin(schedule, control);
 }
 
-void lam_schedule_count(lam_schedule *schedule, lam__control *control, uint64_t count) {
+void lam_schedule_count(lam_schedule *schedule, lam__control *control, uint64_t count, double cost,
+                        double delta) {
+    schedule->cost = cost;
+    schedule->delta = delta;
+    schedule->most_excess = 0;
     schedule->position += count;
     if (schedule->position == schedule->phase_end)
         type_of(schedule)->next_phase(schedule, control);
@@ -31,7 +39,7 @@ void lam_schedule_rescale(lam_schedule *schedule, lam__control *control, double 
     schedule->length = length ? length : 1;
     schedule->left_in_phase = schedule->phase_end - schedule->position;
     /* A tuning phase is measured in samples, whatever the clock says. */
-    if (control->law != LAM__SAMPLING && control->law != LAM__PROBING)
+    if (!is_measuring(control))
         schedule->position = (uint64_t)(lam__min(fraction, 1) * (double)schedule->length + 0.5);
     type_of(schedule)->rescale(schedule, control);
 }
@@ -44,11 +52,57 @@ lam_reading lam_schedule_read(const lam_schedule *schedule, const lam__control *
     return reading;
 }
 
+lam_place lam_schedule_place(const lam_schedule *schedule, const lam__control *control) {
+    int steered = control->rule == LAM__STEADY; /* its quench is no place on the curve */
+    return (lam_place){
+        .position = schedule->position,
+        .length = schedule->length,
+        .temperature = steered ? schedule->controller.temperature : control->temperature,
+        .acceptance_rate = control->rate,
+        .measuring = is_measuring(control),
+        .samples = control->samples,
+        .nonzero = control->changed,
+        .not_uphill = control->not_uphill,
+        .mean_size = control->mean_size,
+        .smallest = control->smallest,
+        .largest = control->largest,
+        .descent = schedule->restarts.descent,
+        .cooling = schedule->cooling,
+    };
+}
+
+int lam_schedule_seek(lam_schedule *schedule, lam__control *control, const lam_schedule_spec *spec,
+                      const lam_place *place) {
+    if (place->length > LAM_LONGEST || place->position > LAM_LONGEST)
+        return 0;
+    lam_schedule_begin(schedule, control, spec, place->length);
+    schedule->position = place->position;
+    control->samples = place->samples;
+    control->changed = place->nonzero;
+    control->not_uphill = place->not_uphill;
+    control->mean_size = place->mean_size;
+    lam__widen_reach(control, place->smallest);
+    lam__widen_reach(control, place->largest);
+    control->temperature = lam__sane_temperature(place->temperature);
+    control->rate = place->acceptance_rate;
+    if (type_of(schedule)->seek)
+        type_of(schedule)->seek(schedule, control, place);
+    else
+        type_of(schedule)->rescale(schedule, control);
+    return 1;
+}
+
+int lam_schedule_is_sound(const lam_schedule *schedule, const lam__control *control) {
+    return schedule->position < schedule->phase_end && schedule->length > 0 &&
+           (unsigned)control->rule <= LAM__LOGARITHMIC && schedule->share >= 0 &&
+           schedule->share <= 1;
+}
+
 int lam_schedule_decide(lam_schedule *schedule, lam__control *control, lam_rng *rng, double delta) {
-    double allowance = lam__allowance(control, control->law, rng);
-    lam__observe(control, control->law, delta, allowance);
-    schedule->cost += delta <= allowance && isfinite(delta) ? delta : 0;
-    lam_schedule_count(schedule, control, 1);
+    double allowance = lam__allowance(control, control->rule, rng);
+    lam__observe(control, control->rule, delta, allowance);
+    double change = delta <= allowance && isfinite(delta) ? delta : 0;
+    lam_schedule_count(schedule, control, 1, schedule->cost + change, delta);
     return delta <= allowance;
 }
 

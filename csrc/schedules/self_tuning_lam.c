@@ -28,7 +28,7 @@ static void tune_feedback(lam_tuning *tuning, double share, uint64_t length) {
 }
 
 static lam_tuning estimate(const lam_schedule *schedule, const lam__control *control) {
-    const double *prior = schedule->recipe.parameters;
+    const double *prior = schedule->spec.parameters;
     lam_tuning tuning = {.mean_delta = control->changed ? control->mean_size : 1, .gamma = 0.5};
     if (!isnan(prior[0])) {
         tuning.mean_delta = prior[0];
@@ -68,8 +68,8 @@ static void plan_tuning(lam_schedule *schedule, lam__control *control) {
 }
 
 static void begin(lam_schedule *schedule, lam__control *control) {
-    control->law = LAM__SAMPLING;
-    if (isnan(schedule->recipe.parameters[0])) {
+    control->rule = LAM__SAMPLING;
+    if (isnan(schedule->spec.parameters[0])) {
         plan_tuning(schedule, control);
     } else {
         schedule->share = tuning_share(schedule->length);
@@ -103,4 +103,16 @@ static void read(const lam_schedule *schedule, const lam__control *control, lam_
     reading->target_rate = lam_target((double)schedule->position / (double)schedule->length);
 }
 
-const lam_schedule_type lam_self_tuning_lam = {begin, next_phase, rescale, read};
+/* The samples give the tuning again. */
+static void seek(lam_schedule *schedule, lam__control *control, const lam_place *place) {
+    if (!place->measuring) {
+        double temperature = control->temperature;
+        schedule->share = tuning_share(schedule->length);
+        end_tuning(schedule, control, 1);
+        control->temperature = temperature;
+        control->rate = place->acceptance_rate;
+    }
+    rescale(schedule, control);
+}
+
+const lam_schedule_type lam_self_tuning_lam = {begin, next_phase, rescale, read, seek};

@@ -81,11 +81,11 @@ void shaped_step_learn(shaped_step *self, double delta, int accepted) {
             path[i] = (1 - fade) * path[i] + sqrt(fade * (2 - fade)) * draw[i];
         find_image(self, path);
         stretch(self, path, 0.3 * pace); /* at the full pace its noise spoils the shape */
-    } else if (delta > 1.5 * self->typical_rise) {
+    } else if (delta > 1.5 * self->typical_uphill) {
         stretch(self, draw, -0.24 / (pow(m, 1.6) + 1));
     }
     if (delta > 0) {
-        double old = self->typical_rise > 0 ? self->typical_rise : delta;
-        self->typical_rise = exp(0.85 * log(old) + 0.15 * log(delta));
+        double old = self->typical_uphill > 0 ? self->typical_uphill : delta;
+        self->typical_uphill = exp(0.85 * log(old) + 0.15 * log(delta));
     }
 }

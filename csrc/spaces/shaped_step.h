@@ -10,8 +10,8 @@
 typedef struct shaped_step {
     size_t m;
     double size;
-    double typical_rise; /* a running geometric mean of the uphill differences */
-    double numbers[];    /* laid out in shaped_step.c */
+    double typical_uphill; /* a running geometric mean of the uphill differences */
+    double numbers[];      /* laid out in shaped_step.c */
 } shaped_step;
 
 size_t shaped_step_bytes(size_t m);

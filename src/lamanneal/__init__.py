@@ -1,16 +1,13 @@
 """Simulated annealing with no temperatures to choose, at the speed of hand-written C."""
 
-from lamanneal import problems
-from lamanneal._anneal import anneal
-from lamanneal._c_problem import CProblem, get_include
+from lamanneal import _moved, problems
 from lamanneal._checkpoint import Checkpoint
+from lamanneal._custom.c_problem import CProblem, get_include
+from lamanneal._custom.incremental import IncrementalProblem
+from lamanneal._custom.neighborhood import Neighborhood
+from lamanneal._custom.problem import Problem
 from lamanneal._files import read
-from lamanneal._incremental import IncrementalProblem
-from lamanneal._minimize import minimize
-from lamanneal._neighborhood import Neighborhood
-from lamanneal._problem import Problem
-from lamanneal._restarts import doubling, luby
-from lamanneal._result import Result, RunResult, Snapshot, Trace, Tuning
+from lamanneal._result import Result, RunResult, Snapshot, Trace
 from lamanneal._schedules import (
     Exponential,
     Linear,
@@ -18,10 +15,16 @@ from lamanneal._schedules import (
     ModifiedLam,
     Schedule,
     SelfTuningLam,
+    Tuning,
     UphillLam,
 )
-from lamanneal._scipy_method import scipy_method
+from lamanneal._scipy.method import scipy_method
+from lamanneal._solve.anneal import anneal
+from lamanneal._solve.minimize import minimize
+from lamanneal._solve.restarts import doubling, luby
 from lamanneal._spaces import Bits, Box, Integers, Permutations
+
+_moved.register()
 
 __version__ = "0.1.0"
 

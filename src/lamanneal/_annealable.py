@@ -39,6 +39,21 @@ class Annealable(ABC):
     def _calls_python(self) -> bool:
         return True
 
+    def _calls_compiled(self) -> bool:
+        """Whether it calls compiled code of the user's."""
+        return False
+
+    def _can_forbid(self) -> bool:
+        """Whether a forbidden move is the user's doing."""
+        return self._calls_python() or self._calls_compiled()
+
+    def _largest_term(self) -> float:
+        """Of the sum that makes the cost, where that can hide in a small cost."""
+        return 0
+
+    def _copy_for_callback(self, x: Any) -> Any:
+        return x.copy() if hasattr(x, "dtype") else x
+
     def _identity(self) -> tuple[str, dict[str, Any]]:
         """A name and arrays of numbers that tell this problem from others, in any release."""
         return type(self).__name__, {}
@@ -81,7 +96,7 @@ class NativeProblem(Annealable):
         return self._kernel, start
 
     def _calls_python(self) -> bool:
-        return self._kernel.calls_python
+        return False
 
     def _identity(self) -> tuple[str, dict[str, Any]]:
         return type(self).__name__, self._kernel.arguments

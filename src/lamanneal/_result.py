@@ -1,24 +1,12 @@
 """What a call returns, and what a callback sees on the way."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from lamanneal._schedules import Schedule
-
-
-@dataclass(frozen=True)
-class Tuning:
-    """What the Self-Tuning Lam learned in its tuning phase."""
-
-    initial_temperature: float
-    beta: float
-    alpha: float
-    mean_delta: float
-    gamma: float
+from lamanneal._schedules import Schedule, Tuning
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,7 +49,7 @@ class Result:
     iterations: int
     elapsed: float
     seed: int
-    schedule: "Schedule"
+    schedule: Schedule
     runs: tuple[RunResult, ...]
 
     def __repr__(self) -> str:

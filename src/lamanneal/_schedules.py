@@ -6,12 +6,11 @@ from enum import IntEnum
 from math import nan
 from typing import NamedTuple, TypeAlias
 
-from lamanneal import _checks
 from lamanneal._native.stepper import Stepper
-from lamanneal._result import Tuning
-from lamanneal._seeds import Seed, resolve_seed
+from lamanneal._util import checks
+from lamanneal._util.seeds import Seed, resolve_seed
 
-Recipe: TypeAlias = tuple[float, ...]  # a Kind, then its parameters
+Spec: TypeAlias = tuple[float, ...]  # a Kind, then its parameters
 
 
 class Kind(IntEnum):
@@ -26,6 +25,17 @@ class Kind(IntEnum):
     UPHILL_LAM = 6
 
 
+@dataclass(frozen=True)
+class Tuning:
+    """What the Self-Tuning Lam learned in its tuning phase."""
+
+    initial_temperature: float
+    beta: float
+    alpha: float
+    mean_delta: float
+    gamma: float
+
+
 class UphillHints(NamedTuple):
     """What a problem knows that helps `UphillLam`; NaN leaves it to feedback."""
 
@@ -37,16 +47,16 @@ class UphillHints(NamedTuple):
 class Schedule:
     """The type of every schedule, for annotations. It is not meant to be subclassed."""
 
-    def _recipe(self) -> Recipe:
+    def _spec(self) -> Spec:
         raise NotImplementedError
 
-    def _recipe_for(self, hints: Callable[[], UphillHints]) -> Recipe:
-        return self._recipe()
+    def _spec_for(self, hints: Callable[[], UphillHints]) -> Spec:
+        return self._spec()
 
-    def start(self, iterations: int, seed: Seed = None) -> Stepper:
+    def start(self, iterations: int, seed: Seed = None) -> "Stepper[Tuning]":
         """A stepper that takes the decisions of a loop of your own, `iterations` long."""
-        length = _checks.whole_number(iterations, "iterations")
-        return Stepper(self._recipe(), length, resolve_seed(seed))
+        length = checks.whole_number(iterations, "iterations")
+        return Stepper(self._spec(), length, resolve_seed(seed), Tuning)
 
 
 @dataclass(frozen=True)
@@ -63,11 +73,11 @@ class SelfTuningLam(Schedule):
             return
         if not isinstance(self.prior, Tuning):
             raise TypeError(f"prior must be a result's tuning, not {self.prior!r:.60}")
-        _checks.positive_number(self.prior.mean_delta, "prior.mean_delta")
-        if not 0 <= _checks.real_number(self.prior.gamma, "prior.gamma") <= 1:
+        checks.positive_number(self.prior.mean_delta, "prior.mean_delta")
+        if not 0 <= checks.real_number(self.prior.gamma, "prior.gamma") <= 1:
             raise ValueError(f"prior.gamma must be between 0 and 1, not {self.prior.gamma}")
 
-    def _recipe(self) -> Recipe:
+    def _spec(self) -> Spec:
         if self.prior is None:
             return (Kind.SELF_TUNING_LAM,)
         return Kind.SELF_TUNING_LAM, self.prior.mean_delta, self.prior.gamma
@@ -77,7 +87,7 @@ class SelfTuningLam(Schedule):
 class ModifiedLam(Schedule):
     """Boyan's Modified Lam: follows Lam's target rate from T = 0.5, whatever the cost's scale."""
 
-    def _recipe(self) -> Recipe:
+    def _spec(self) -> Spec:
         return (Kind.MODIFIED_LAM,)
 
 
@@ -95,18 +105,18 @@ class UphillLam(Schedule):
         if self.refine not in (True, False):
             raise TypeError(f"refine must be True or False, not {self.refine!r:.60}")
 
-    def _recipe(self) -> Recipe:
-        return self._recipe_for(UphillHints)
+    def _spec(self) -> Spec:
+        return self._spec_for(UphillHints)
 
-    def _recipe_for(self, hints: Callable[[], UphillHints]) -> Recipe:
+    def _spec_for(self, hints: Callable[[], UphillHints]) -> Spec:
         return Kind.UPHILL_LAM, *hints(), self.refine
 
 
 def _check_cooling(initial: float, pace: float | None, pace_name: str, final: float | None) -> None:
-    _checks.positive_number(initial, "initial_temperature")
+    checks.positive_number(initial, "initial_temperature")
     if (pace is None) == (final is None):
         raise TypeError(f"give either {pace_name} or final_temperature")
-    if final is not None and not 0 <= _checks.real_number(final, "final_temperature") <= initial:
+    if final is not None and not 0 <= checks.real_number(final, "final_temperature") <= initial:
         raise ValueError(f"final_temperature must be between 0 and {initial}, not {final}")
 
 
@@ -126,11 +136,11 @@ class Exponential(Schedule):
     def __post_init__(self) -> None:
         _check_cooling(self.initial_temperature, self.rate, "rate", self.final_temperature)
         if self.rate is None:
-            _checks.positive_number(self.final_temperature, "final_temperature")
-        elif _checks.positive_number(self.rate, "rate") > 1:
+            checks.positive_number(self.final_temperature, "final_temperature")
+        elif checks.positive_number(self.rate, "rate") > 1:
             raise ValueError(f"rate must be at most 1, not {self.rate}")
 
-    def _recipe(self) -> Recipe:
+    def _spec(self) -> Spec:
         final = _or_nan(self.final_temperature)
         return Kind.EXPONENTIAL, self.initial_temperature, _or_nan(self.rate), final
 
@@ -146,10 +156,10 @@ class Linear(Schedule):
 
     def __post_init__(self) -> None:
         _check_cooling(self.initial_temperature, self.step, "step", self.final_temperature)
-        if self.step is not None and _checks.real_number(self.step, "step") < 0:
+        if self.step is not None and checks.real_number(self.step, "step") < 0:
             raise ValueError(f"step must not be negative, but is {self.step}")
 
-    def _recipe(self) -> Recipe:
+    def _spec(self) -> Spec:
         final = _or_nan(self.final_temperature)
         return Kind.LINEAR, self.initial_temperature, _or_nan(self.step), final
 
@@ -162,8 +172,8 @@ class Logarithmic(Schedule):
     d: float = 1.0
 
     def __post_init__(self) -> None:
-        _checks.positive_number(self.c, "c")
-        _checks.positive_number(self.d, "d")
+        checks.positive_number(self.c, "c")
+        checks.positive_number(self.d, "d")
 
-    def _recipe(self) -> Recipe:
+    def _spec(self) -> Spec:
         return Kind.LOGARITHMIC, self.c, self.d

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lamanneal import _checks
+from lamanneal._util import checks
 
 
 class ArraySpace(ABC):
@@ -15,7 +15,7 @@ class ArraySpace(ABC):
     _c_type = "int64_t"
 
     def __init__(self, n: int) -> None:
-        self._n = _checks.whole_number(n, "n", high=_checks.MOST_VARIABLES)
+        self._n = checks.whole_number(n, "n", high=checks.MOST_VARIABLES)
 
     @property
     def n(self) -> int:
@@ -41,7 +41,7 @@ class Bits(ArraySpace):
     _kernel_name = "bits"
 
     def _encode(self, x: Any, name: str) -> NDArray[Any]:
-        return _checks.two_valued(x, self.n, name)
+        return checks.two_valued(x, self.n, name)
 
     def _has_moves(self) -> bool:
         return self.n > 0
@@ -67,7 +67,7 @@ class Permutations(ArraySpace):
         return {"n": self.n, "moves": self._moves}
 
     def _encode(self, x: Any, name: str) -> NDArray[Any]:
-        return _checks.permutation(x, self.n, name)
+        return checks.permutation(x, self.n, name)
 
     def _has_moves(self) -> bool:
         return self.n > 1
@@ -88,8 +88,8 @@ class BoundedSpace(ArraySpace):
         return {"low": self._low, "high": self._high}
 
     def _encode(self, x: Any, name: str) -> NDArray[Any]:
-        point = self._convert(_checks.vector(x, self.n, name), name)
-        _checks.within(point, self._low, self._high, name)
+        point = self._convert(checks.vector(x, self.n, name), name)
+        checks.within(point, self._low, self._high, name)
         return point
 
     def _has_moves(self) -> bool:
@@ -116,10 +116,10 @@ class Integers(BoundedSpace):
         super().__init__(*(bound.flatten() for bound in np.broadcast_arrays(lows, highs)))
 
     def _convert(self, x: NDArray[Any], name: str) -> NDArray[Any]:
-        return _checks.whole_array(x, name)
+        return checks.whole_array(x, name)
 
     def _exactly(self, bound: ArrayLike, name: str) -> NDArray[np.int64]:
-        array = _checks.numeric_array(bound, name)
+        array = checks.numeric_array(bound, name)
         if (
             array.dtype.kind == "f"
             and np.isfinite(array).all()
@@ -155,7 +155,7 @@ class Box(BoundedSpace):
             for pair in bounds
         ):
             raise ValueError("bounds must be finite, but one of them is None")
-        pairs = _checks.finite_array(bounds, "bounds")
+        pairs = checks.finite_array(bounds, "bounds")
         if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
             raise ValueError(f"bounds must be (low, high) pairs, but have shape {pairs.shape}")
         if (abs(pairs) > self._LARGEST).any():

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from lamanneal import _checks
-from lamanneal._anneal import anneal
-from lamanneal._calls.settings import MOST_RUNS
-from lamanneal._native.lanes import WIDTH
+from lamanneal._native.engine import LANES
 from lamanneal._schedules import Exponential, Schedule
-from lamanneal._seeds import Seed, resolve_seed
-from lamanneal._warn import warn
+from lamanneal._solve.anneal import anneal
+from lamanneal._solve.arguments import MOST_RUNS
+from lamanneal._util import checks
+from lamanneal._util.seeds import Seed, resolve_seed
+from lamanneal._util.warn import warn
 from lamanneal.problems import QUBO, Ising
 
 try:
@@ -65,12 +65,12 @@ def _beta_range(beta_range: Any, beta_schedule: Any) -> list[float] | None:
     """The first and the last beta, from whichever argument gives them."""
     ends = None
     if beta_range is not None:
-        ends = _checks.vector(beta_range, 2, "beta_range").astype(float).tolist()
+        ends = checks.vector(beta_range, 2, "beta_range").astype(float).tolist()
         if not all(beta >= 0 for beta in ends):
             raise ValueError(f"beta_range must hold numbers of 0 or more, but is {beta_range}")
     if beta_schedule is None:
         return ends
-    betas = _checks.numeric_array(beta_schedule, "beta_schedule")
+    betas = checks.numeric_array(beta_schedule, "beta_schedule")
     if betas.ndim != 1 or not (betas >= 0).all():
         raise ValueError("beta_schedule must be a sequence of numbers of 0 or more")
     if not len(betas):
@@ -94,16 +94,16 @@ def _schedule(betas: list[float] | None) -> Schedule | None:
 def _sweeps(num_sweeps: Any, beta_schedule: Any, per_beta: Any, timed: bool) -> int | None:
     """None fits the reads into the time."""
     if num_sweeps is not None:
-        return _checks.whole_number(num_sweeps, "num_sweeps")
+        return checks.whole_number(num_sweeps, "num_sweeps")
     if beta_schedule is not None:
-        return len(beta_schedule) * _checks.whole_number(per_beta, "num_sweeps_per_beta", 1)
+        return len(beta_schedule) * checks.whole_number(per_beta, "num_sweeps_per_beta", 1)
     return None if timed else _DEFAULT_SWEEPS
 
 
 def _batches(bqm: Any, num_reads: Any, initial_states: Any, generator: str) -> list[_Batch]:
     """Reads that follow each other and share a start go into one call, and so into lanes."""
     if num_reads is not None:
-        num_reads = _checks.whole_number(num_reads, "num_reads", 1, MOST_RUNS)
+        num_reads = checks.whole_number(num_reads, "num_reads", 1, MOST_RUNS)
     if initial_states is None and generator == "random":
         return [(num_reads or 1, None)]
     parse = dimod.Initialized().parse_initial_states
@@ -216,7 +216,7 @@ class LamSampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
         """
         deadline = None
         if time_limit is not None:
-            deadline = perf_counter() + _checks.positive_number(time_limit, "time_limit")
+            deadline = perf_counter() + checks.positive_number(time_limit, "time_limit")
         schedule = _schedule(_beta_range(beta_range, beta_schedule))
         per_beta = others.get("num_sweeps_per_beta", 1)
         sweeps = _sweeps(num_sweeps, beta_schedule, per_beta, timed=deadline is not None)
@@ -224,8 +224,8 @@ class LamSampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
         self.remove_unknown_kwargs(**others)
         batches = _batches(bqm, num_reads, initial_states, initial_states_generator)
         if interrupt_function is not None:
-            _checks.function(interrupt_function, "interrupt_function")
-            batches = _split(batches, WIDTH)
+            checks.function(interrupt_function, "interrupt_function")
+            batches = _split(batches, LANES)
         seed = resolve_seed(seed)
         reads = _reads(_problem(bqm), batches, sweeps, schedule, seed, deadline)
         return _sample_set(bqm, _collect(reads, interrupt_function), seed)

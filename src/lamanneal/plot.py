@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lamanneal import _checks
 from lamanneal._result import Result, RunResult, Trace
+from lamanneal._util import checks
 from lamanneal.problems import TSP
 from lamanneal.problems._metrics import Formula
 
@@ -74,7 +74,7 @@ def tour(problem: TSP | ArrayLike, x: ArrayLike | Result, ax: Axes | None = None
     """
     points, names = _map(problem)
     state = x.x if isinstance(x, Result | RunResult) else x
-    order = _checks.permutation(state, len(points), "x", "city")
+    order = checks.permutation(state, len(points), "x", "city")
     ax = _axes(ax)
     across, up = points[np.concatenate([order, order[:1]])].T
     size = min(1.0, 15 / max(len(points), 1) ** 0.5)
@@ -198,7 +198,7 @@ def _map(problem: TSP | ArrayLike) -> tuple[_Floats, tuple[str, str]]:
         if problem._formula == Formula.GREAT_CIRCLE:
             return points[:, ::-1], _DEGREES
     else:
-        points = _checks.finite_array(_checks.numeric_array(problem, "points"), "points")
+        points = checks.finite_array(checks.numeric_array(problem, "points"), "points")
     if points.ndim != 2 or points.shape[1] == 0:
         raise ValueError(f"points must have one row a city, but have shape {points.shape}")
     return np.pad(points, [(0, 0), (0, 1)])[:, :2], ("x", "y")  # One coordinate lies on y = 0.

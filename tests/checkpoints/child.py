@@ -1,5 +1,6 @@
 """Work that may be killed or may crash. Each piece is a fork, which spares it the imports."""
 
+import contextlib
 import copy
 import faulthandler
 import json
@@ -14,11 +15,11 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from checkpoint_calls import call, content, everything, past
+from checkpoint_calls import call, content, everything, past, rewrite
 
 import lamanneal as la
-from lamanneal._calls import worker
-from lamanneal._checkpoint import file, keeper, values
+from lamanneal._checkpoint import store
+from lamanneal._run import work
 
 
 def fork(function):
@@ -35,8 +36,8 @@ def fork(function):
 def kill(kind, library, path):
     """Kills a call until it gets through, each time at a random moment after its first save."""
     # Saving all the time puts many of the kills inside a save.
-    worker.WORK_PER_SAVE = keeper.WORK_PER_SAVE = 0
-    worker.SLICE_SECONDS = 0.002
+    store.LEAST_WORK_PER_SAVE = 0
+    work.SLICE_SECONDS = 0.002
     call(kind, library, 0.05)
     begun, expected = time.process_time(), everything(call(kind, library))
     seconds, rng, kills = time.process_time() - begun, random.Random(kind), 0
@@ -88,7 +89,7 @@ def places(tree):
     for key in keys[:1] + keys[-1:] if type(tree) is list and len(keys) > 4 else keys:
         yield from [(tree, key)] * (10 if type(tree[key]) in (bytes, np.ndarray) else 1)
         if type(tree[key]) is tuple:
-            tree[key] = list(tree[key]) if key == "kernel" else tree[key]
+            tree[key] = list(tree[key]) if key == "python" else tree[key]
         if type(tree[key]) in (dict, list) and key != "identity":
             yield from places(tree[key])
 
@@ -103,16 +104,17 @@ def forge(kind, library, path, rounds="40", timed=""):
         settings |= {"iterations": None, "time_limit": 0.02}
     call(kind, library, callback=past(0.7 if kind == "minimize" else 0.5), **settings)
     genuine, rng, refused = content(path), random.Random(kind), 0
+    del genuine["open"]
     os.fsync = lambda descriptor: None
     for _ in range(int(rounds)):
         stored, changes = copy.deepcopy(genuine), []
         for tree, key in rng.sample(list(places(stored)), rng.choice([1, 1, 3])):
             tree[key] = spoiled(tree[key], rng)
             changes.append(f"{key}={tree[key]!r:.60}")
-        for job in stored["open"] if type(stored["open"]) is list else []:
-            if type(job) is dict and "saved" in job:
-                job["saved"] = values.encode(job["saved"], False)
-        file.write(str(path), values.encode(stored, False).encode())
+        if rng.random() < 0.3:  # as if another release read it
+            with contextlib.suppress(Exception):
+                stored["jobs"][-1]["saved"]["exact"] = {}
+        rewrite(path, stored)
         before = path.read_bytes()
         path.with_name("changes").write_text(str(changes))
         faulthandler.dump_traceback_later(10, exit=True)

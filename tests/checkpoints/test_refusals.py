@@ -13,11 +13,12 @@ from checkpoint_calls import (
     disorder,
     orders,
     past,
+    rewrite,
     rugged,
 )
 
 import lamanneal as la
-from lamanneal._checkpoint import file, values
+from lamanneal._util.plain_data import State
 from lamanneal.problems import TSP
 
 
@@ -52,7 +53,7 @@ def test_corrupt_newer_or_foreign(half):
     for spoiled, cause in [
         (whole[:-9] + b"?" + whole[-8:], "corrupt"),
         (whole + b"\n", "corrupt"),
-        (whole.replace(b"checkpoint 1", b"checkpoint 2"), "newer format version 2"),
+        (whole.replace(b"checkpoint 2", b"checkpoint 3"), "newer format version 3"),
         (b"x,y\n1,2\n", "no lamanneal checkpoint"),
     ]:
         half.write_bytes(spoiled)
@@ -95,8 +96,8 @@ def test_a_far_run_number_is_not_looked_for_in_endless_restarts(path):
     settings = {"iterations": None, "restarts": la.luby(100), "time_limit": 0}
     tsp(path, **settings)
     stored = content(path)
-    stored["open"][0] |= {"job": [2**60, 2**60 + 1, 100, False], "saved": "null"}
-    file.write(str(path), values.encode(stored, False).encode())
+    stored["open"][0] |= {"job": [2**60, 2**60 + 1, 100, False]}
+    rewrite(path, stored)
     with refused(path, "corrupt"):
         tsp(path, **settings)
 
@@ -137,7 +138,7 @@ def test_other_args_or_polish(path):
 
 
 @pytest.mark.parametrize("kind", ["c"])
-@pytest.mark.parametrize(("flag", "scale"), [("-g", 2), ("-DOFFSET=1", 1), ("-DSCRATCH=8", 1)])
+@pytest.mark.parametrize(("flag", "scale"), [("-g", 2), ("-DOFFSET=1", 1)])
 def test_other_c_arguments_or_library(library, path, flag, scale):
     la.anneal(c_problem(library), 10_000, checkpoint=path, callback=past(0.5))
     other = c_problem(build(path.parent, flag), scale)
@@ -187,9 +188,8 @@ def test_pickle_needs_the_users_word(path):
 
 def test_a_pickle_hidden_in_a_run_does_not_run(half):
     folder, stored = half.with_name("code-ran"), content(half)
-    job = stored["open"][0]
-    job["saved"] = values.encode(job["saved"] | {"kernel": values.State(Marker(folder, 0))}, True)
-    file.write(str(half), values.encode(stored, False).encode())
+    stored["open"][0]["saved"]["python"] = State(Marker(folder, 0))
+    rewrite(half, stored, allow_pickle=True)
     with refused(half, "allow_pickle=True"):
         tsp(half)
     assert not folder.exists()

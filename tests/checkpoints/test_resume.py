@@ -20,8 +20,8 @@ from checkpoint_calls import (
 from samples import each_problem, each_schedule
 
 import lamanneal as la
-from lamanneal._checkpoint.values import State, decode, encode
 from lamanneal._cli import main
+from lamanneal._util.plain_data import State, decode, encode
 from lamanneal.problems import TSP
 
 
@@ -30,7 +30,7 @@ def test_stopped_resumed_and_finished(kind, library, path):
     expected = everything(call(kind, library, 0.1))
     for fraction in (0.1, 0.4, 0.7):
         call(kind, library, 0.1, checkpoint=path, callback=past(fraction))
-        assert content(path)["open"] or content(path)["complete"]
+        assert content(path)["jobs"]
     assert everything(call(kind, library, 0.1, checkpoint=path)) == expected
     finished, seen = path.read_bytes(), []
     assert everything(call(kind, library, 0.1, checkpoint=path, callback=seen.append)) == expected
@@ -73,7 +73,7 @@ def test_work_is_not_done_again_in_the_polish(path):
 
     expected = everything(minimize())
     stopped = minimize(checkpoint=path, callback=past(0.8))
-    assert len(content(path)["open"][0]["saved"]["polish"]) > 0
+    assert content(path)["open"][0]["saved"]["polish"]["calls"] > 0
     calls.clear()
     assert everything(minimize(checkpoint=path)) == expected
     assert len(calls) <= 1000 - stopped.iterations + 3  # three calls identify the function

@@ -5,16 +5,21 @@
 
 enum { MOST = 131, ITERATIONS = 3001 };
 
-static void begin(lam_lanes *lanes, const quadratic *problem, size_t first, size_t count) {
-    lam_plan plan = {.recipe = {LAM_UPHILL_LAM, {0.6, 0.01, problem->n, 0}},
+static lam_lanes *begin(const quadratic *problem, size_t first, size_t count) {
+    lam_plan plan = {.spec = {LAM_UPHILL_LAM, {0.6, 0.01, problem->n, 0}},
                      .iterations = ITERATIONS,
-                     .seconds = INFINITY,
                      .target_cost = -INFINITY};
     lam_rng streams[LAM_LANES];
     for (size_t l = 0; l < count; l++)
         streams[l] = lam_seeded(5, 0, first + l);
-    CHECK(lam_lanes_create(lanes, problem, &plan, count));
-    CHECK(lam_lanes_begin(lanes, streams, 0) == LAM_RUNNING);
+    lam_engine *engine = lam_lanes_create(problem, &plan, streams, count);
+    CHECK(engine && lam_engine_begin(engine, 0) == LAM_RUNNING);
+    return (lam_lanes *)engine;
+}
+
+static const void *best_of(lam_lanes *lanes, size_t lane, double *cost) {
+    const char *error;
+    return lanes->engine.type->best(&lanes->engine, lane, cost, &error);
 }
 
 static void check_caches(lam_lanes *lanes, size_t lane) {
@@ -24,25 +29,25 @@ static void check_caches(lam_lanes *lanes, size_t lane) {
     for (size_t i = 0; i < problem->n; i++)
         high[i] = lanes->sweep.high[i * LAM_LANES + lane] & 1;
     for (uint32_t i = 0; i < problem->n; i++) {
-        double cached = lam_lane_load(lanes->type, lanes->sweep.rises, i * LAM_LANES + lane);
-        CHECK(fabs(cached - quadratic_rise(problem, high, i)) <= rounding);
+        double cached = lam_lane_load(lanes->type, lanes->sweep.fields, i * LAM_LANES + lane);
+        CHECK(fabs(cached - quadratic_field(problem, high, i)) <= rounding);
     }
     double cost = quadratic_cost(problem, high);
     CHECK(fabs(lam_lanes_cost(lanes, lane) - cost) <= rounding);
-    const uint8_t *solution = lam_lanes_best(lanes, lane, &best);
+    const uint8_t *solution = best_of(lanes, lane, &best);
     CHECK(best == quadratic_cost(problem, solution));
     CHECK(fabs(best - lam__min(cost, lanes->state.best_cost[lane])) <= rounding);
 }
 
 static void check_same_lane(lam_lanes *a, size_t in_a, lam_lanes *b, size_t in_b) {
     size_t n = a->sweep.problem->n;
-    CHECK(a->course.iterations == ITERATIONS && b->course.iterations == ITERATIONS);
+    CHECK(a->engine.iterations == ITERATIONS && b->engine.iterations == ITERATIONS);
     CHECK(lam_lanes_cost(a, in_a) == lam_lanes_cost(b, in_b));
-    CHECK(a->state.control[in_a].temperature == b->state.control[in_b].temperature);
+    CHECK(a->control[in_a].temperature == b->control[in_b].temperature);
     for (size_t i = 0; i < n; i++)
         CHECK(a->sweep.high[i * LAM_LANES + in_a] == b->sweep.high[i * LAM_LANES + in_b]);
     double cost_a, cost_b;
-    CHECK(memcmp(lam_lanes_best(a, in_a, &cost_a), lam_lanes_best(b, in_b, &cost_b), n) == 0);
+    CHECK(memcmp(best_of(a, in_a, &cost_a), best_of(b, in_b, &cost_b), n) == 0);
     CHECK(cost_a == cost_b);
 }
 
@@ -50,35 +55,34 @@ static void check_same_lane(lam_lanes *a, size_t in_a, lam_lanes *b, size_t in_b
 static size_t check_lanes(int form, int n, const double *linear, const double *matrix, int dense) {
     example self;
     quadratic_example(&self, "quadratic", form, n, linear, matrix, dense);
-    static lam_lanes whole, sliced, portable, few;
     CHECK(unsetenv("LAMANNEAL_PORTABLE") == 0);
-    begin(&whole, self.setup.data, 0, LAM_LANES);
-    begin(&sliced, self.setup.data, 0, LAM_LANES);
-    begin(&few, self.setup.data, 20, 3);
+    lam_lanes *whole = begin(self.setup.data, 0, LAM_LANES);
+    lam_lanes *sliced = begin(self.setup.data, 0, LAM_LANES);
+    lam_lanes *few = begin(self.setup.data, 20, 3);
     CHECK(setenv("LAMANNEAL_PORTABLE", "1", 1) == 0);
-    begin(&portable, self.setup.data, 0, LAM_LANES);
-    lam_lanes_advance(&whole, INFINITY, LAM_ENDLESS);
-    lam_lanes_advance(&portable, INFINITY, LAM_ENDLESS);
-    lam_lanes_advance(&few, INFINITY, LAM_ENDLESS);
+    lam_lanes *portable = begin(self.setup.data, 0, LAM_LANES);
+    lam_engine_advance(&whole->engine, INFINITY, LAM_ENDLESS);
+    lam_engine_advance(&portable->engine, INFINITY, LAM_ENDLESS);
+    lam_engine_advance(&few->engine, INFINITY, LAM_ENDLESS);
 
     lam_rng rng = lam_seeded(6, 0, 0);
     do
-        check_caches(&sliced, lam_below(&rng, LAM_LANES));
-    while (lam_lanes_advance(&sliced, INFINITY, 1 + lam_below(&rng, 1u << lam_below(&rng, 9))) ==
-           LAM_RUNNING);
+        check_caches(sliced, lam_below(&rng, LAM_LANES));
+    while (lam_engine_advance(&sliced->engine, INFINITY,
+                              1 + lam_below(&rng, 1u << lam_below(&rng, 9))) == LAM_RUNNING);
     for (size_t l = 0; l < LAM_LANES; l++) {
-        check_caches(&whole, l);
-        check_same_lane(&whole, l, &sliced, l);
-        check_same_lane(&whole, l, &portable, l);
+        check_caches(whole, l);
+        check_same_lane(whole, l, sliced, l);
+        check_same_lane(whole, l, portable, l);
     }
-    for (size_t l = 0; l < few.count; l++)
-        check_same_lane(&whole, 20 + l, &few, l);
+    for (size_t l = 0; l < few->engine.runs; l++)
+        check_same_lane(whole, 20 + l, few, l);
 
-    size_t width = whole.type.size;
-    lam_lanes_destroy(&whole);
-    lam_lanes_destroy(&sliced);
-    lam_lanes_destroy(&portable);
-    lam_lanes_destroy(&few);
+    size_t width = whole->type.size;
+    whole->engine.type->destroy(&whole->engine);
+    sliced->engine.type->destroy(&sliced->engine);
+    portable->engine.type->destroy(&portable->engine);
+    few->engine.type->destroy(&few->engine);
     example_destroy(&self);
     return width;
 }
@@ -109,11 +113,11 @@ static void check_random_models(int form, int n, int dense) {
     }
 }
 
-/* The first variable's rise reaches `rise`, of either sign. */
-static void check_edge(double rise, size_t width) {
+/* The first variable's field reaches `field`, of either sign. */
+static void check_edge(double field, size_t width) {
     for (int sign = -1; sign <= 1; sign += 2) {
-        snprintf(subject, sizeof subject, "a rise of %.0f", sign * rise);
-        double big = sign * (rise - 1), linear[] = {0, -big, 0};
+        snprintf(subject, sizeof subject, "a field of %.0f", sign * field);
+        double big = sign * (field - 1), linear[] = {0, -big, 0};
         double matrix[] = {0, big, sign, big, 0, 0, sign, 0, 0};
         CHECK(check_lanes(QUADRATIC_BITS, 3, linear, matrix, 0) == width);
     }

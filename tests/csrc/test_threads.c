@@ -6,7 +6,7 @@
 #include <pthread.h>
 
 #include "lanes/lanes.h"
-#include "run.h"
+#include "run/run.h"
 
 enum { THREADS = 3, ITERATIONS = 600, SPINS = 40 };
 
@@ -17,43 +17,38 @@ typedef struct {
     void *best;
 } job;
 
-static lam_plan plan_with(lam_recipe recipe, uint64_t stream) {
-    return (lam_plan){.recipe = recipe,
-                      .iterations = ITERATIONS,
-                      .seconds = INFINITY,
-                      .target_cost = -INFINITY,
-                      .rng = lam_seeded(9, 0, stream)};
+static lam_plan plan_with(lam_schedule_spec spec) {
+    return (lam_plan){.spec = spec, .iterations = ITERATIONS, .target_cost = -INFINITY};
+}
+
+static void *finish(job *self, lam_engine *engine, size_t size) {
+    CHECK(engine && lam_engine_begin(engine, 0) == LAM_RUNNING);
+    CHECK(lam_engine_advance(engine, INFINITY, LAM_ENDLESS) == LAM_OUT_OF_ITERATIONS);
+    const char *error;
+    memcpy(self->best, engine->type->best(engine, engine->runs - 1, &self->cost, &error), size);
+    CHECK(!error);
+    engine->type->destroy(engine);
+    return NULL;
 }
 
 static void *run_alone(void *given) {
     job *self = given;
-    lam_recipe recipe = {self->stream ? LAM_SELF_TUNING_LAM : LAM_UPHILL_LAM, {NAN, NAN, NAN, NAN}};
-    lam_plan plan = plan_with(recipe, self->stream);
-    lam_run run;
-    CHECK(lam_run_create(&run, self->shared->problem, &self->shared->setup, &plan));
-    CHECK(lam_run_begin(&run, 0) == LAM_RUNNING);
-    CHECK(lam_run_advance(&run, INFINITY, LAM_ENDLESS) == LAM_OUT_OF_ITERATIONS);
-    const char *error;
-    const void *best = lam_run_best(&run, &self->cost, &error);
-    CHECK(!error);
-    memcpy(self->best, best, self->shared->setup.state_size);
-    lam_run_destroy(&run);
-    return NULL;
+    const lam_setup *setup = &self->shared->setup;
+    lam_schedule_kind kind = self->stream ? LAM_SELF_TUNING_LAM : LAM_UPHILL_LAM;
+    lam_plan plan = plan_with((lam_schedule_spec){kind, {NAN, NAN, NAN, NAN}});
+    lam_rng rng = lam_seeded(9, 0, self->stream);
+    return finish(self, lam_run_create(self->shared->problem, setup, &plan, rng),
+                  setup->state_size);
 }
 
 static void *run_in_lanes(void *given) {
     job *self = given;
-    lam_plan plan = plan_with((lam_recipe){LAM_UPHILL_LAM, {0.6, 0.01, SPINS, 0}}, 0);
+    lam_plan plan = plan_with((lam_schedule_spec){LAM_UPHILL_LAM, {0.6, 0.01, SPINS, 0}});
     lam_rng streams[LAM_LANES];
     for (size_t l = 0; l < LAM_LANES; l++)
         streams[l] = lam_seeded(9, 0, self->stream * LAM_LANES + l);
-    lam_lanes lanes;
-    CHECK(lam_lanes_create(&lanes, self->shared->setup.data, &plan, LAM_LANES));
-    CHECK(lam_lanes_begin(&lanes, streams, 0) == LAM_RUNNING);
-    CHECK(lam_lanes_advance(&lanes, INFINITY, LAM_ENDLESS) == LAM_OUT_OF_ITERATIONS);
-    memcpy(self->best, lam_lanes_best(&lanes, LAM_LANES - 1, &self->cost), SPINS);
-    lam_lanes_destroy(&lanes);
-    return NULL;
+    return finish(self, lam_lanes_create(self->shared->setup.data, &plan, streams, LAM_LANES),
+                  SPINS);
 }
 
 /* The threads go first, so that anything set up on first use is set up by them. */

@@ -39,6 +39,15 @@ LAM__INLINE double lam__from_bits(uint64_t bits) {
     return value;
 }
 
+/* A counter that another thread raises. */
+LAM__INLINE uint32_t lam__read_shared(const volatile uint32_t *counter) {
+#if defined(__GNUC__) || defined(__clang__)
+    return __atomic_load_n(counter, __ATOMIC_RELAXED);
+#else
+    return *counter;
+#endif
+}
+
 /* Unlike fmin and fmax these are one instruction each, since they ignore NaN's rules. */
 LAM__INLINE double lam__min(double a, double b) {
     return a < b ? a : b;

@@ -1,5 +1,5 @@
 /* What a schedule does after every decision. Private to lamanneal's headers.
- * A schedule is a sequence of phases, each under one of these laws. */
+ * A schedule is a sequence of phases, each under one of these rules. */
 #ifndef LAMANNEAL_CONTROL_H
 #define LAMANNEAL_CONTROL_H
 
@@ -7,14 +7,14 @@
 
 #include "random.h"
 
-typedef enum lam__law {
+typedef enum lam__rule {
     LAM__FEEDBACK, /* Lam: steer the acceptance rate to a moving target */
     LAM__STEADY,   /* hold the temperature and count the uphill moves */
     LAM__SAMPLING, /* accept everything and measure the cost differences */
     LAM__PROBING,  /* the same, but accept nothing uphill */
     LAM__AFFINE,   /* T = factor T - step */
     LAM__LOGARITHMIC
-} lam__law;
+} lam__rule;
 
 /* Feedback keeps T within this factor of the cost differences seen. Further out it would change
  * almost no decision, and only delay T's return. */
@@ -23,7 +23,7 @@ typedef enum lam__law {
 #define LAM__HOTTEST 1e305
 
 typedef struct lam__control {
-    lam__law law;
+    lam__rule rule;
     double temperature;
     double rate, alpha; /* moving average of the decisions, and the weight of the newest */
 
@@ -61,10 +61,10 @@ LAM__INLINE void lam__widen_reach(lam__control *control, double size) {
 }
 
 /* U < exp(-delta / T) is delta < T E for an exponential E, which is known before the move is. */
-LAM__INLINE double lam__allowance(const lam__control *control, lam__law law, lam_rng *rng) {
-    if (law == LAM__PROBING)
+LAM__INLINE double lam__allowance(const lam__control *control, lam__rule rule, lam_rng *rng) {
+    if (rule == LAM__PROBING)
         return 0;
-    return law == LAM__SAMPLING ? DBL_MAX : control->temperature * lam_exponential(rng);
+    return rule == LAM__SAMPLING ? DBL_MAX : control->temperature * lam_exponential(rng);
 }
 
 LAM__INLINE void lam__sample(lam__control *control, double delta) {
@@ -77,12 +77,13 @@ LAM__INLINE void lam__sample(lam__control *control, double delta) {
     lam__widen_reach(control, fabs(delta));
 }
 
-LAM__INLINE void lam__observe(lam__control *control, lam__law law, double delta, double allowance) {
-    if (law == LAM__SAMPLING || law == LAM__PROBING) {
+LAM__INLINE void lam__observe(lam__control *control, lam__rule rule, double delta,
+                              double allowance) {
+    if (rule == LAM__SAMPLING || rule == LAM__PROBING) {
         lam__sample(control, delta);
         return;
     }
-    if (law == LAM__STEADY) {
+    if (rule == LAM__STEADY) {
         int uphill = (delta > 0) & (delta <= DBL_MAX);
         control->uphill += uphill;
         control->uphill_accepted += uphill & (delta <= allowance);
@@ -90,7 +91,7 @@ LAM__INLINE void lam__observe(lam__control *control, lam__law law, double delta,
     }
     control->rate =
         (1 - control->alpha) * control->rate + lam__if_at_most(delta, allowance, control->alpha, 0);
-    if (law == LAM__FEEDBACK) {
+    if (rule == LAM__FEEDBACK) {
         control->target_excess *= control->target_decay;
         lam__widen_reach(control, fabs(delta));
         double factor = control->rate > control->target_base + control->target_excess
@@ -98,7 +99,7 @@ LAM__INLINE void lam__observe(lam__control *control, lam__law law, double delta,
                             : control->inverse_beta;
         control->temperature =
             lam__min(lam__max(control->temperature * factor, control->coldest), control->hottest);
-    } else if (law == LAM__AFFINE) {
+    } else if (rule == LAM__AFFINE) {
         control->temperature =
             lam__max(control->factor * control->temperature - control->step, LAM__COLDEST);
     } else {

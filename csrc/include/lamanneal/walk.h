@@ -7,7 +7,7 @@
 
 /* Raise this with any change to lam__walk, lam__control or the loop's behaviour. A loop compiled
  * into a user's library under another number is then passed over for the function pointers. */
-#define LAM__LOOP_VERSION 1
+#define LAM__LOOP_VERSION 2
 
 typedef struct lam__walk {
     lam_context context;
@@ -17,7 +17,11 @@ typedef struct lam__walk {
     double cost, best_cost;
     double stop_cost; /* a best cost this low hands control back */
     int swamped;      /* the loop asks for an audit */
-    int accepted;     /* the latest decision */
+    int accepted;     /* the latest decision, */
+    double delta;     /* and its difference */
+    /* A user's function may turn slow at any call, and a look at the clock takes as long as a move.
+     * So the loop hands control back whenever this counter changes. */
+    const volatile uint32_t *heartbeat;
 
     /* Moves are proposed straight into a journal, and stay there if accepted. */
     size_t move_size;

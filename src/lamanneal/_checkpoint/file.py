@@ -5,9 +5,9 @@ import os
 import re
 import stat
 
-from lamanneal._atomic import replace_file
+from lamanneal._util.atomic import replace_file
 
-VERSION = 1
+VERSION = 2
 MAGIC = b"lamanneal checkpoint "
 
 
@@ -22,7 +22,8 @@ def write(path: str, content: bytes) -> None:
     replace_file(path, header + content, path + ".lamanneal-tmp")
 
 
-def read(path: str) -> bytes:
+def read(path: str) -> tuple[int, bytes]:
+    """The format's version, and the content."""
     if not stat.S_ISREG(os.stat(path).st_mode):
         raise refusal(path, "is not a regular file")
     with open(path, "rb") as file:
@@ -35,13 +36,13 @@ def read(path: str) -> bytes:
                 path,
                 f"has the newer format version {int(version[1])}, and this one reads {VERSION}",
             )
-        fields = re.fullmatch(MAGIC + rb"%d (\d+) ([0-9a-f]{64})\n" % VERSION, header)
+        fields = re.fullmatch(MAGIC + rb"([1-9]\d*) (\d+) ([0-9a-f]{64})\n", header)
         size = os.fstat(file.fileno()).st_size - len(header)
-        if (not fields and size == 0) or (fields and size < int(fields[1])):
+        if (not fields and size == 0) or (fields and size < int(fields[2])):
             raise refusal(path, "is cut short")
-        if not fields or size > int(fields[1]):
+        if not fields or size > int(fields[2]):
             raise refusal(path, "is corrupt")
         content = file.read()
-    if hashlib.sha256(content).hexdigest().encode() != fields[2]:
+    if hashlib.sha256(content).hexdigest().encode() != fields[3]:
         raise refusal(path, "is corrupt: its checksum does not match")
-    return content
+    return int(fields[1]), content

@@ -1,24 +1,12 @@
-"""A board's jobs as plain data, and back."""
+"""Reports as plain data, and back."""
 
-import dataclasses
 import math
 from typing import Any
 
-from lamanneal._calls.jobs import Job
-from lamanneal._calls.worker import Outcome, Report
-from lamanneal._checkpoint.values import State
-from lamanneal._result import RunResult, Snapshot, Trace, Tuning
-
-
-def _fields(value: Any) -> dict[str, Any] | None:
-    if value is None:
-        return None
-    fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-    return fields | {"x": State(fields["x"])} if "x" in fields else fields
-
-
-def _job_record(job: Job) -> list[Any]:
-    return [job.runs.start, job.runs.stop, job.iterations, job.in_lanes]
+from lamanneal._result import RunResult, Snapshot, Trace
+from lamanneal._run.jobs import Job, Report
+from lamanneal._schedules import Tuning
+from lamanneal._util.plain_data import State
 
 
 def _expect(value: Any, *kinds: type) -> None:
@@ -41,46 +29,42 @@ def cost(value: Any) -> float:
     return float(value)
 
 
-def _job(record: list[Any]) -> Job:
-    first, after, iterations, in_lanes = record
+def _run_record(run: RunResult) -> dict[str, Any]:
+    tuning, trace = (part and vars(part) for part in (run.tuning, run.trace))
+    return vars(run) | {"x": State(run.x), "tuning": tuning, "trace": trace}
+
+
+def _run(record: dict[str, Any]) -> RunResult:
+    amount(record["iterations"])
+    _expect(record["stop_reason"], str)
+    record["cost"] = cost(record["cost"])
+    record["tuning"] = Tuning(**record["tuning"]) if record["tuning"] else None
+    record["trace"] = Trace(**record["trace"]) if record["trace"] else None
+    return RunResult(**record)
+
+
+def record_of(report: Report) -> dict[str, Any]:
+    job = report.job
+    record = {"job": [job.runs.start, job.runs.stop, job.iterations, job.in_lanes]}
+    if report.finished:
+        return record | {"results": [_run_record(run) for run in report.results]}
+    assert report.snapshot
+    snapshot = vars(report.snapshot) | {"x": State(report.snapshot.x)}
+    return record | {"snapshot": snapshot, "saved": report.saved}
+
+
+def report_of(record: dict[str, Any]) -> Report:
+    first, after, iterations, in_lanes = record["job"]
     _expect(iterations, int, type(None))
     _expect(in_lanes, bool)
-    return Job(range(first, after), iterations, in_lanes)
-
-
-def outcome_record(outcome: Outcome) -> dict[str, Any]:
-    runs = [
-        (_fields(run) or {}) | {"tuning": _fields(run.tuning), "trace": _fields(run.trace)}
-        for run in outcome.results
-    ]
-    return {"job": _job_record(outcome.job), "runs": runs}
-
-
-def outcome(record: dict[str, Any]) -> Outcome:
-    results = []
-    for run in record["runs"]:
-        tuning = run["tuning"] and Tuning(**run["tuning"])
-        trace = run["trace"] and Trace(**run["trace"])
-        amount(run["iterations"])
-        _expect(run["stop_reason"], str)
-        parts = {"cost": cost(run["cost"]), "tuning": tuning or None, "trace": trace or None}
-        results.append(RunResult(**run | parts))
-    job = _job(record["job"])
-    if not results or len(results) != len(job.runs):
-        raise ValueError("a job lacks the results of its runs")
-    return Outcome(job, results, True, None)
-
-
-def report_record(report: Report) -> dict[str, Any]:
-    fields = _fields(report) or {}
-    return fields | {"job": _job_record(report.job), "snapshot": _fields(report.snapshot)}
-
-
-def report(record: dict[str, Any]) -> Report:
-    amount(record["fraction"], 1)
-    amount(record["iterations"])
-    cost(record["best_cost"])
-    cost(record["snapshot"]["cost"])
+    job = Job(range(first, after), iterations, in_lanes)
+    if "results" in record:
+        results = [_run(run) for run in record["results"]]
+        if not results or len(results) != len(job.runs):
+            raise ValueError("a job lacks the results of its runs")
+        return Report(job, results=results, finished=True)
+    last = Snapshot(**record["snapshot"])
+    amount(last.iterations)
     _expect(record["saved"], str)
-    parts = {"job": _job(record["job"]), "snapshot": Snapshot(**record["snapshot"])}
-    return Report(**record | parts)
+    fraction = amount(last.fraction, 1)
+    return Report(job, fraction, last.iterations, cost(last.cost), last, record["saved"])

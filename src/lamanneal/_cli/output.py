@@ -7,8 +7,8 @@ import os
 import secrets
 import stat
 
-from lamanneal._atomic import replace_file
 from lamanneal._cli.console import CommandError, cause_of, show
+from lamanneal._util.atomic import replace_file
 
 _STDOUT = 1
 

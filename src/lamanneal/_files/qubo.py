@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from lamanneal._checks import MOST_VARIABLES
 from lamanneal._files.block import Block
 from lamanneal._files.instance import Instance, Sense, counted
 from lamanneal._files.options import Options
@@ -20,6 +19,7 @@ from lamanneal._files.triples import (
     read_triples,
     whole_file,
 )
+from lamanneal._util.checks import MOST_VARIABLES
 from lamanneal.problems import QUBO
 
 PROGRAM_LINE = re.compile(r"^[ \t]*+p[ \t]+qubo[ \t]+\S+", re.I | re.M)

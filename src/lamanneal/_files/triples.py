@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal._checks import MOST_VARIABLES
 from lamanneal._files.block import Block
 from lamanneal._files.instance import plain
 from lamanneal._files.source import Source
+from lamanneal._util.checks import MOST_VARIABLES
 
 # Variables that no entry names take memory but no room in the file.
 MOST_UNUSED = 1_000_000

@@ -2,6 +2,7 @@
 
 from cpython.pycapsule cimport PyCapsule_CheckExact, PyCapsule_GetPointer, PyCapsule_IsValid
 from libc.stdint cimport uintptr_t
+from libc.string cimport memcpy
 
 from lamanneal cimport LAM_VERSION, LAM_WHOLE_COST, lam_problem
 from lamanneal._native.kernel cimport Kernel
@@ -26,12 +27,17 @@ cdef class ForeignKernel(Kernel):
                 f"the problem's version is {problem.version}, but this lamanneal reads version "
                 f"{LAM_VERSION}: is it a lam_problem that begins with LAM_HEADER?"
             )
-        # Later versions only append fields, so a larger struct can be read in part.
-        if problem.size < sizeof(lam_problem):
+        # Fields are only ever appended, and all after `apply` are optional. So a longer struct is
+        # read in part, and a shorter one is filled up with zeros.
+        cdef size_t least = <char *>&self.problem.apply_if - <char *>&self.problem
+        if problem.size < least:
             raise ValueError(
-                f"the problem's size is {problem.size}, but a lam_problem has "
-                f"{sizeof(lam_problem)} bytes: does it begin with LAM_HEADER?"
+                f"the problem's size is {problem.size}, but a lam_problem has at least "
+                f"{least} bytes: does it begin with LAM_HEADER?"
             )
+        cdef size_t size = min(problem.size, sizeof(lam_problem))
+        memcpy(&self.problem, problem, size - size % sizeof(void *))
+        problem = &self.problem
         if problem.flags & ~LAM_WHOLE_COST:
             raise ValueError(f"the problem's flags, {problem.flags:#x}, include unknown ones")
         present = {
@@ -44,8 +50,7 @@ cdef class ForeignKernel(Kernel):
         missing = [name for name in present if not present[name]]
         if missing:
             raise ValueError(f"the problem lacks the function {', '.join(missing)}")
-        self.library = library
-        self.problem = problem[0]
+        self.library, self.calls_compiled = library, True
         self.create(arguments)
         if not self.services.setup.move_size:
             raise ValueError("create did not set move_size")

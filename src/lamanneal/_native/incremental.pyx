@@ -6,25 +6,35 @@ from lamanneal._native.costs cimport to_number
 from lamanneal._native.objects cimport Apply, Cost, ObjectKernel, Propose, held, hold
 
 from copy import deepcopy
-from numbers import Number
 
-
-cdef bint is_next_state(returned, state) except -1:
-    """An `apply` that works in place may return something by the way, as `list.pop` does."""
-    return isinstance(returned, type(state)) or state is None or isinstance(state, Number)
+ctypedef void (*Initial)(lam_context *, void *) noexcept nogil
 
 
 cdef class IncrementalKernel(ObjectKernel):
-    cdef object cost_method, propose_method, apply_method, rng
+    cdef object draw, cost_method, propose_method, apply_method, style, rng
+    cdef bint in_place, returns_state  # neither, until the style is known
     cdef size_t page_moves
 
-    def __init__(self, problem, rng, size_t page_moves):
+    def __init__(self, problem, draw, style, rng, size_t page_moves):
+        """`draw()` gives a state to start from, and `style` is an ApplyStyle."""
         ObjectKernel.__init__(self)
         self.cost_method, self.propose_method = problem.cost, problem.propose
         self.apply_method, self.rng, self.page_moves = problem.apply, rng, page_moves
+        self.draw, self.style = draw, style
+        self.problem.initial = <Initial><void *>initial
         self.problem.cost = <Cost><void *>cost
         self.problem.propose = <Propose><void *>propose
         self.problem.apply = <Apply><void *>apply
+
+    cdef object next_state(self, state, move):
+        if not self.in_place and not self.returns_state:
+            state = self.style.apply_and_watch(state, move)
+            self.in_place, self.returns_state = self.style.in_place, self.style.returns_state
+            return state
+        returned = self.apply_method(state, move)
+        if returned is not None and (self.returns_state or isinstance(returned, type(state))):
+            return returned
+        return state
 
     cdef object duplicate(self, state):
         return deepcopy(state)
@@ -41,9 +51,16 @@ cdef class IncrementalKernel(ObjectKernel):
         plan.page_moves = self.page_moves
 
 
+cdef int initial(lam_context *context, void *state) except -1:
+    context.error = "initial failed"  # stays set if anything below raises
+    hold(state, (<IncrementalKernel>context.data).draw())
+    context.error = NULL
+    return 0
+
+
 cdef double cost(lam_context *context, const void *state) except? -1:
     cdef IncrementalKernel kernel = <IncrementalKernel>context.data
-    context.error = "cost failed"  # stays set if anything below raises
+    context.error = "cost failed"
     cdef double value = to_number(kernel.cost_method(held(state)), "a cost")
     context.error = NULL
     return value
@@ -65,8 +82,6 @@ cdef double propose(lam_context *context, const void *state, void *move) except?
 cdef int apply(lam_context *context, void *state, const void *move) except -1:
     cdef IncrementalKernel kernel = <IncrementalKernel>context.data
     context.error = "apply failed"
-    returned = kernel.apply_method(held(state), held(move))
-    if returned is not None and is_next_state(returned, held(state)):
-        hold(state, returned)
+    hold(state, kernel.next_state(held(state), held(move)))
     context.error = NULL
     return 0

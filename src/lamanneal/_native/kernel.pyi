@@ -2,6 +2,7 @@ from typing import Any
 
 class Kernel:
     calls_python: bool
+    calls_compiled: bool
     arguments: dict[str, Any]
     def memory(self) -> Any: ...
     def recall(self, memory: Any) -> None: ...

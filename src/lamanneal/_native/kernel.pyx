@@ -3,7 +3,7 @@
 cimport numpy as cnp
 from cpython.exc cimport PyErr_Occurred
 from cpython.pyport cimport PY_SSIZE_T_MAX
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 
 from lamanneal cimport (
     LAM_FLOAT64,
@@ -15,7 +15,6 @@ from lamanneal cimport (
     lam_type,
 )
 from lamanneal._native.core cimport lam_builtin
-from lamanneal._native.engine cimport load_bytes
 
 import numpy as np
 
@@ -112,11 +111,14 @@ cdef int reraise() except -1:
 
 
 cdef class Kernel:
+    def __cinit__(self):
+        self.name = ""
+
     def __init__(self, str builtin, /, **arguments):
         cdef const lam_problem *problem = lam_builtin(builtin.encode())
         if not problem:
             raise ValueError(f"no kernel is named {builtin!r}")
-        self.problem = problem[0]
+        self.name, self.problem = builtin, problem[0]
         self.create(arguments)
 
     def __del__(self):
@@ -163,15 +165,37 @@ cdef class Kernel:
         memcpy(cnp.PyArray_DATA(array), state, cnp.PyArray_NBYTES(array))
         return array
 
-    cdef dict save(self, const void *state):
-        x = self.read(state)
-        return {"x": x, "caches": (<const char *>state)[x.nbytes : self.services.setup.state_size]}
+    cdef size_t solution_size(self) except? 0:
+        return self.services.setup.x_length * cnp.PyArray_DescrFromType(self.x_typenum).itemsize
 
-    cdef int load(self, void *state, dict saved) except -1:
-        self.write(state, saved["x"])
-        cdef size_t solution_size = self.read(state).nbytes
-        cdef size_t size = self.services.setup.state_size - solution_size
-        return load_bytes(<char *>state + solution_size, size, saved["caches"])
+    cdef str layout(self, str build):
+        """Names the layout of the caches and the scratch. A user's outlasts our releases."""
+        cdef lam_setup *setup = &self.services.setup
+        owner = f"{self.name} of {build}" if self.name else "user"
+        return f"{owner} {setup.state_size - self.solution_size()} {setup.scratch_size}"
+
+    cdef bytes drifted_caches(self, const void *state, const void *scratch):
+        """A state's caches, or None if working them out anew gives the same."""
+        cdef lam_setup *setup = &self.services.setup
+        cdef size_t solution_size = self.solution_size()
+        cdef lam_context context
+        fresh = np.zeros(setup.state_size, np.uint8)
+        spare_scratch = np.zeros(setup.scratch_size, np.uint8)
+        memcpy(cnp.PyArray_DATA(fresh), state, solution_size)
+        memcpy(cnp.PyArray_DATA(spare_scratch), scratch, setup.scratch_size)
+        memset(&context, 0, sizeof(context))
+        context.data, context.scratch = setup.data, cnp.PyArray_DATA(spare_scratch)
+        if self.problem.prepare:
+            self.problem.prepare(&context, cnp.PyArray_DATA(fresh))
+        if not context.error and memcmp(cnp.PyArray_DATA(fresh), state, setup.state_size) == 0:
+            return None
+        return (<const char *>state)[solution_size : setup.state_size]
+
+    cdef int load_caches(self, void *state, bytes caches) except -1:
+        if caches is None:
+            return 0
+        cdef size_t skipped = self.solution_size()
+        return load_bytes(<char *>state + skipped, self.services.setup.state_size - skipped, caches)
 
     def memory(self):
         """What a kernel that serves one run has to remember in a checkpoint."""

@@ -2,7 +2,6 @@ from collections.abc import Callable
 from random import Random
 from typing import Any
 
-from lamanneal._in_place import InPlaceGuard
 from lamanneal._native.objects import ObjectKernel
 
 class NeighborhoodKernel(ObjectKernel):
@@ -10,7 +9,7 @@ class NeighborhoodKernel(ObjectKernel):
         self,
         function: Callable[[Any], Any],
         neighbor: Callable[[Any, Random], Any],
-        guard: InPlaceGuard | None,
+        guard: object,
         rng: Random | None,
     ) -> None: ...
 

@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY
 
 from lamanneal cimport LAM_WHOLE_COST, lam_context
+from lamanneal._native.core cimport lam_plan
 from lamanneal._native.costs cimport to_number
 from lamanneal._native.objects cimport Apply, Cost, ObjectKernel, Propose, held, hold
 
@@ -20,6 +21,10 @@ cdef class NeighborhoodKernel(ObjectKernel):
         self.problem.cost = <Cost><void *>cost
         self.problem.propose = <Propose><void *>propose
         self.problem.apply = <Apply><void *>apply
+
+    cdef void adapt(self, lam_plan *plan) noexcept:
+        ObjectKernel.adapt(self, plan)
+        plan.moves_stay_valid = True
 
     cdef object read(self, const void *state):
         if self.guard is not None and held(state) is self.guard.spoiled:

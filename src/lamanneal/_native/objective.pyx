@@ -28,7 +28,7 @@ cdef class PythonObjective(Kernel):
         data.objective, data.owner = <lam_objective><void *>evaluate, <void *>self
 
     cdef void adapt(self, lam_plan *plan) noexcept:
-        plan.unpredictable = True
+        plan.slow = plan.moves_stay_valid = True
 
 
 cdef inline bint reusable(PythonObjective kernel, size_t n) noexcept:

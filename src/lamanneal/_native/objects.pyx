@@ -16,7 +16,7 @@ cdef class ObjectKernel(Kernel):
     cdef void adapt(self, lam_plan *plan) noexcept:
         plan.copy = <lam_copier><void *>copy_state
         plan.page_moves = 4
-        plan.unpredictable = True
+        plan.slow = True
 
     cdef int write(self, void *state, x) except -1:
         hold(state, x)
@@ -25,11 +25,8 @@ cdef class ObjectKernel(Kernel):
     cdef object read(self, const void *state):
         return held(state)
 
-    cdef dict save(self, const void *state):
-        return {"x": self.read(state)}
-
-    cdef int load(self, void *state, dict saved) except -1:
-        return self.write(state, saved["x"])
+    cdef size_t solution_size(self) except? 0:
+        return self.services.setup.state_size
 
     cdef str describe(self, const void *move):
         return f"{held(move)!r:.200}"

@@ -1,7 +1,16 @@
-from lamanneal._result import Tuning
+from collections.abc import Callable
+from typing import Generic, TypeVar
 
-class Stepper:
-    def __init__(self, recipe: tuple[float, ...], iterations: int, seed: int) -> None: ...
+_Tuning = TypeVar("_Tuning")
+
+class Stepper(Generic[_Tuning]):
+    def __init__(
+        self,
+        spec: tuple[float, ...],
+        iterations: int,
+        seed: int,
+        tuning_type: Callable[..., _Tuning],
+    ) -> None: ...
     def accept(self, delta: float) -> bool: ...
     @property
     def temperature(self) -> float: ...
@@ -10,4 +19,4 @@ class Stepper:
     @property
     def target_rate(self) -> float: ...
     @property
-    def tuning(self) -> Tuning | None: ...
+    def tuning(self) -> _Tuning | None: ...

@@ -5,8 +5,6 @@ from libc.stdint cimport uint64_t
 from lamanneal cimport lam_rng
 cimport lamanneal._native.core as core
 
-from lamanneal._result import Tuning
-
 
 cdef class Stepper:
     """Decides one move at a time. Made by `schedule.start`."""
@@ -14,9 +12,11 @@ cdef class Stepper:
     cdef core.lam_schedule schedule
     cdef core.lam__control control
     cdef lam_rng rng
+    cdef object tuning_type
 
-    def __cinit__(self, tuple recipe not None, uint64_t iterations, seed):
-        cdef core.lam_recipe converted = core.to_recipe(recipe)
+    def __cinit__(self, tuple spec not None, uint64_t iterations, seed, tuning_type):
+        cdef core.lam_schedule_spec converted = core.to_spec(spec)
+        self.tuning_type = tuning_type
         self.rng = core.seeded(seed, 0)
         core.lam_schedule_begin(&self.schedule, &self.control, &converted, iterations)
 
@@ -43,4 +43,4 @@ cdef class Stepper:
     def tuning(self):
         """What the tuning phase learned; None before its end, or if the schedule has none."""
         values = core.tuned_values(&self.schedule)
-        return None if values is None else Tuning(*values)
+        return None if values is None else self.tuning_type(*values)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal import _checks
 from lamanneal._annealable import NativeProblem
 from lamanneal._native.kernel import Kernel
+from lamanneal._util import checks
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class OnesCount(NativeProblem):
     n: int = 256
 
     def __post_init__(self) -> None:
-        n = _checks.whole_number(self.n, "n", high=_checks.MOST_VARIABLES)
+        n = checks.whole_number(self.n, "n", high=checks.MOST_VARIABLES)
         object.__setattr__(self, "n", n)
 
     @abstractmethod
@@ -33,7 +33,7 @@ class OnesCount(NativeProblem):
         return self.n > 0
 
     def _encode(self, x: Any, name: str) -> Any:
-        return _checks.two_valued(x, self.n, name)
+        return checks.two_valued(x, self.n, name)
 
     def _decode(self, x: Any) -> Any:
         return x.astype(np.int64)
@@ -47,7 +47,7 @@ class OneMax(OnesCount):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _checks.real_number(_checks.positive_number(self.scale, "scale") * self.n, "scale * n")
+        checks.real_number(checks.positive_number(self.scale, "scale") * self.n, "scale * n")
 
     def _costs(self, ones: NDArray[np.float64]) -> NDArray[np.float64]:
         return float(self.scale) * (self.n - ones)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal import _checks
+from lamanneal._util import checks
 
 LARGEST_WEIGHT = 1e150
 
@@ -31,11 +31,11 @@ def _indices(keys: Any, count: int, name: str) -> NDArray[np.int64]:
 
 
 def _size(n: int) -> int:
-    return _checks.whole_number(n, "the number of variables", high=_checks.MOST_VARIABLES)
+    return checks.whole_number(n, "the number of variables", high=checks.MOST_VARIABLES)
 
 
 def _weights(values: Any, name: str, *indices: NDArray[Any]) -> NDArray[np.float64]:
-    weights = _checks.numeric_array(values, name).astype(np.float64)
+    weights = checks.numeric_array(values, name).astype(np.float64)
     if weights.ndim != 1:
         raise ValueError(f"{name} must hold one number an entry, but has shape {weights.shape}")
     wrong = ~(np.abs(weights) <= LARGEST_WEIGHT)
@@ -59,7 +59,7 @@ def matrix_entries(matrix: Any, name: str) -> Entries:
         pairs = _indices(chain.from_iterable(matrix), 2 * len(matrix), name)
         n, rows, columns = int(pairs.max(initial=-1)) + 1, pairs[::2], pairs[1::2]
         return Entries(_size(n), rows, columns, _weights([*matrix.values()], name, rows, columns))
-    given = _checks.square_matrix(matrix, name)
+    given = checks.square_matrix(matrix, name)
     n = _size(given.shape[0])
     if hasattr(given, "tocoo"):
         listed = given.tocoo()

@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from lamanneal import _checks
 from lamanneal._annealable import NativeProblem
 from lamanneal._native.kernel import Kernel
+from lamanneal._util import checks
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Curve(NativeProblem):
     scale: float = 1
 
     def __post_init__(self) -> None:
-        if _checks.positive_number(self.scale, "scale") > 1e300:
+        if checks.positive_number(self.scale, "scale") > 1e300:
             raise ValueError(f"scale must be at most 1e300, not {self.scale}")
 
     def _arguments(self) -> dict[str, float]:
@@ -28,8 +28,8 @@ class Curve(NativeProblem):
         return 1_000_000
 
     def _encode(self, x: Any, name: str) -> Any:
-        point = _checks.vector(np.atleast_1d(_checks.numeric_array(x, name)), 1, name)
-        _checks.within(point, self._low, self._high, name)
+        point = checks.vector(np.atleast_1d(checks.numeric_array(x, name)), 1, name)
+        checks.within(point, self._low, self._high, name)
         return point
 
 

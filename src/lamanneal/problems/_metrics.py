@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal import _checks
+from lamanneal._util import checks
 
 Points: TypeAlias = NDArray[np.float64]
 
@@ -50,7 +50,7 @@ def _on_sphere(radians: Points) -> Points:
 
 
 def _degrees_on_sphere(degrees: Points) -> Points:
-    _checks.within(degrees[:, 0], -90, 90, "the latitude of points")
+    checks.within(degrees[:, 0], -90, 90, "the latitude of points")
     return _on_sphere(np.radians(degrees))
 
 

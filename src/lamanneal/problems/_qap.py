@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lamanneal import _checks
 from lamanneal._annealable import NativeProblem
 from lamanneal._native.kernel import Kernel
 from lamanneal._schedules import Schedule, UphillHints, UphillLam
+from lamanneal._util import checks
 
 MOST_FACILITIES = 5000
 LARGEST_ENTRY = 1e100
 
 
 def _matrix(values: Any, name: str) -> NDArray[np.float64]:
-    given = _checks.square_matrix(values, name)
-    _checks.whole_number(given.shape[0], "the number of facilities", high=MOST_FACILITIES)
-    matrix = _checks.finite_array(given.toarray() if hasattr(given, "toarray") else given, name)
+    given = checks.square_matrix(values, name)
+    checks.whole_number(given.shape[0], "the number of facilities", high=MOST_FACILITIES)
+    matrix = checks.finite_array(given.toarray() if hasattr(given, "toarray") else given, name)
     if np.abs(matrix).max(initial=0) > LARGEST_ENTRY:
         raise ValueError(f"{name} must lie within {LARGEST_ENTRY:g} of zero")
     return matrix
@@ -66,11 +66,14 @@ class QAP(NativeProblem):
         n = max(self.n, 1)
         return UphillHints(min(10 / n, 0.35), 0.02 / n, period=n * (n - 1) // 2)
 
+    def _largest_term(self) -> float:
+        return float(np.abs(self._flow).sum() * np.abs(self._distance).max(initial=0))
+
     def _has_moves(self) -> bool:
         return self.n > 1
 
     def _encode(self, x: Any, name: str) -> Any:
-        return _checks.permutation(x, self.n, name, "place")
+        return checks.permutation(x, self.n, name, "place")
 
     def _decode(self, x: Any) -> Any:
         return x.astype(np.int64)

@@ -6,11 +6,11 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal import _checks
 from lamanneal._annealable import NativeProblem
+from lamanneal._native.engine import lane_bytes
 from lamanneal._native.kernel import Kernel
-from lamanneal._native.lanes import lane_bytes
 from lamanneal._schedules import Schedule, UphillHints, UphillLam
+from lamanneal._util import checks
 from lamanneal.problems._couplings import diagonal, matrix_entries, off_diagonal, vector_entries
 
 # From this share of nonzero couplings, whole rows are quicker to add than scattered entries.
@@ -76,6 +76,9 @@ class Quadratic(NativeProblem):
     def _uphill_hints(self) -> UphillHints:
         return UphillHints(0.2, 0.0004, period=self.n)
 
+    def _largest_term(self) -> float:
+        return float(sum(np.abs(self._arguments[name]).sum() for name in ("linear", "couplings")))
+
     def _suits_lanes(self, runs: int) -> bool:
         return self._cached and runs > 1 and runs >= LEAST_RUNS_IN_LANES[lane_bytes(self._kernel)]
 
@@ -83,10 +86,10 @@ class Quadratic(NativeProblem):
         return self.n > 0
 
     def _encode(self, x: Any, name: str) -> Any:
-        return _checks.two_valued(x, self.n, name, self._low) == 1
+        return checks.two_valued(x, self.n, name, self._low) == 1
 
     def _vet(self, x: Any) -> None:
-        _checks.two_valued(x, self.n, "a saved state")
+        checks.two_valued(x, self.n, "a saved state")
 
     def _decode(self, x: Any) -> Any:
         return x.astype(np.int64) * (1 - self._low) + self._low
@@ -155,5 +158,5 @@ class MaxCut(Quadratic):
         self._set_model(np.zeros(entries.n), given + mirrored)
 
     def _encode(self, x: Any, name: str) -> Any:
-        sides = _checks.vector(x, self.n, name)
-        return _checks.two_valued(sides, self.n, name, -1 if (sides < 0).any() else 0) == 1
+        sides = checks.vector(x, self.n, name)
+        return checks.two_valued(sides, self.n, name, -1 if (sides < 0).any() else 0) == 1

@@ -5,10 +5,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lamanneal import _checks
 from lamanneal._annealable import NativeProblem
 from lamanneal._native.kernel import Kernel
 from lamanneal._schedules import Schedule, SelfTuningLam, UphillHints, UphillLam
+from lamanneal._util import checks
 from lamanneal.problems._metrics import METRICS, Formula
 from lamanneal.problems._near_cities import Geometry, MatrixGeometry, PointGeometry
 
@@ -33,7 +33,7 @@ class TSP(NativeProblem):
         if not isinstance(metric, str) or metric not in METRICS:
             raise ValueError(f"metric must be one of {', '.join(METRICS)}, not {metric!r:.60}")
         chosen = METRICS[metric]
-        given = _checks.numeric_array(points, "points")
+        given = checks.numeric_array(points, "points")
         if given.shape == (0,):
             given = given.reshape(0, chosen.dimensions or 2)
         if given.ndim != 2 or given.shape[1] == 0:
@@ -43,7 +43,7 @@ class TSP(NativeProblem):
                 f"{metric} needs {chosen.dimensions} coordinates, not {given.shape[1]}"
             )
         self._set_size(len(given), MOST_POINTS, moves)
-        coordinates = _checks.finite_array(given, "points")
+        coordinates = checks.finite_array(given, "points")
         largest = LARGEST_VALUE if metric.islower() else LARGEST_ROUNDED_COORDINATE
         if np.abs(coordinates).max(initial=0) > largest:
             raise ValueError(f"points must lie within {largest:g} of zero for {metric}")
@@ -62,12 +62,12 @@ class TSP(NativeProblem):
 
         The matrix may be asymmetric. Its diagonal is ignored.
         """
-        given = _checks.square_matrix(_checks.numeric_array(d, "d"), "d")
+        given = checks.square_matrix(checks.numeric_array(d, "d"), "d")
         self = cls.__new__(cls)
         self._set_size(len(given), MOST_MATRIX_CITIES, moves)
         distances = np.array(given, np.float64, order="C")
         np.fill_diagonal(distances, np.where(np.isnan(distances.diagonal()), np.nan, 0))
-        _checks.require_finite(distances, "d")
+        checks.require_finite(distances, "d")
         if max(distances.max(initial=0), -distances.min(initial=0)) > LARGEST_VALUE:
             raise ValueError(f"d must lie within {LARGEST_VALUE:g} of zero")
         self._directed = not np.array_equal(distances, distances.T)
@@ -88,7 +88,7 @@ class TSP(NativeProblem):
     def _set_size(self, n: int, most: int, moves: str) -> None:
         if moves not in ("near", "two-change"):
             raise ValueError(f"moves must be 'near' or 'two-change', not {moves!r:.60}")
-        self._n = _checks.whole_number(n, "the number of cities", high=most)
+        self._n = checks.whole_number(n, "the number of cities", high=most)
         self._moves = moves
 
     @property
@@ -129,7 +129,7 @@ class TSP(NativeProblem):
         return min(max(5000 * self.n, 100_000), 50_000_000)
 
     def _encode(self, x: Any, name: str) -> Any:
-        return _checks.permutation(x, self.n, name, "city")
+        return checks.permutation(x, self.n, name, "city")
 
     def _decode(self, x: Any) -> Any:
         first = x.argmin() if self.n else 0

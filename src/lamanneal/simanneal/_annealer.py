@@ -11,8 +11,8 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
-from lamanneal import _checks
 from lamanneal._schedules import Exponential, Schedule, UphillLam
+from lamanneal._util import checks
 from lamanneal.simanneal._session import Session
 
 
@@ -115,8 +115,8 @@ class Annealer:
         """Returns the best state and its energy, and leaves a copy of it in `self.state`."""
         self.start = time.time()
         schedule = _schedule(self.Tmax, self.Tmin)
-        steps = _checks.whole_number(math.ceil(_checks.real_number(self.steps, "steps")), "steps")
-        session = Session(self, steps, _checks.real_number(self.updates, "updates"))
+        steps = checks.whole_number(math.ceil(checks.real_number(self.steps, "steps")), "steps")
+        session = Session(self, steps, checks.real_number(self.updates, "updates"))
         try:
             session.run(schedule)
         except KeyboardInterrupt:
@@ -132,8 +132,8 @@ class Annealer:
         The temperatures returned are those that it went through. They are for information: passed
         on to `set_schedule`, they leave the schedule to tune itself.
         """
-        minutes = _checks.positive_number(minutes, "minutes")
-        steps = _checks.whole_number(steps, "steps", low=1)
+        minutes = checks.positive_number(minutes, "minutes")
+        steps = checks.whole_number(steps, "steps", low=1)
         self.start, begun = time.time(), time.perf_counter()
         session = Session(self, steps, updates=20, quiet=True)
         session.run(UphillLam())
@@ -150,7 +150,7 @@ class Annealer:
 def _schedule(hottest: float, coldest: float) -> Schedule:
     if isinstance(hottest, Suggested) and isinstance(coldest, Suggested):
         return UphillLam()
-    first, last = _checks.positive_number(hottest, "Tmax"), _checks.positive_number(coldest, "Tmin")
+    first, last = checks.positive_number(hottest, "Tmax"), checks.positive_number(coldest, "Tmin")
     # One temperature alone may lie beyond the other's default.
     if isinstance(coldest, Suggested) and last >= first:
         last = first * Annealer.Tmin / Annealer.Tmax

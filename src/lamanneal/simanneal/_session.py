@@ -8,11 +8,10 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from lamanneal._annealable import Annealable, Start
-from lamanneal._calls.active import ActiveRun
-from lamanneal._calls.jobs import Job
-from lamanneal._calls.settings import Settings
 from lamanneal._native.kernel import Kernel
 from lamanneal._native.neighborhood import NeighborhoodKernel, checked_cost
+from lamanneal._run.jobs import Job, Settings, Task
+from lamanneal._run.runner import Runner
 from lamanneal._schedules import Schedule
 
 if TYPE_CHECKING:
@@ -87,8 +86,8 @@ class Session(Annealable):
     def _publish(self, state: Any) -> None:
         self._annealer.state = self._annealer.copy_state(state)
 
-    def look(self, active: ActiveRun) -> None:
-        step, (cost, temperature, *_) = active.iterations, active.reading()
+    def look(self, runner: Runner) -> None:
+        step, (cost, temperature, *_) = runner.iterations, runner.reading()
         if self._proposed is not self._present and cost == float(self._proposed[1]):
             self._moved_to(self._proposed)
         self.temperatures.append(temperature)
@@ -114,24 +113,11 @@ class Session(Annealable):
 
     def run(self, schedule: Schedule) -> None:
         """However it ends, the annealer is left in its best state."""
-        settings = Settings(
-            problem=self,
-            runner=ActiveRun,
-            iterations=self._steps,
-            seconds=math.inf,
-            schedule=schedule,
-            seed=random.getrandbits(64),
-            seed_given=True,
-            start=(),
-            target_cost=-math.inf,
-            runs=1,
-            trace=0,
-            check=False,
-        )
+        settings = Settings(self, self._steps, schedule, random.getrandbits(64))
         try:
-            active = ActiveRun(settings, Job(range(1), self._steps, False), math.inf, None)
-            active.run_to_end(self)
-            self.look(active)
+            runner = Runner(settings, Task(Job(range(1), self._steps)))
+            runner.run_to_end(self)
+            self.look(runner)
         except _UserExit:
             pass
         finally:

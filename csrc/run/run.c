@@ -1,0 +1,130 @@
+/* Takes a run from one event to the next: a phase's end, a full page, an audit. */
+#include "run.h"
+
+/* A forbidden start of the problem's own is drawn again after this many forbidden moves in a row.
+ */
+enum { PATIENCE = 100 };
+
+static void begin_schedule(lam_run *run) {
+    lam_schedule_begin(&run->schedule, &run->walk.control, &run->engine.plan.spec,
+                       lam_engine_left(&run->engine));
+    lam_run_plan_audit(run);
+}
+
+/* The schedule counts from the first finite state. */
+static void stand_on(lam_run *run, double cost) {
+    lam__walk *walk = &run->walk;
+    walk->cost = isfinite(cost) ? cost : INFINITY;
+    run->audits.forbidden_moves = 0;
+    if (!isfinite(cost))
+        return;
+    lam_run_keep_if_best(run);
+    if (walk->context.error)
+        return;
+    run->audits.largest_cost = lam__max(run->audits.largest_cost, fabs(cost));
+    lam_journal_turn(&run->journal, walk);
+    begin_schedule(run);
+}
+
+static void start(lam_run *run, int given) {
+    lam__walk *walk = &run->walk;
+    const lam_problem *problem = walk->problem;
+    if (!given)
+        problem->initial(&walk->context, walk->state);
+    if (!walk->context.error && problem->prepare)
+        problem->prepare(&walk->context, walk->state);
+    double cost = walk->context.error ? INFINITY : problem->cost(&walk->context, walk->state);
+    if (!walk->context.error)
+        stand_on(run, cost);
+}
+
+/* From a forbidden state no difference means anything: walk at random until a cost is finite. */
+static void wander(lam_run *run) {
+    lam__walk *walk = &run->walk;
+    const lam_problem *problem = walk->problem;
+    if (walk->next_move != run->journal.open.moves)
+        lam_journal_turn(&run->journal, walk);
+    if (walk->context.error)
+        return;
+    walk->context.allowance = INFINITY;
+    double cost = problem->propose(&walk->context, walk->state, walk->next_move);
+    if (walk->context.error)
+        return;
+    walk->accepted = cost != INFINITY || run->engine.plan.moves_stay_valid;
+    if (!walk->accepted) {
+        run->engine.iterations++;
+        if (++run->audits.forbidden_moves >= PATIENCE && !run->given && problem->initial)
+            start(run, 0);
+        return;
+    }
+    problem->apply(&walk->context, walk->state, walk->next_move);
+    if (!walk->context.error && !(problem->flags & LAM_WHOLE_COST))
+        cost = problem->cost(&walk->context, walk->state);
+    if (walk->context.error)
+        return;
+    run->engine.iterations++;
+    stand_on(run, cost);
+}
+
+static void return_to_best(lam_run *run) {
+    lam__walk *walk = &run->walk;
+    lam_run_audit(run);
+    if (!walk->context.error)
+        lam_journal_copy(&run->journal, &walk->context, walk->state, run->audited);
+    if (walk->context.error)
+        return;
+    walk->cost = run->audits.best_cost;
+    lam_journal_turn(&run->journal, walk);
+}
+
+static void anneal(lam_run *run, uint64_t count) {
+    lam__walk *walk = &run->walk;
+    lam_audits *audits = &run->audits;
+    /* The loop keeps no count of forbidden moves, so it makes one at a time until one is not. */
+    count = lam_fewer(audits->any_allowed ? count : 1, audits->next - run->engine.iterations);
+    count = run->loop(walk, lam_fewer(count, run->schedule.phase_end - run->schedule.position));
+    if (count && !audits->any_allowed) {
+        audits->any_allowed = walk->delta < INFINITY;
+        audits->forbidden_moves = audits->any_allowed ? 0 : audits->forbidden_moves + 1;
+    }
+    run->engine.iterations += count;
+    lam_schedule_count(&run->schedule, &walk->control, count, walk->cost, walk->delta);
+    if (!walk->context.error && walk->next_move == walk->journal_end)
+        lam_journal_turn(&run->journal, walk);
+    if (lam_schedule_wants_best(&run->schedule, walk->best_cost))
+        return_to_best(run);
+    int audit_due = run->engine.iterations == audits->next;
+    if (audit_due || walk->swamped)
+        lam_run_audit(run);
+    if (audit_due)
+        lam_run_plan_audit(run);
+    walk->swamped = 0;
+}
+
+static void update_status(lam_run *run) {
+    lam__walk *walk = &run->walk;
+    if (walk->best_cost <= walk->stop_cost) {
+        lam_run_audit(run);
+        if (walk->best_cost <= run->engine.plan.target_cost)
+            run->engine.status = LAM_TARGET_REACHED;
+        else if (walk->best_cost <= walk->stop_cost)
+            walk->stop_cost = run->engine.plan.target_cost;
+    }
+    lam_engine_fail(&run->engine, walk->context.error);
+}
+
+void lam_run_iterate(lam_engine *engine, uint64_t count) {
+    lam_run *run = (lam_run *)engine;
+    if (run->walk.cost == INFINITY)
+        wander(run);
+    else
+        anneal(run, count);
+    update_status(run);
+}
+
+void lam_run_begin(lam_engine *engine, int given) {
+    lam_run *run = (lam_run *)engine;
+    begin_schedule(run);
+    start(run, run->given = given);
+    update_status(run);
+}

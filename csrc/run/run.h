@@ -1,0 +1,65 @@
+/* The engine of a single run, for any problem. */
+#ifndef LAM_RUN_H
+#define LAM_RUN_H
+
+#include "engine.h"
+
+typedef uint64_t (*lam_loop)(lam__walk *, uint64_t count);
+
+/* Summed differences drift, so now and then the costs are worked out anew: an audit. */
+typedef struct lam_audits {
+    double best_cost; /* of the audited state */
+    uint64_t next;
+    double drift; /* the widest gap that an audit found and that rounding cannot explain */
+    double largest_cost, largest_checked; /* of those audited, and of those checked */
+    uint64_t forbidden_moves;             /* in a row, from the start or the first finite state */
+    int any_allowed;
+} lam_audits;
+
+typedef struct lam_run {
+    lam_engine engine; /* first, so that an engine leads to its run */
+    lam__walk walk;
+    lam_schedule schedule;
+    lam_journal journal;
+    lam_loop loop;
+    int given; /* whether the start is the user's */
+
+    lam_audits audits;
+    void *audited, *spare;   /* the best state at the last audit, and room for another */
+    unsigned unsettled;      /* a bit for each role that has been put */
+    double reported, actual; /* the differences of the move that was checked last */
+
+    void *memory; /* one zeroed block that holds every state and move */
+    size_t memory_size;
+} lam_run;
+
+/* NULL if there is no memory. */
+lam_engine *lam_run_create(const lam_problem *, const lam_setup *, const lam_plan *, lam_rng);
+/* Works out the true costs of the present and the best state, and goes on from those. */
+void lam_run_audit(lam_run *);
+/* The error of a run that fails its check. The move is at walk.next_move. */
+extern const char lam_wrong_difference[];
+
+/* The rest is shared among the files of this folder. Most are the functions of lam_engine_type. */
+void lam_run_begin(lam_engine *, int given);
+void lam_run_iterate(lam_engine *, uint64_t count);
+void lam_run_trace_costs(lam_engine *, lam_chain *);
+const void *lam_run_best(lam_engine *, size_t run, double *cost, const char **error);
+const void *lam_run_get(lam_engine *, size_t run, lam_role, const char **error);
+void *lam_run_slot(lam_engine *, lam_role);
+void lam_run_put(lam_engine *, size_t run, lam_role);
+void lam_run_settle(lam_engine *, int exact);
+size_t lam_run_regions(lam_engine *, lam_region *);
+
+uint64_t lam_checked_loop(lam__walk *, uint64_t count);
+lam_loop lam_run_loop(const lam_problem *, int check);
+void lam_run_plan_audit(lam_run *);
+/* For when walk.cost is known to be true. */
+void lam_run_keep_if_best(lam_run *);
+
+/* A sign that a number was worked out in single precision. */
+static inline int lam_fits_float(double x) {
+    return fabs(x) <= FLT_MAX && (double)(float)x == x;
+}
+
+#endif

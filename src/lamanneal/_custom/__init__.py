@@ -1,0 +1,1 @@
+"""Problems whose code is the user's: Python, compiled functions and C."""

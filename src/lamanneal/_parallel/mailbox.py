@@ -1,0 +1,60 @@
+"""A private folder through which the caller and its local processes talk while jobs run."""
+
+import contextlib
+import os
+import pickle
+import shutil
+from pathlib import Path
+from time import perf_counter
+
+from lamanneal._parallel.shipping import pack
+from lamanneal._run.jobs import Report
+
+PUBLISH_SECONDS = 0.05
+
+
+class Mailbox:
+    def __init__(self, folder: str) -> None:
+        self._folder, self._caller = Path(folder), os.getpid()
+        self._publish_at = 0.0
+        self._held: Report | None = None
+
+    def put(self, name: str, content: bytes) -> None:
+        draft = self._folder / f"{name}.draft"
+        draft.write_bytes(content)
+        draft.replace(self._folder / name)
+
+    def get(self, name: str) -> bytes | None:
+        try:
+            return (self._folder / name).read_bytes()
+        except OSError:
+            return None
+
+    def publish(self, report: Report) -> None:
+        report.inherit(self._held)
+        self._held = report
+        name = f"{report.job.key}.report"
+        if perf_counter() >= self._publish_at and not (self._folder / name).exists():
+            with contextlib.suppress(OSError):  # a full disk must not end the run
+                self.put(name, pack(report))
+                self._held = None
+            self._publish_at = perf_counter() + PUBLISH_SECONDS
+
+    def collect(self) -> list[Report]:
+        reports = []
+        for path in self._folder.glob("*.report"):
+            reports.append(pickle.loads(path.read_bytes()))
+            path.unlink()
+        return reports
+
+    def stop_reason(self) -> str | None:
+        if os.name == "posix" and os.getppid() != self._caller:  # the caller has been killed
+            self.remove()
+            os._exit(1)
+        if not self._folder.exists():  # the call has ended without waiting for this job
+            return "interrupted"
+        reason = self.get("stop")
+        return reason.decode() if reason else None
+
+    def remove(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)

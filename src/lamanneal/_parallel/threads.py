@@ -1,0 +1,50 @@
+"""Threads, which share the problem's instance. C code runs without the GIL."""
+
+import math
+from collections import deque
+from concurrent.futures import ThreadPoolExecutor
+from time import perf_counter
+
+from lamanneal._parallel.pool import FuturePool
+from lamanneal._run.jobs import Report, Settings, Task
+from lamanneal._run.work import work
+
+
+class Threads(FuturePool):
+    grace_seconds = math.inf  # a thread cannot be killed, and must not outlive the call
+
+    def __init__(self, settings: Settings, workers: int | ThreadPoolExecutor) -> None:
+        super().__init__()
+        self._settings, self._ours = settings, isinstance(workers, int)
+        if isinstance(workers, int):
+            workers = ThreadPoolExecutor(workers, "lamanneal")
+        self._executor, self.slots = workers, workers._max_workers
+        self._reports: deque[Report] = deque()
+        self._stop_reason: str | None = None
+
+    def _work(self, task: Task, submitted: float) -> Report:
+        return work(self._settings, task.after(perf_counter() - submitted), self)
+
+    def publish(self, report: Report) -> None:
+        self._reports.append(report)
+
+    def stop_reason(self) -> str | None:
+        return self._stop_reason
+
+    def submit(self, task: Task) -> None:
+        self._watch(self._executor.submit(self._work, task, perf_counter()), task)
+
+    def _open(self, answer: Report, task: Task) -> Report:
+        return answer
+
+    def _published(self) -> list[Report]:
+        return [self._reports.popleft() for _ in range(len(self._reports))]
+
+    def stop(self, reason: str) -> None:
+        self._stop_reason = reason
+        super().stop(reason)
+
+    def close(self) -> None:
+        self._stop_reason = self._stop_reason or "interrupted"
+        if self._ours:
+            self._executor.shutdown()

@@ -1,0 +1,1 @@
+"""The local searches that follow the annealing of `minimize`."""

@@ -1,0 +1,1 @@
+"""`anneal` and `minimize`: they check their arguments, and wire up what is below."""

@@ -1,0 +1,181 @@
+"""Carries out a call, and sees that nothing is lost if it fails. `Call.run` is the main flow."""
+
+import contextlib
+import dataclasses
+import math
+from collections.abc import Callable, Iterable
+from time import perf_counter
+
+from lamanneal._checkpoint import CheckpointLike
+from lamanneal._checkpoint.store import Store
+from lamanneal._parallel import open_pool
+from lamanneal._parallel.pool import Pool
+from lamanneal._result import Result, Snapshot
+from lamanneal._run.jobs import Jobs, Report, Settings, Task
+from lamanneal._run.work import SNAPSHOT_SECONDS, SNAPSHOTS_AT_LEAST, heartbeat_for, reason_for
+from lamanneal._solve.arguments import Workers, check_workers
+from lamanneal._solve.progress import ProgressBar
+from lamanneal._solve.tally import Tally
+from lamanneal._util import checks
+
+# Jobs end by themselves at the time limit. Those that are this late are told to stop.
+OVERDUE_SECONDS = 0.1
+# A job that stops works out this many whole costs, which its pool has to wait for.
+COSTS_TO_STOP = 4
+
+
+class Call:
+    def __init__(
+        self,
+        settings: Settings,
+        begun: float,
+        restarts: Iterable[int] | None,
+        callback: Callable[[Snapshot], object] | None,
+    ) -> None:
+        if callback is not None:
+            checks.function(callback, "callback")
+            settings.snapshots = True
+        self._settings, self._begun, self._callback = settings, begun, callback
+        self._jobs, self._tally = Jobs(settings, restarts), Tally()
+        self._deadline, self._started = begun + settings.seconds, 0
+        self._call_at, self._call_fraction = begun + SNAPSHOT_SECONDS, 0.8 / SNAPSHOTS_AT_LEAST
+        self._news: Snapshot | None = None
+        self._stop_reason: str | None = None
+        self._error: BaseException | None = None
+        self._store: Store | None = None
+        self._bar: ProgressBar | None = None
+
+    def run(self, workers: Workers, progress: bool, checkpoint: CheckpointLike) -> Result:
+        settings = self._settings
+        workers = check_workers(workers)
+        if checkpoint is not None:
+            self._store = Store(checkpoint, settings, self._jobs, self._begun)
+            for report in self._store.load():
+                self._record(report)
+            self._deadline -= self._store.time_limit_spent
+        if isinstance(workers, int) and not self._jobs.restarting:
+            workers = min(workers, self._jobs.each_length)
+        self._bar = ProgressBar() if progress else None
+        try:
+            try:
+                with heartbeat_for(settings):
+                    self._use(open_pool(settings, workers, self))
+            finally:
+                self._show_and_save(last=True)
+            if self._error:
+                raise self._error
+        except BaseException as error:
+            self._fail(error)
+            with contextlib.suppress(AttributeError):  # a frozen exception
+                error.anneal_result = self._result()  # type: ignore[attr-defined]
+            raise
+        finally:
+            self._error = None  # its traceback leads back here
+        if result := self._result():
+            return result
+        raise ValueError(f"no state had a finite cost, in {self._tally.iterations()} iterations")
+
+    def _use(self, pool: Pool) -> None:
+        """Keeps the pool busy until the jobs or a stop end the call, and then winds it down."""
+        try:
+            try:
+                while self._fill(pool) and not self._must_stop(pool):
+                    for report in pool.collect():
+                        self._record(report)
+            except BaseException as error:
+                self._fail(error)
+            pool.stop(self._stop_reason or "time_limit")
+            slowest = max((each.cost_seconds for each in self._tally.open.values()), default=0)
+            grace = pool.grace_seconds + COSTS_TO_STOP * slowest if pool.stoppable else 0
+            patience = perf_counter() + grace
+            while len(pool) and perf_counter() < patience:
+                for report in pool.collect():
+                    self._record(report)
+        finally:
+            pool.close()
+
+    def _fill(self, pool: Pool) -> bool:
+        """Hands out jobs, each with its share of the time. Returns whether any is under way."""
+        while len(pool) < pool.slots and not self._stop_reason:
+            left = self._deadline - perf_counter()
+            job = None if left <= 0 and self._started else self._jobs.take()
+            if job is None:
+                break
+            self._started += 1
+            if job.key in self._tally.finished:
+                continue
+            earlier, share = self._tally.open.get(job.key), 1.0
+            if job.iterations is None:
+                rest = max(1 - earlier.fraction, 1e-9) if earlier else 1
+                share = rest / (rest + (self._jobs.each_length - self._started) // pool.slots)
+            pool.submit(Task(job, left * share, left, earlier.saved if earlier else None))
+        return len(pool) > 0
+
+    def _must_stop(self, pool: Pool) -> bool:
+        self._tick()
+        overdue = pool.stoppable and perf_counter() > self._deadline + OVERDUE_SECONDS
+        return bool(self._stop_reason) or (overdue and self._tally.best_state()[1] < math.inf)
+
+    def _record(self, report: Report) -> None:
+        self._news = report.snapshot or self._news
+        self._tally.add(report)
+        if any(run.stop_reason == "target_cost" for run in report.results):
+            self._stop_reason = self._stop_reason or "target_cost"
+        if report.error:
+            self._fail(report.error)
+            report.error = None
+
+    def _fail(self, error: BaseException) -> None:
+        self._error = self._error or error
+        self._stop_reason = self._stop_reason or reason_for(error)
+
+    def _result(self) -> Result | None:
+        return self._tally.result(self._settings, self._begun, self._stop_reason or "time_limit")
+
+    # These two make the call the channel of jobs on its own thread.
+    def publish(self, report: Report) -> None:
+        self._record(report)
+        self._tick()
+
+    def stop_reason(self) -> str | None:
+        return self._stop_reason
+
+    def _fraction(self) -> float:
+        seconds, jobs = self._settings.seconds, self._jobs
+        of_time = 1 - (self._deadline - perf_counter()) / seconds if 0 < seconds < math.inf else 0
+        if jobs.restarting:
+            done = self._tally.iterations() / max(jobs.restart_iterations, 1)
+        else:
+            done = self._tally.jobs_done() / jobs.each_length
+        return min(max(done, of_time), 1.0)
+
+    def _show_and_save(self, *, last: bool = False) -> None:
+        try:
+            if self._store and (last or self._store.due()):
+                self._store.save(self._tally.open | self._tally.finished)
+        finally:
+            if self._bar:
+                self._bar.show(self._fraction(), self._tally.best_cost(), last)
+
+    def _tick(self) -> None:
+        """What the caller's thread does between slices: the bar, the checkpoint, the callback."""
+        self._show_and_save()
+        if self._callback is None or self._news is None or self._stop_reason:
+            return
+        now, fraction = perf_counter(), self._fraction()
+        if now < self._call_at and fraction < self._call_fraction:
+            return
+        x, cost = self._tally.best_state()
+        snapshot = dataclasses.replace(
+            self._news,
+            x=self._settings.problem._copy_for_callback(x),
+            cost=cost,
+            iterations=self._tally.iterations(),
+            elapsed=now - self._begun,
+            fraction=fraction,
+        )
+        self._news = None
+        if self._callback(snapshot):
+            self._stop_reason = "callback"
+        self._call_at = perf_counter() + 0.9 * SNAPSHOT_SECONDS
+        self._call_fraction = fraction + 0.8 / SNAPSHOTS_AT_LEAST

@@ -1,0 +1,75 @@
+"""Adds up the reports of a call's jobs."""
+
+import math
+from time import perf_counter
+from typing import Any
+
+from lamanneal._result import Result, RunResult, Snapshot
+from lamanneal._run.jobs import Report, Settings
+
+
+class Tally:
+    def __init__(self) -> None:
+        self.finished: dict[int, Report] = {}
+        self.open: dict[int, Report] = {}  # jobs that may go on
+        self._finished_iterations = 0
+        self._best: RunResult | None = None
+
+    def add(self, report: Report) -> None:
+        key, earlier = report.job.key, self.open.get(report.job.key)
+        if report.finished:
+            report.snapshot = None
+            self.finished[key] = report
+            self.open.pop(key, None)
+            self._finished_iterations += sum(run.iterations for run in report.results)
+        elif report.results or not report.error:
+            report.inherit(earlier)
+            self.open[key] = report
+        for run in report.results:
+            if self._best is None or run.cost < self._best.cost:
+                self._best = run
+
+    def iterations(self) -> int:
+        return self._finished_iterations + sum(each.iterations for each in self.open.values())
+
+    def jobs_done(self) -> float:
+        return len(self.finished) + sum(each.fraction for each in self.open.values())
+
+    def best_cost(self) -> float:
+        costs = [report.best_cost for report in self.open.values()]
+        return min([*costs, self._best.cost if self._best else math.inf])
+
+    def best_state(self) -> tuple[Any, float]:
+        known: list[RunResult | Snapshot | None] = [self._best]
+        known += [report.snapshot for report in self.open.values()]
+        pairs = [(each.x, each.cost) for each in known if each]
+        return min(pairs, key=lambda pair: pair[1], default=(None, math.inf))
+
+    def runs(self, stop_reason: str) -> list[RunResult]:
+        runs: list[RunResult] = []
+        for _, report in sorted((self.open | self.finished).items()):
+            runs += report.results
+            # A job that never came back still has its last snapshot to show.
+            if (last := report.snapshot) and not report.results:
+                runs.append(
+                    RunResult(last.x, last.cost, report.iterations, stop_reason, None, None)
+                )
+        return runs
+
+    def result(self, settings: Settings, begun: float, stop_reason: str) -> Result | None:
+        runs = self.runs(stop_reason)
+        best = min(runs, key=lambda run: run.cost, default=None)
+        if best is None or best.cost == math.inf:
+            return None
+        return Result(
+            x=best.x,
+            cost=best.cost,
+            stop_reason=best.stop_reason,
+            tuning=best.tuning,
+            trace=best.trace,
+            iterations=sum(run.iterations for run in runs),
+            elapsed=perf_counter() - begun,
+            seed=settings.seed,
+            schedule=settings.schedule,
+            runs=tuple(runs),
+        )

@@ -1,0 +1,1 @@
+"""Checks, seeds, warnings, plain data and atomic writes."""
