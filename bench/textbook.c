@@ -1,6 +1,7 @@
 /* The baseline: the Self-Tuning Lam as one would first write it in C. The problem is reached
- * through callbacks, the whole cost is worked out after each move, a rejected move is undone,
- * acceptance calls exp(), and normal steps come from Box-Muller. */
+ * through callbacks, acceptance calls exp(), and normal steps come from Box-Muller. A tour's move
+ * has the usual difference of four edges, and is made only if it is accepted. The two small
+ * problems make their move, work out the whole cost, and undo a rejected move. */
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
@@ -21,7 +22,8 @@ typedef struct problem {
     void *state, *best;
     size_t size;
     double (*cost)(void);
-    void (*move)(void), (*undo)(void);
+    double (*propose)(double cost); /* returns the neighbour's cost */
+    void (*accept)(void), (*reject)(void);
 } problem;
 
 /* Not static, so that the callbacks stay callbacks. For at least 10,000 iterations. */
@@ -33,13 +35,13 @@ __attribute__((noinline)) double anneal(const problem *p, int64_t n) {
     double m1 = pow(560, -1 / (0.15 * (double)n)), m2 = pow(440, -1 / (0.35 * (double)n));
     memcpy(p->best, p->state, p->size);
     for (int64_t i = 1; i <= n; i++) {
-        p->move();
-        double next = p->cost(), delta = next - cost;
+        double next = p->propose(cost), delta = next - cost;
         int accepted = i <= tuning || delta <= 0 || uniform() < exp(-delta / temperature);
+        void (*finish)(void) = accepted ? p->accept : p->reject;
+        if (finish)
+            finish();
         if (accepted)
             cost = next;
-        else
-            p->undo();
         if (cost < best) {
             best = cost;
             memcpy(p->best, p->state, p->size);
@@ -83,9 +85,11 @@ static void flip_again(void) {
     words[flipped / 64] ^= (uint64_t)1 << flipped % 64;
 }
 
-static void flip(void) {
+static double flip(double cost) {
+    (void)cost;
     flipped = (int)(uniform() * BITS);
     flip_again();
+    return trap_cost();
 }
 
 double trap(int64_t n, uint64_t seed) {
@@ -93,7 +97,8 @@ double trap(int64_t n, uint64_t seed) {
     for (flipped = 0; flipped < BITS; flipped++)
         if (uniform() < 0.5)
             flip_again();
-    return anneal(&(problem){words, best_words, sizeof words, trap_cost, flip, flip_again}, n);
+    return anneal(&(problem){words, best_words, sizeof words, trap_cost, flip, NULL, flip_again},
+                  n);
 }
 
 static double x, previous_x, best_x;
@@ -102,10 +107,12 @@ static double forrester_cost(void) {
     return (6 * x - 2) * (6 * x - 2) * sin(12 * x - 4);
 }
 
-static void step(void) {
+static double step(double cost) {
+    (void)cost;
     previous_x = x;
     x += 0.05 * sqrt(-2 * log(1 - uniform())) * cos(2 * PI * uniform());
     x = x < 0 ? 0 : x > 1 ? 1 : x;
+    return forrester_cost();
 }
 
 static void step_back(void) {
@@ -115,23 +122,25 @@ static void step_back(void) {
 double forrester(int64_t n, uint64_t seed) {
     splitmix_state = seed;
     x = uniform();
-    return anneal(&(problem){&x, &best_x, sizeof x, forrester_cost, step, step_back}, n);
+    return anneal(&(problem){&x, &best_x, sizeof x, forrester_cost, step, NULL, step_back}, n);
 }
 
 static const double *points;
 static int tour[CITIES], best_tour[CITIES], first, last;
 
+static double distance(int from, int to) {
+    double dx = points[2 * from] - points[2 * to], dy = points[2 * from + 1] - points[2 * to + 1];
+    return sqrt(dx * dx + dy * dy);
+}
+
 static double tour_cost(void) {
     double length = 0;
-    for (int i = 0, from = tour[CITIES - 1]; i < CITIES; from = tour[i++]) {
-        double dx = points[2 * from] - points[2 * tour[i]];
-        double dy = points[2 * from + 1] - points[2 * tour[i] + 1];
-        length += sqrt(dx * dx + dy * dy);
-    }
+    for (int i = 0, from = tour[CITIES - 1]; i < CITIES; from = tour[i++])
+        length += distance(from, tour[i]);
     return length;
 }
 
-static void reverse_again(void) {
+static void reverse(void) {
     for (int i = first, j = last; i < j; i++, j--) {
         int city = tour[i];
         tour[i] = tour[j];
@@ -139,12 +148,15 @@ static void reverse_again(void) {
     }
 }
 
-static void two_change(void) {
-    int a = (int)(uniform() * CITIES), b = (int)(uniform() * (CITIES - 1));
+/* The first city stays where it is, so that no reversal wraps. */
+static double two_change(double cost) {
+    int a = 1 + (int)(uniform() * (CITIES - 1)), b = 1 + (int)(uniform() * (CITIES - 2));
     b += b >= a;
     first = a < b ? a : b;
     last = a < b ? b : a;
-    reverse_again();
+    int before = tour[first - 1], after = tour[(last + 1) % CITIES];
+    return cost + distance(before, tour[last]) + distance(tour[first], after) -
+           distance(before, tour[first]) - distance(tour[last], after);
 }
 
 /* The points are random, so their own order is a random tour. */
@@ -153,6 +165,6 @@ double tsp(int64_t n, uint64_t seed, const double *cities) {
     points = cities;
     for (int i = 0; i < CITIES; i++)
         tour[i] = i;
-    return anneal(&(problem){tour, best_tour, sizeof tour, tour_cost, two_change, reverse_again},
+    return anneal(&(problem){tour, best_tour, sizeof tour, tour_cost, two_change, reverse, NULL},
                   n);
 }

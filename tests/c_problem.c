@@ -132,6 +132,12 @@ LAM_EXPORT const struct {
     double appended[4];
 } longer = {{.version = LAM_VERSION, .size = sizeof longer, ALL}, {0}};
 
+/* As from a header that ended after `apply`. What lies beyond must not be read. */
+PROBLEM shorter = {.version = LAM_VERSION,
+                   .size = offsetof(lam_problem, apply_if),
+                   ALL,
+                   LAM_INLINED(counted_loop)};
+
 PROBLEM no_header = {ALL};
 PROBLEM future = {.version = LAM_VERSION + 1, .size = sizeof(lam_problem), ALL};
 PROBLEM short_size = {.version = LAM_VERSION, .size = 16, ALL};

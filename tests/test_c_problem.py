@@ -82,6 +82,10 @@ class TestLoading:
             result = la.anneal(load(source), 50_000, seed=1)
             assert (result.x.tolist(), result.x.dtype, result.cost) == (GOAL, np.int32, 0)
 
+    def test_a_shorter_struct_is_filled_up(self, library):
+        assert outcome(load(library, "shorter")) == outcome(load(library))
+        assert variable(library, "own_loop_calls").value == 0
+
     def test_a_longer_struct_is_read_in_part(self, library):
         assert outcome(load(library, "longer")) == outcome(load(library))
 

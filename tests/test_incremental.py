@@ -252,3 +252,46 @@ def test_a_wrong_return_value_is_named(method, returned, named):
     setattr(flips, method, lambda *_: returned)
     with pytest.raises(TypeError, match=named):
         la.anneal(flips, 10)
+
+
+class Tuples(la.IncrementalProblem):
+    def __init__(self, kind):
+        self.kind = kind
+
+    def initial(self, rng):
+        return self.kind([9, 9, 9])
+
+    def cost(self, state):
+        return sum(abs(value) for value in state)
+
+    def propose(self, state, rng):
+        i, step = rng.randrange(3), rng.choice((-1, 1))
+        return (i, step), abs(state[i] + step) - abs(state[i])
+
+    def apply(self, state, move):
+        return self.kind([value + move[1] * (i == move[0]) for i, value in enumerate(state)])
+
+
+@pytest.mark.parametrize("kind", [tuple, list, np.array])
+@pytest.mark.parametrize("start", [tuple, list, np.array])
+def test_what_apply_returns_is_the_next_state_whatever_the_starts_type(kind, start):
+    assert list(la.anneal(Tuples(kind), 2000, start=start([5, -5, 5]), seed=0).x) == [0, 0, 0]
+
+
+@pytest.mark.parametrize("by_the_way", [True, (1, 2), "done"], ids=repr)
+def test_a_move_in_place_that_changes_nothing_is_not_misread(by_the_way):
+    class InPlace(Tuples):
+        proposed = 0
+
+        def cost(self, state):
+            return abs(state[0]) + abs(state[1]) + abs(state[2])
+
+        def propose(self, state, rng):
+            self.proposed += 1
+            return ((0, 0), 0) if self.proposed < 4 else super().propose(state, rng)
+
+        def apply(self, state, move):
+            state[move[0]] += move[1]
+            return by_the_way
+
+    assert la.anneal(InPlace(list), 2000, seed=0).x == [0, 0, 0]

@@ -17,6 +17,7 @@ import sys
 import tempfile
 import threading
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -274,6 +275,26 @@ def test_what_cannot_go_between_processes_is_named():
 def test_a_warning_comes_back_from_a_process():
     with pytest.warns(RuntimeWarning, match="strayed"):
         la.anneal(walker(lie=0.5), 200, runs=2, workers=2)
+
+
+def test_a_warning_and_an_error_with_their_own_init_come_back_from_a_process():
+    class Overdrawn(UserWarning):
+        def __init__(self, account, amount):
+            super().__init__(f"{account} is short of {amount}")
+            self.amount = amount
+
+    def warning(x):
+        warnings.warn(Overdrawn("Savings", 3), stacklevel=1)
+        return sphere(x)
+
+    def failing(x):
+        raise Overdrawn("Savings", 3)
+
+    with pytest.warns(Overdrawn, match="^Savings is short of 3$") as caught:
+        assert la.anneal(la.Problem(warning, BOX), 20, runs=2, workers=2).iterations == 40
+    assert caught[0].message.amount == 3
+    with pytest.raises(Overdrawn, match=r"^Savings is short of 3$"):
+        la.anneal(la.Problem(failing, BOX), 20, runs=2, workers=2)
 
 
 def test_a_process_that_dies_loses_no_run(tmp_path, ends_cleanly):

@@ -21,13 +21,15 @@ RUNS, RUNG_RATIO = 32, 1.25
 
 class Plan(NamedTuple):
     graphs: tuple[str, ...]
-    peer_sweeps: int
+    peer_sweeps: tuple[int, ...]
     openjij_reads: int
     seeds_of_many: int
     seeds_of_one: int
 
 
-FULL, QUICK = Plan(tuple(TARGETS), 10_000, 8, 3, 16), Plan(("G14", "G32"), 100, 2, 1, 2)
+# dwave-samplers makes 1000 sweeps by default.
+FULL = Plan(tuple(TARGETS), (1000, 10_000), 8, 3, 16)
+QUICK = Plan(("G14", "G32"), (100,), 2, 1, 2)
 
 
 class Mark(NamedTuple):
@@ -77,34 +79,35 @@ def first_to_reach(rungs: Iterator[Mark], *peers: Mark) -> list[Mark | None]:
     return [next((rung for rung in climbed if rung.cut >= peer.cut), None) for peer in peers]
 
 
-def print_race(
-    peer: str, runs: int, marks: dict[str, tuple[Mark, Mark | None]], each: int = 0, mean: int = 0
-) -> None:
-    """`each` and `mean` are the targets for the ratios, where there are any."""
-
-    def against(ratio: float, target: int) -> str:
-        return f"{target}x: {verdict(ratio >= target)}" if target else ""
-
+def print_race(peer: str, runs: int, marks: dict[str, tuple[Mark, Mark | None]]) -> None:
     rows, ratios = [], []
     for name, (theirs, ours) in marks.items():
         ratios.append(runs * theirs.seconds / ours.seconds if ours else 0)
         cells = ["", "not reached", "", ""]
         if ours:
             cells = [ours.sweeps, f"{ours.cut:.1f}", f"{ours.seconds:.3g}", f"{ratios[-1]:.1f}x"]
-        peers = f"{theirs.cut:.1f}", f"{runs * theirs.seconds:.3g}"
-        rows.append([name, *peers, *cells, against(ratios[-1], each)])
-    overall = geometric_mean(ratios) if all(ratios) else 0
-    shown = f"{overall:.1f}x" if overall else "none"
-    rows.append(["Geometric mean", *[""] * 5, shown, against(overall, mean)])
+        rows.append([name, f"{theirs.cut:.1f}", f"{runs * theirs.seconds:.3g}", *cells])
+    overall = f"{geometric_mean(ratios):.1f}x" if all(ratios) else "none"
+    rows.append(["Geometric mean", *[""] * 5, overall])
     header = ["Graph", f"{peer}: mean cut", "Seconds", "Our sweeps", "Mean cut", "Seconds"]
-    print_table([*header, "Sooner", "Target"], rows)
+    print_table([*header, "Sooner"], rows)
 
 
 def race(quick: bool) -> None:
+    plan = QUICK if quick else FULL
+    print(
+        f"Ours is the first count of sweeps, in steps of x{RUNG_RATIO}, whose mean cut reaches the "
+        "peer's.\n"
+    )
+    for sweeps in plan.peer_sweeps:
+        print(f"#### The peers at {sweeps:,} sweeps a read\n")
+        race_at(plan, sweeps)
+
+
+def race_at(plan: Plan, sweeps: int) -> None:
     from dwave.samplers import SimulatedAnnealingSampler
     from openjij import SASampler
 
-    plan = QUICK if quick else FULL
     dwave = partial(sample, SimulatedAnnealingSampler(), seed=1)
     openjij = partial(sample, SASampler(), sparse=True, seed=1)
     for peer in dwave, openjij:
@@ -112,23 +115,19 @@ def race(quick: bool) -> None:
 
     many, one, many_openjij = {}, {}, {}
     for name in plan.graphs:
-        graph, sweeps = instances.graph(name), plan.peer_sweeps
+        graph = instances.graph(name)
         first = dwave(graph, sweeps, RUNS)
         second = scaled(openjij, graph, sweeps, plan.openjij_reads)
         ours = first_to_reach(ladder(graph, RUNS, plan.seeds_of_many, sweeps), first, second)
         many[name], many_openjij[name] = (first, ours[0]), (second, ours[1])
         one[name] = first, first_to_reach(ladder(graph, 1, plan.seeds_of_one, sweeps), first)[0]
 
-    print(
-        f"The peers make {plan.peer_sweeps:,} sweeps a read. Ours is the first count of sweeps, in "
-        f"steps of x{RUNG_RATIO}, whose mean cut reaches the peer's.\n\n"
-        f"{RUNS} runs (mean of {plan.seeds_of_many} seeds) against {RUNS} reads:\n"
-    )
-    print_race("dwave-samplers", RUNS, many, each=15, mean=30)
+    print(f"{RUNS} runs (mean of {plan.seeds_of_many} seeds) against {RUNS} reads:\n")
+    print_race("dwave-samplers", RUNS, many)
     print(f"OpenJij made {plan.openjij_reads} reads, scaled to {RUNS} with one set-up:\n")
     print_race("OpenJij", RUNS, many_openjij)
     print(f"One run (mean of {plan.seeds_of_one} seeds) against the mean of those {RUNS} reads:\n")
-    print_race("dwave-samplers", 1, one, mean=8)
+    print_race("dwave-samplers", 1, one)
 
 
 def best(quick: bool) -> None:

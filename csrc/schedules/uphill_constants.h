@@ -37,7 +37,8 @@
 #define FEWEST_SURVEYED 12
 /* The large moves melt where this much of the summed sizes would be accepted. */
 #define MOLTEN_RATE 0.2
-/* The small ones freeze where this many of all moves would be, or at the middle of a warmer curve. */
+/* The small ones freeze where this many of all moves would be, or at the middle of a warmer curve.
+ */
 #define FROZEN_RATE 0.01
 /* Sizes are mixed if those two temperatures lie further apart than this. */
 #define WIDEST_SINGLE_SCALE 40

@@ -201,11 +201,15 @@ static void begin(lam_schedule *schedule, lam__control *control) {
 
 /* The open block keeps what is left of it, unless the run has turned out to be shorter. */
 static void rescale(lam_schedule *schedule, lam__control *control) {
-    uint64_t left = schedule->left_in_phase, block = block_length(schedule);
+    if (control->rule == LAM__PROBING)
+        return;
+    uint64_t longest = block_length(schedule), left = schedule->left_in_phase;
     if (schedule->survey.scouting)
-        block = 1 + (uint64_t)(QUENCH_PASSES * pass_length(schedule));
-    if (control->rule != LAM__PROBING)
-        schedule->phase_end = schedule->position + (left < block ? left : block);
+        longest = 1 + (uint64_t)(QUENCH_PASSES * pass_length(schedule));
+    schedule->phase_end = schedule->position + (left < longest ? left : longest);
+    if (fraction_done(schedule) >= QUENCH &&
+        control->temperature == schedule->controller.temperature)
+        open_block(schedule, control);
 }
 
 static void read(const lam_schedule *schedule, const lam__control *control, lam_reading *reading) {

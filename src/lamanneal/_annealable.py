@@ -51,7 +51,8 @@ class Annealable(ABC):
         """Of the sum that makes the cost, where that can hide in a small cost."""
         return 0
 
-    def _copy_for_callback(self, x: Any) -> Any:
+    def _copy(self, x: Any) -> Any:
+        """A state for a callback, which may change it."""
         return x.copy() if hasattr(x, "dtype") else x
 
     def _identity(self) -> tuple[str, dict[str, Any]]:

@@ -1,5 +1,6 @@
 """Runs the C tests, and checks the generator and its tables against independent sources."""
 
+import hashlib
 import os
 import re
 import shutil
@@ -56,3 +57,16 @@ def test_ziggurat_tables_match_their_generator():
     assert kept.keys() == made.keys()
     for name, values in kept.items():
         np.testing.assert_allclose(values, made[name], rtol=1e-10, err_msg=name)
+
+
+# For each LAM__LOOP_VERSION, the code that a user's library holds if it inlines the loop.
+LOOP_DIGESTS = {1: "a04a0f900611", 2: "a913fecc82e2"}
+
+
+@pytest.mark.parametrize("include", [CSRC / "include", HERE.parent / "released/434c28b/include"])
+def test_the_loops_version_is_raised_when_its_headers_change(include):
+    """If this fails, raise LAM__LOOP_VERSION and add its digest. Never change a released one."""
+    text = "".join(path.read_text() for path in sorted((include / "lamanneal").glob("*.h")))
+    code = re.sub(r"/\*.*?\*/|\s", "", text, flags=re.DOTALL)
+    version = int(re.search(r"#defineLAM__LOOP_VERSION(\d+)", code)[1])
+    assert hashlib.sha256(code.encode()).hexdigest()[:12] == LOOP_DIGESTS[version]

@@ -67,7 +67,8 @@ def test_time_limit_fits_every_schedule():
     result = la.anneal(graph(), time_limit=0.3, runs=64, seed=0, trace=20)
     assert result.stop_reason == "time_limit" and result.elapsed >= 0.29
     assert len(result.trace.cost) == 20
-    assert result.trace.temperature[-1] < result.trace.temperature.max() / 2
+    for run in result.runs:  # each was hot at first, and has reached its quench
+        assert run.trace.temperature[-1] < run.trace.temperature[:10].max() / 1000
     assert la.anneal(graph(), time_limit=0, runs=32).iterations == 0
 
 

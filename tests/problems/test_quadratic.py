@@ -159,3 +159,13 @@ def test_an_edge_counts_once_and_repeated_entries_add_up():
 def test_bad_input_is_named(make, message):
     with pytest.raises((TypeError, ValueError), match=message):
         make()
+
+
+@pytest.mark.parametrize("size", [1e100, 1e140, 1e-100, 0.1])
+def test_huge_weights_that_cancel_raise_no_false_alarm(size):
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        signs = np.triu(rng.integers(-1, 2, (12, 12)), 1) * size
+        some = signs * (rng.random((12, 12)) < 0.1) + rng.normal(size=(12, 12))
+        for problem in Ising(None, signs), QUBO(signs), MaxCut(signs), QUBO(some):
+            assert la.anneal(problem, 2000, seed=0, check=True).iterations == 2000

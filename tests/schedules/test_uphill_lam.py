@@ -2,10 +2,10 @@ import math
 
 import numpy as np
 import pytest
-from samples import PROBLEMS, each_problem
+from samples import each_problem
 
 import lamanneal as la
-from lamanneal.problems import QAP, TSP, MaxCut, OneMax
+from lamanneal.problems import QAP, TSP, MaxCut
 
 UPHILL, REFINE = la.UphillLam(), la.UphillLam(refine=True)
 LAG = 2.5  # feedback trails a falling target, most of all where few moves are accepted
@@ -18,10 +18,10 @@ def decisions(deltas, schedule=UPHILL):
     return np.array(steps).T
 
 
-def lattice(side=20):
+def lattice(side=20, weight=float):
     rng, cells = np.random.default_rng(0), np.arange(side * side).reshape(side, side)
     pairs = [zip(cells.flat, np.roll(cells, 1, axis).flat, strict=True) for axis in (0, 1)]
-    return MaxCut({pair: rng.normal() for along in pairs for pair in along})
+    return MaxCut({pair: weight(rng.normal()) for along in pairs for pair in along})
 
 
 @pytest.mark.parametrize("schedule", [UPHILL, REFINE], ids=repr)
@@ -39,7 +39,8 @@ def test_follows_its_falling_target_and_ends_cold(spread):
     deltas[::3] *= -1
     accepted, target, _ = decisions(deltas)
     assert accepted[deltas < 0].all()
-    assert (np.diff(target) <= 0).all() and target[-1] < target[0] / 100
+    after_the_probe = target[5000 * (spread == 5) :]  # which raises the target for mixed sizes
+    assert (np.diff(after_the_probe) <= 0).all() and target[-1] < target[0] / 100
     for first in range(5000, 65_000, 15_000):
         uphill = first + np.flatnonzero(deltas[first : first + 15_000] > 0)
         assert 0.8 < accepted[uphill].sum() / target[uphill].sum() < LAG
@@ -70,11 +71,23 @@ def test_flat_and_mostly_forbidden_landscapes():
 
 
 @each_problem
-def test_its_best_of_ten_matches_the_papers_schedule_on_every_kind_of_problem(problem):
+def test_it_solves_every_kind_of_problem_as_the_papers_schedule_does(problem):
     reference = la.anneal(problem, 10_000, seed=0, schedule=la.SelfTuningLam()).cost
-    result = la.anneal(problem, 10_000, seed=0, schedule=UPHILL, runs=10)
+    result = la.anneal(problem, 10_000, seed=0, schedule=UPHILL, runs=10, trace=1000)
     assert result.cost == pytest.approx(problem.cost(result.x))
     assert result.cost <= reference + 0.05 * abs(reference) + 0.01
+    # A plain descent would get that far too, so see that it climbed.
+    assert sum((np.diff(run.trace.cost[30:]) > 0).sum() for run in result.runs) > 50
+
+
+@pytest.mark.parametrize("runs", [4, 32])
+def test_it_is_far_ahead_of_a_plain_descent_and_of_a_constant_heat(runs):
+    def mean_cost(schedule):
+        result = la.anneal(lattice(), 200_000, seed=0, schedule=schedule, runs=runs)
+        return np.mean([run.cost for run in result.runs])
+
+    assert mean_cost(UPHILL) < 1.1 * mean_cost(la.Linear(1e-300, 0))
+    assert mean_cost(UPHILL) < 1.1 * mean_cost(la.Linear(1, 0))
 
 
 def test_an_incremental_problem():
@@ -95,10 +108,13 @@ def test_an_incremental_problem():
     assert la.anneal(Walk(), 20_000, schedule=UPHILL, seed=0).x == 0
 
 
-@pytest.mark.parametrize("problem", [OneMax(200), PROBLEMS["tsp"], lattice(8)], ids=repr)
-def test_ends_cold_under_a_time_limit(problem):
-    trace = la.anneal(problem, time_limit=0.3, schedule=UPHILL, seed=0, trace=200).trace
-    assert trace.temperature[-1] < trace.temperature.max() / 2
+@pytest.mark.parametrize("runs", [1, 32])
+def test_the_whole_curve_is_fitted_into_a_time_limit(runs):
+    trace = la.anneal(lattice(60, np.sign), time_limit=0.5, runs=runs, seed=0, trace=200).trace
+    early, middle, late = (np.median(trace.temperature[at : at + 20]) for at in (10, 90, 170))
+    assert early > 1.5 * middle > 1.5**2 * late > 0
+    assert trace.temperature[-1] < late / 1000
+    assert trace.target_rate[100] == pytest.approx(math.sqrt(0.2 * 0.0004), rel=0.5)
 
 
 def flip_some(x):

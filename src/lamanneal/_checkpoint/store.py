@@ -35,17 +35,13 @@ class Store:
             raise PermissionError(errno.EACCES, "the checkpoint's folder is not writable", folder)
         automatic = isinstance(options.interval, AutomaticInterval)
         pace = float(options.interval), WORK_PER_SAVE if automatic else LEAST_WORK_PER_SAVE
-        self._rate, settings.saves = SaveRate(*pace), SaveRate(*pace)
+        self.rate, settings.saves = SaveRate(*pace), SaveRate(*pace)
         settings.allow_pickle = options.allow_pickle
         self._identity = fit.identity(settings, jobs.restarting)
         self._reference: list[Any] | None = None  # a state and its cost, to know the problem by
         self._on_disk: list[tuple[int, str | None]] = []
         self._earlier_seconds, self._warned = 0.0, False
-
-    @property
-    def time_limit_spent(self) -> float:
-        """Only a time limit that stands alone is shared with earlier calls."""
-        return self._earlier_seconds if self._identity["time_limit"] is not None else 0
+        self.time_limit_spent = 0.0
 
     def load(self) -> list[Report]:
         """Refuses the file before any work is done, unless all of it fits."""
@@ -79,10 +75,9 @@ class Store:
         ):
             raise file.refusal(self._path, cause)
         self._on_disk = _progress(reports)
+        if self._identity["time_limit"] is not None:  # only one that stands alone is shared
+            self.time_limit_spent = self._earlier_seconds
         return reports
-
-    def due(self) -> bool:
-        return self._rate.due()
 
     def save(self, by_key: dict[int, Report]) -> None:
         settings, begun = self._settings, perf_counter()
@@ -108,7 +103,7 @@ class Store:
                     f"cannot save the checkpoint {self._path}: {error}; the run goes on, and so "
                     "do the attempts",
                 )
-        self._rate.saved(begun)
+        self.rate.saved(begun)
 
     def _first_state(self, reports: list[Report]) -> list[Any] | None:
         problem = self._settings.problem

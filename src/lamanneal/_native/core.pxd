@@ -57,7 +57,7 @@ cdef extern from "schedules/schedule.h" nogil:
     bint lam_schedule_seek(
         lam_schedule *, lam__control *, const lam_schedule_spec *, const lam_place *
     )
-    void lam_schedule_begin(lam_schedule *, lam__control *, const lam_schedule_spec *, uint64_t length)
+    void lam_schedule_begin(lam_schedule *, lam__control *, const lam_schedule_spec *, uint64_t)
     lam_reading lam_schedule_read(const lam_schedule *, const lam__control *)
     int lam_schedule_decide(lam_schedule *, lam__control *, lam_rng *, double delta)
 

@@ -1,4 +1,4 @@
-from typing import Any, Protocol
+from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
@@ -7,16 +7,15 @@ from lamanneal._native.kernel import Kernel
 LANES: int
 BUILD: str
 
-class _Plan(Protocol):
-    @property
-    def spec(self) -> tuple[float, ...]: ...
+# The schedule, iterations, trace length and target cost; and for a check, the cost's largest term.
+Plan: TypeAlias = tuple[tuple[float, ...], int | None, int, float, float | None]
 
 def beat() -> None: ...
 def lane_bytes(kernel: Kernel) -> int: ...
 
 class Engine:
     def __init__(
-        self, kernel: Kernel, plan: _Plan, seed: int, streams: range, in_lanes: bool
+        self, kernel: Kernel, plan: Plan, seed: int, streams: range, in_lanes: bool
     ) -> None: ...
     def begin(self, start: tuple[Any, ...]) -> str | None: ...
     def limit_time(self, spent: float, left: float) -> str | None: ...

@@ -77,12 +77,12 @@ cdef class Engine:
         for lane, stream in enumerate(streams):
             rngs[lane] = core.seeded(seed, stream)
         memset(&plan, 0, sizeof(plan))
-        plan.spec = core.to_spec(settings.spec)
-        plan.iterations = core.LAM_ENDLESS if settings.iterations is None else settings.iterations
-        plan.target_cost, plan.check = settings.target_cost, settings.check
-        plan.largest_term = settings.largest_term
-        if settings.trace:
-            plan.trace_length = min(settings.trace, plan.iterations)
+        spec, iterations, trace, plan.target_cost, largest_term = settings
+        plan.spec = core.to_spec(spec)
+        plan.iterations = core.LAM_ENDLESS if iterations is None else iterations
+        plan.check, plan.largest_term = largest_term is not None, largest_term or 0
+        if trace:
+            plan.trace_length = min(trace, plan.iterations)
             self.samples = np.zeros((count, len(COLUMNS), plan.trace_length))
             plan.trace = <double *>cnp.PyArray_DATA(self.samples)
         if kernel.calls_compiled:

@@ -9,11 +9,12 @@ from time import perf_counter
 
 from lamanneal._parallel.shipping import pack
 from lamanneal._run.jobs import Report
+from lamanneal._run.work import Channel
 
 PUBLISH_SECONDS = 0.05
 
 
-class Mailbox:
+class Mailbox(Channel):
     def __init__(self, folder: str) -> None:
         self._folder, self._caller = Path(folder), os.getpid()
         self._publish_at = 0.0

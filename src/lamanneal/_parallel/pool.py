@@ -1,80 +1,43 @@
 """What every way of spreading jobs offers."""
 
 import contextlib
-from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, cast
 
 from lamanneal._run.jobs import Report, Settings, Task
 from lamanneal._run.work import SLICE_SECONDS, Channel, work
 
 
-class Pool(ABC):
+class Pool:
+    """Does without `concurrent.futures.wait`, which misses futures that an executor's shutdown
+    has cancelled, and leaves them all locked if Ctrl-C comes at the wrong moment."""
+
     slots = 1  # how many jobs to keep going
     stoppable = True
     grace_seconds = 0.0  # how long to wait for jobs that have been told to stop
 
-    @abstractmethod
-    def __len__(self) -> int:
-        """How many jobs have been submitted and have not come back."""
-
-    @abstractmethod
-    def submit(self, task: Task) -> None: ...
-
-    @abstractmethod
-    def collect(self) -> Iterator[Report]:
-        """Waits a moment, and yields what the jobs have reported."""
-
-    @abstractmethod
-    def stop(self, reason: str) -> None:
-        """Drops the jobs that have not started, and tells the others."""
-
-    def close(self) -> None:  # noqa: B027
-        pass
-
-
-class Inline(Pool):
-    """The caller's own thread, where jobs report straight to the caller."""
-
-    def __init__(self, settings: Settings, caller: Channel) -> None:
-        self._settings, self._caller = settings, caller
-        self._tasks: list[Task] = []
-
-    def __len__(self) -> int:
-        return len(self._tasks)
-
-    def submit(self, task: Task) -> None:
-        self._tasks.append(task)
-
-    def collect(self) -> Iterator[Report]:
-        yield work(self._settings, self._tasks.pop(), self._caller)
-
-    def stop(self, reason: str) -> None:
-        self._tasks.clear()
-
-
-class FuturePool(Pool):
-    """Does without `concurrent.futures.wait`, which misses futures that an executor's shutdown
-    has cancelled, and leaves them all locked if Ctrl-C comes at the wrong moment."""
-
     def __init__(self) -> None:
-        self._tasks: dict[Future[Any], Task] = {}
+        self._tasks: dict[Any, Task] = {}
         self._done: deque[Future[Any]] = deque()
         self._bell: SimpleQueue[None] = SimpleQueue()
 
     def __len__(self) -> int:
+        """How many jobs have been submitted and have not come back."""
         return len(self._tasks)
 
-    @abstractmethod
+    def submit(self, task: Task) -> None:
+        raise NotImplementedError
+
     def _published(self) -> list[Report]:
         """What running jobs have published since the last call."""
+        return []
 
-    @abstractmethod
     def _open(self, answer: Any, task: Task) -> Report | None:
         """The report in a future's result, or None if the job has been submitted again."""
+        return cast(Report, answer)
 
     def _watch(self, future: Future[Any], task: Task) -> None:
         done, bell = self._done, self._bell
@@ -87,6 +50,7 @@ class FuturePool(Pool):
         self._tasks[future] = task
 
     def collect(self) -> Iterator[Report]:
+        """Waits a moment, and yields what the jobs have reported."""
         with contextlib.suppress(Empty):
             self._bell.get(timeout=SLICE_SECONDS)
             while True:
@@ -106,6 +70,26 @@ class FuturePool(Pool):
             del self._tasks[future]
 
     def stop(self, reason: str) -> None:
+        """Drops the jobs that have not started, and tells the others."""
         for future in list(self._tasks):
             if future.cancel():
                 del self._tasks[future]
+
+    def close(self) -> None:
+        pass
+
+
+class Inline(Pool):
+    """The caller's own thread, where a job runs when it is collected and reports to the caller."""
+
+    def __init__(self, settings: Settings, caller: Channel) -> None:
+        self._settings, self._caller, self._tasks = settings, caller, {}
+
+    def submit(self, task: Task) -> None:
+        self._tasks[None] = task
+
+    def collect(self) -> Iterator[Report]:
+        yield work(self._settings, self._tasks.pop(None), self._caller)
+
+    def stop(self, reason: str) -> None:
+        self._tasks.clear()

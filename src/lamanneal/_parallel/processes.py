@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from lamanneal._parallel import shipping
 from lamanneal._parallel.mailbox import Mailbox
-from lamanneal._parallel.pool import FuturePool
+from lamanneal._parallel.pool import Pool
 from lamanneal._parallel.worker_processes import WorkerProcesses, ctrl_c_held_back
 from lamanneal._run.jobs import Report, Settings, Task
 from lamanneal._run.work import work
@@ -39,7 +39,7 @@ def _work(key: str, mailbox: Mailbox, task: Task, submitted: float, place: Place
     return shipping.pack_report(report, given)
 
 
-class Processes(FuturePool):
+class Processes(Pool):
     grace_seconds = 0.5  # then a process that is stuck in a long call is killed
 
     def __init__(self, settings: Settings, workers: int) -> None:

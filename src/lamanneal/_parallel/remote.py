@@ -5,27 +5,19 @@ from concurrent.futures import Executor
 from time import perf_counter
 
 from lamanneal._parallel import shipping
-from lamanneal._parallel.pool import FuturePool
+from lamanneal._parallel.pool import Pool
 from lamanneal._run.jobs import Report, Settings, Task
-from lamanneal._run.work import work
+from lamanneal._run.work import Channel, work
 
 # Settings up to this size travel with every job.
 SMALL = 16_384
 RECOUNT_SECONDS = 1.0
 
 
-class _Silence:
-    def publish(self, report: Report) -> None:
-        pass
-
-    def stop_reason(self) -> None:
-        return None
-
-
 def _work(key: str, packed: bytes | None, task: Task) -> bytes | None:
     """None asks for the settings, which this worker has not seen."""
     settings = shipping.unpack_settings(key, lambda: packed)
-    return None if settings is None else shipping.pack_report(work(settings, task, _Silence()))
+    return None if settings is None else shipping.pack_report(work(settings, task, Channel()))
 
 
 def _count_slots(executor: Executor) -> int:
@@ -36,7 +28,7 @@ def _count_slots(executor: Executor) -> int:
     return int(getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
 
 
-class Remote(FuturePool):
+class Remote(Pool):
     stoppable = False
 
     def __init__(self, settings: Settings, executor: Executor) -> None:

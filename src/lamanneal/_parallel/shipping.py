@@ -1,5 +1,6 @@
 """Sends settings to other processes, and reports back."""
 
+import contextlib
 import os
 import pickle
 import traceback
@@ -59,16 +60,11 @@ class _WithoutInit:
 
 def _portable(error: BaseException, stand_in: type[BaseException]) -> Any:
     for form in (error, _WithoutInit(error)):
-        try:
-            if str(pickle.loads(pack(form))) == str(error):
+        with contextlib.suppress(Exception):
+            copy = pickle.loads(pack(form))
+            if form is not error or str(copy) == str(error):
                 return form
-        except Exception:
-            continue
-    try:  # its text may hold an address
-        pickle.loads(pack(error))
-        return error
-    except Exception:
-        return stand_in(f"{type(error).__name__}: {error}")
+    return stand_in(f"{type(error).__name__}: {error}")
 
 
 def pack_report(report: Report, warnings: Sequence[Warning] = ()) -> bytes:

@@ -5,12 +5,12 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from time import perf_counter
 
-from lamanneal._parallel.pool import FuturePool
+from lamanneal._parallel.pool import Pool
 from lamanneal._run.jobs import Report, Settings, Task
-from lamanneal._run.work import work
+from lamanneal._run.work import Channel, work
 
 
-class Threads(FuturePool):
+class Threads(Pool, Channel):
     grace_seconds = math.inf  # a thread cannot be killed, and must not outlive the call
 
     def __init__(self, settings: Settings, workers: int | ThreadPoolExecutor) -> None:
@@ -33,9 +33,6 @@ class Threads(FuturePool):
 
     def submit(self, task: Task) -> None:
         self._watch(self._executor.submit(self._work, task, perf_counter()), task)
-
-    def _open(self, answer: Report, task: Task) -> Report:
-        return answer
 
     def _published(self) -> list[Report]:
         return [self._reports.popleft() for _ in range(len(self._reports))]

@@ -2,12 +2,12 @@
 
 import math
 from time import perf_counter
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from lamanneal._native.engine import Engine
 from lamanneal._result import RunResult, Snapshot, Trace
 from lamanneal._run.jobs import Settings, Task
-from lamanneal._schedules import Spec, Tuning
+from lamanneal._schedules import Tuning
 from lamanneal._util.plain_data import State, decode
 from lamanneal._util.warn import warn
 
@@ -19,15 +19,6 @@ SAMPLES_A_SECOND, SAMPLES_ALWAYS_KEPT = 500_000, 10_000
 SNAPSHOT_SHARE, FREE_SNAPSHOT_SECONDS = 0.05, 0.05
 # Fewer forbidden moves in a row may be chance.
 FORBIDDEN_MOVES_TO_WARN = 10
-
-
-class Plan(NamedTuple):
-    spec: Spec
-    iterations: int | None
-    trace: int
-    target_cost: float
-    check: bool
-    largest_term: float
 
 
 class Watcher(Protocol):
@@ -55,16 +46,11 @@ class Runner:
         self._kernel, self._start = problem._open(settings.start, settings.seed, self.job.key)
         if self._saved:
             self._kernel.recall(self._saved["python"])
-        self._plan = Plan(
-            settings.schedule._spec_for(problem._uphill_hints),
-            *self._budget_and_samples(),
-            settings.target_cost,
-            settings.check,
-            problem._largest_term() if settings.check else 0,
-        )
-        self._engine = Engine(
-            self._kernel, self._plan, settings.seed, self.job.runs, self.job.in_lanes
-        )
+        self._plan = self._budget_and_samples()
+        spec = settings.schedule._spec_for(problem._uphill_hints)
+        check = problem._largest_term() if settings.check else None
+        plan = spec, *self._plan, settings.target_cost, check
+        self._engine = Engine(self._kernel, plan, settings.seed, self.job.runs, self.job.in_lanes)
 
     def _budget_and_samples(self) -> tuple[int | None, int]:
         iterations, samples = self._annealing_iterations(), self._settings.trace
@@ -105,8 +91,8 @@ class Runner:
         saved = self._engine.save(not self._settings.problem._exact_caches)
         for run in saved["runs"]:
             run["solutions"] = {role: State(x) for role, x in run["solutions"].items()}
-        plan = [self._plan.iterations, self._plan.trace]
-        return saved | {"plan": plan, "fraction": self.fraction, "python": self._kernel.memory()}
+        ours = {"plan": [*self._plan], "fraction": self.fraction, "python": self._kernel.memory()}
+        return saved | ours
 
     def begin(self) -> str | None:
         """Starts the job, or takes it up where it was saved. Returns why it has ended, or None."""

@@ -2,7 +2,6 @@
 
 import contextlib
 from time import perf_counter
-from typing import Protocol
 
 from lamanneal._custom.bounded import BoundedFunction
 from lamanneal._run.heartbeat import heartbeat
@@ -20,9 +19,14 @@ SNAPSHOTS_AT_LEAST = 20
 SAVES_PER_WRITE = 4
 
 
-class Channel(Protocol):
-    def publish(self, report: Report) -> None: ...
-    def stop_reason(self) -> str | None: ...
+class Channel:
+    """Where a job reports, and hears of a stop. This one leads nowhere."""
+
+    def publish(self, report: Report) -> None:
+        pass
+
+    def stop_reason(self) -> str | None:
+        return None
 
 
 class Reporter:

@@ -12,7 +12,13 @@ from lamanneal._parallel import open_pool
 from lamanneal._parallel.pool import Pool
 from lamanneal._result import Result, Snapshot
 from lamanneal._run.jobs import Jobs, Report, Settings, Task
-from lamanneal._run.work import SNAPSHOT_SECONDS, SNAPSHOTS_AT_LEAST, heartbeat_for, reason_for
+from lamanneal._run.work import (
+    SNAPSHOT_SECONDS,
+    SNAPSHOTS_AT_LEAST,
+    Channel,
+    heartbeat_for,
+    reason_for,
+)
 from lamanneal._solve.arguments import Workers, check_workers
 from lamanneal._solve.progress import ProgressBar
 from lamanneal._solve.tally import Tally
@@ -24,7 +30,7 @@ OVERDUE_SECONDS = 0.1
 COSTS_TO_STOP = 4
 
 
-class Call:
+class Call(Channel):
     def __init__(
         self,
         settings: Settings,
@@ -132,7 +138,6 @@ class Call:
     def _result(self) -> Result | None:
         return self._tally.result(self._settings, self._begun, self._stop_reason or "time_limit")
 
-    # These two make the call the channel of jobs on its own thread.
     def publish(self, report: Report) -> None:
         self._record(report)
         self._tick()
@@ -151,7 +156,7 @@ class Call:
 
     def _show_and_save(self, *, last: bool = False) -> None:
         try:
-            if self._store and (last or self._store.due()):
+            if self._store and (last or self._store.rate.due()):
                 self._store.save(self._tally.open | self._tally.finished)
         finally:
             if self._bar:
@@ -168,7 +173,7 @@ class Call:
         x, cost = self._tally.best_state()
         snapshot = dataclasses.replace(
             self._news,
-            x=self._settings.problem._copy_for_callback(x),
+            x=self._settings.problem._copy(x),
             cost=cost,
             iterations=self._tally.iterations(),
             elapsed=now - self._begun,
