@@ -46,10 +46,10 @@ def workers() -> Rows:
 
 
 def timed(function: Callable[..., object], seconds: list[float]) -> Callable[..., object]:
-    def wrapper(*arguments: object) -> object:
+    def wrapper(*arguments: object, **options: object) -> object:
         begun = time.perf_counter()
         try:
-            return function(*arguments)
+            return function(*arguments, **options)
         finally:
             seconds.append(time.perf_counter() - begun)
 

@@ -37,6 +37,7 @@ void lam_schedule_count(lam_schedule *schedule, lam__control *control, uint64_t 
 void lam_schedule_rescale(lam_schedule *schedule, lam__control *control, double fraction,
                           uint64_t length) {
     schedule->length = length ? length : 1;
+    schedule->timed = 1;
     schedule->left_in_phase = schedule->phase_end - schedule->position;
     /* A tuning phase is measured in samples, whatever the clock says. */
     if (!is_measuring(control))

@@ -34,6 +34,7 @@ typedef struct lam_schedule {
     lam_schedule_spec spec;
     /* Iterations done and planned. Under a time limit both are estimates, revised on the way. */
     uint64_t position, length;
+    int timed;
     uint64_t phase_end, left_in_phase; /* the latter as of the last rescaling */
     double cost, delta; /* of the present state, give or take a constant; of the latest move */
     /* If not zero: a walk that is further than this above its best cost should go back there. */

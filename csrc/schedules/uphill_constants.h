@@ -103,5 +103,7 @@
 #define FEWEST_AGREEING 3
 /* Under a time limit the first estimates of the run's length are rough: plan again until here. */
 #define UNSETTLED_SHARE 0.005
+/* They are also too low by about this factor, since hot moves are accepted and so take longer. */
+#define HOT_SLOWDOWN 4
 
 #endif

@@ -56,6 +56,8 @@ static uint64_t block_length(const lam_schedule *schedule) {
 static lam_progress progress(const lam_schedule *schedule, const lam__control *control) {
     double period = given(schedule, REFINE, 0) ? INFINITY : given(schedule, PERIOD, INFINITY);
     double short_length = period * lam__max(period, FEWEST_SHORT_SWEEPS);
+    if (schedule->timed && schedule->restarts.descents == 0)
+        short_length /= HOT_SLOWDOWN;
     return (lam_progress){fraction_done(schedule), short_length / (double)schedule->length,
                           schedule->cost, schedule->controller.temperature, control->target_base};
 }
