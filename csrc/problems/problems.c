@@ -20,6 +20,9 @@ const lam_problem *lam_builtin(const char *name) {
         {"bits", &lam_bits_space},
         {"permutations", &lam_permutations_space},
         {"integers", &lam_integers_space},
+        {"choices", &lam_choices_space},
+        {"subsets", &lam_subsets_space},
+        {"model", &lam_model},
         {"box", &lam_box_space},
         {"adaptive_box", &lam_adaptive_box_space},
     };

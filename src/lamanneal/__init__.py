@@ -7,6 +7,7 @@ from lamanneal._custom.incremental import IncrementalProblem
 from lamanneal._custom.neighborhood import Neighborhood
 from lamanneal._custom.problem import Problem
 from lamanneal._files import read
+from lamanneal._model import Model
 from lamanneal._result import Result, RunResult, Snapshot, Trace
 from lamanneal._schedules import (
     Exponential,
@@ -22,7 +23,7 @@ from lamanneal._scipy.method import scipy_method
 from lamanneal._solve.anneal import anneal
 from lamanneal._solve.minimize import minimize
 from lamanneal._solve.restarts import doubling, luby
-from lamanneal._spaces import Bits, Box, Integers, Permutations
+from lamanneal._spaces import Bits, Box, Choices, Integers, Permutations, Subsets
 
 _moved.register()
 
@@ -33,11 +34,13 @@ __all__ = [
     "Box",
     "CProblem",
     "Checkpoint",
+    "Choices",
     "Exponential",
     "IncrementalProblem",
     "Integers",
     "Linear",
     "Logarithmic",
+    "Model",
     "ModifiedLam",
     "Neighborhood",
     "Permutations",
@@ -47,6 +50,7 @@ __all__ = [
     "Schedule",
     "SelfTuningLam",
     "Snapshot",
+    "Subsets",
     "Trace",
     "Tuning",
     "UphillLam",

@@ -1,50 +1,160 @@
 """Spaces of arrays, whose moves are made in C."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lamanneal._util import checks
 
+Shape: TypeAlias = int | tuple[int, ...]
+MOST_AXES = 16
+
+
+def _shape(shape: Any, name: str) -> tuple[int, ...]:
+    lengths = shape if isinstance(shape, (tuple, list)) else [shape]
+    checked = tuple(checks.whole_number(each, name, high=checks.MOST_VARIABLES) for each in lengths)
+    checks.whole_number(math.prod(checked), "the number of entries", high=checks.MOST_VARIABLES)
+    checks.whole_number(len(checked), "the number of axes", high=MOST_AXES)
+    return checked
+
 
 class ArraySpace(ABC):
     _kernel_name: str
     _c_type = "int64_t"
+    _dtype: type = np.int64
+    _shape: tuple[int, ...] | None = None  # in pickles of spaces that had only one axis
 
-    def __init__(self, n: int) -> None:
-        self._n = checks.whole_number(n, "n", high=checks.MOST_VARIABLES)
+    def __init__(self, shape: Any, name: str = "n") -> None:
+        self._shape = _shape(shape, name)
+        self._n = math.prod(self._shape)
 
     @property
     def n(self) -> int:
-        """The length of a state."""
+        """The number of entries in a state."""
         return self._n
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of a state."""
+        return (self._n,) if self._shape is None else self._shape
 
     def _arguments(self) -> dict[str, Any]:
         return {"n": self.n}
 
     @abstractmethod
-    def _encode(self, x: Any, name: str) -> NDArray[Any]: ...
+    def _bounds(self) -> tuple[Any, Any]:
+        """Numbers, or flat arrays."""
+
+    def _flat(self, x: Any, name: str) -> NDArray[Any]:
+        if len(self.shape) == 1:
+            return checks.vector(x, self.n, name)
+        array = checks.numeric_array(x, name)
+        if array.shape != self.shape:
+            raise ValueError(f"{name} must have shape {self.shape}, but has shape {array.shape}")
+        return array.ravel()
+
+    @abstractmethod
+    def _encode(self, x: Any, name: str) -> NDArray[Any]:
+        """Checks a state, and makes it flat."""
 
     @abstractmethod
     def _has_moves(self) -> bool: ...
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}(n={self.n})"
+        size = f"n={self.n}" if len(self.shape) == 1 else f"shape={self.shape}"
+        return f"{type(self).__name__}({size})"
 
 
 class Bits(ArraySpace):
-    """Arrays of n zeros and ones, as int64. A move flips one."""
+    """Arrays of zeros and ones, as int64, of a length or a shape. A move flips one."""
 
     _kernel_name = "bits"
 
+    def __init__(self, n: Shape | None = None, *, shape: Shape | None = None) -> None:
+        if shape is not None and n is not None:
+            raise TypeError("give either n or shape")
+        super().__init__(*((n, "n") if shape is None else (shape, "shape")))
+
+    def _bounds(self) -> tuple[Any, Any]:
+        return 0, 1
+
     def _encode(self, x: Any, name: str) -> NDArray[Any]:
-        return checks.two_valued(x, self.n, name)
+        return checks.two_valued(self._flat(x, name), self.n, name)
 
     def _has_moves(self) -> bool:
         return self.n > 0
+
+
+class Choices(ArraySpace):
+    """Arrays of a length or a shape, as int64, whose entries are each one of 0 to k - 1.
+
+    The values are labels, in no order. A move changes one entry, or swaps two.
+    """
+
+    _kernel_name = "choices"
+
+    def __init__(self, shape: Shape, k: int) -> None:
+        super().__init__(shape, "shape")
+        self._k = checks.whole_number(k, "k", 1, checks.MOST_VARIABLES)
+
+    @property
+    def k(self) -> int:
+        """The number of values."""
+        return self._k
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"n": self.n, "k": self.k}
+
+    def _bounds(self) -> tuple[Any, Any]:
+        return 0, self.k - 1
+
+    def _encode(self, x: Any, name: str) -> NDArray[Any]:
+        labels = checks.whole_array(self._flat(x, name), name)
+        checks.within(labels, 0, self.k - 1, name)
+        return labels
+
+    def _has_moves(self) -> bool:
+        return self.n > 0 and self.k > 1
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, k={self.k})".replace("(n=", "(shape=")
+
+
+class Subsets(ArraySpace):
+    """Arrays of n zeros and ones, as int64, with exactly k ones. A move exchanges two."""
+
+    _kernel_name = "subsets"
+
+    def __init__(self, n: int, k: int) -> None:
+        super().__init__(checks.whole_number(n, "n", high=checks.MOST_VARIABLES))
+        self._k = checks.whole_number(k, "k", high=self.n)
+
+    @property
+    def k(self) -> int:
+        """The number of ones."""
+        return self._k
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"n": self.n, "k": self.k}
+
+    def _bounds(self) -> tuple[Any, Any]:
+        return int(self.k == self.n), int(self.k > 0)
+
+    def _encode(self, x: Any, name: str) -> NDArray[Any]:
+        bits = checks.two_valued(x, self.n, name)
+        if bits.sum() != self.k:
+            raise ValueError(f"{name} must hold {self.k} ones, but holds {bits.sum()}")
+        return bits
+
+    def _has_moves(self) -> bool:
+        return 0 < self.k < self.n
+
+    def __repr__(self) -> str:
+        return f"Subsets(n={self.n}, k={self.k})"
 
 
 class Permutations(ArraySpace):
@@ -57,7 +167,7 @@ class Permutations(ArraySpace):
     _MOVES = ("swap", "insertion", "reversal")  # in the order of csrc/spaces/permutations.c
 
     def __init__(self, n: int, moves: str | Iterable[str] = _MOVES) -> None:
-        super().__init__(n)
+        super().__init__(checks.whole_number(n, "n", high=checks.MOST_VARIABLES))
         names = [moves] if isinstance(moves, str) or not isinstance(moves, Iterable) else [*moves]
         if not names or any(name not in self._MOVES for name in names):
             raise ValueError(f"moves must name some of {self._MOVES}, not {moves!r:.60}")
@@ -65,6 +175,9 @@ class Permutations(ArraySpace):
 
     def _arguments(self) -> dict[str, Any]:
         return {"n": self.n, "moves": self._moves}
+
+    def _bounds(self) -> tuple[Any, Any]:
+        return 0, max(self.n - 1, 0)
 
     def _encode(self, x: Any, name: str) -> NDArray[Any]:
         return checks.permutation(x, self.n, name)
@@ -75,7 +188,8 @@ class Permutations(ArraySpace):
 
 class BoundedSpace(ArraySpace):
     def __init__(self, low: NDArray[Any], high: NDArray[Any]) -> None:
-        super().__init__(len(low))
+        super().__init__(low.shape)
+        low, high = low.flatten(), high.flatten()
         if (low > high).any():
             at = np.argmax(low > high)
             raise ValueError(f"bounds[{at}] has low {low[at]} above high {high[at]}")
@@ -87,8 +201,11 @@ class BoundedSpace(ArraySpace):
     def _arguments(self) -> dict[str, Any]:
         return {"low": self._low, "high": self._high}
 
+    def _bounds(self) -> tuple[Any, Any]:
+        return self._low, self._high
+
     def _encode(self, x: Any, name: str) -> NDArray[Any]:
-        point = self._convert(checks.vector(x, self.n, name), name)
+        point = self._convert(self._flat(x, name), name)
         checks.within(point, self._low, self._high, name)
         return point
 
@@ -97,9 +214,9 @@ class BoundedSpace(ArraySpace):
 
 
 class Integers(BoundedSpace):
-    """Vectors of whole numbers from `low` to `high`, both included, as int64.
+    """Arrays of whole numbers from `low` to `high`, both included, as int64.
 
-    Each bound is a vector or one number for all; two numbers describe one variable.
+    The bounds broadcast to the shape of a state; two numbers describe one variable.
     A move changes one variable, by a small step or to any other value.
     """
 
@@ -108,12 +225,15 @@ class Integers(BoundedSpace):
     def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
         lows = self._exactly(low, "low")
         highs = self._exactly(high, "high")
-        if max(lows.ndim, highs.ndim) > 1 or (lows.ndim == highs.ndim and lows.size != highs.size):
+        try:
+            shape = np.broadcast_shapes(lows.shape, highs.shape, (1,))
+        except ValueError:
             raise ValueError(
-                f"low and high must be numbers or vectors of one length, "
+                "low and high must be numbers, or arrays that broadcast together, "
                 f"but have shapes {lows.shape} and {highs.shape}"
-            )
-        super().__init__(*(bound.flatten() for bound in np.broadcast_arrays(lows, highs)))
+            ) from None
+        _shape(shape, "the bounds' shape")
+        super().__init__(np.broadcast_to(lows, shape), np.broadcast_to(highs, shape))
 
     def _convert(self, x: NDArray[Any], name: str) -> NDArray[Any]:
         return checks.whole_array(x, name)
@@ -142,7 +262,7 @@ class Box(BoundedSpace):
     """
 
     _kernel_name = "box"
-    _c_type = "double"
+    _c_type, _dtype = "double", np.float64
     _LARGEST = 1e300  # leaves room for a step past the bound
 
     def __init__(self, bounds: Any) -> None:

@@ -26,7 +26,7 @@ class Problem(NativeProblem):
     def __init__(self, cost: Any, space: ArraySpace | Neighborhood) -> None:
         if not isinstance(space, (ArraySpace, Neighborhood)):
             raise TypeError(
-                "space must be Bits, Permutations, Integers, Box or Neighborhood, "
+                "space must be Bits, Choices, Subsets, Integers, Permutations, Box or Neighborhood, "
                 f"not {space!r:.60}"
             )
         self._cost, self._space = cost, space
@@ -49,7 +49,9 @@ class Problem(NativeProblem):
         name, arguments = self._space._kernel_name, self._space._arguments()
         if self._compiled:
             return self._compiled.kernel(name, arguments)
-        return PythonObjective(name, self._cost, self._args, **arguments)
+        cost, shape = self._cost, self._space.shape
+        function = cost if len(shape) == 1 else lambda x: cost(x.reshape(shape))
+        return PythonObjective(name, function, self._args, **arguments)
 
     def _open(self, start: Start, seed: int, stream: int) -> tuple[Kernel, Start]:
         if isinstance(self._space, Neighborhood):
@@ -78,6 +80,10 @@ class Problem(NativeProblem):
 
     def _encode(self, x: Any, name: str) -> Any:
         return x if isinstance(self._space, Neighborhood) else self._space._encode(x, name)
+
+    def _decode(self, x: Any) -> Any:
+        flat = isinstance(self._space, Neighborhood) or len(self._space.shape) == 1
+        return x if flat else x.reshape(self._space.shape)  # type: ignore[union-attr]
 
     def _confirmed_cost(self, x: Any, recorded: float) -> float:
         if not isinstance(self._space, Neighborhood):

@@ -263,9 +263,7 @@ cdef class Engine:
         regions = [(<char *><size_t>at)[:size] for at, size in self.regions()]
         exact = {"engine": {"version": self.version(), "regions": regions}}
         if self.run:
-            scratch = (<char *>self.run.walk.context.scratch)[
-                : self.kernel.services.setup.scratch_size
-            ]
+            scratch = (<char *>self.run.walk.context.scratch)[: self.kernel.kept_scratch()]
             exact["kernel"] = {
                 "version": self.kernel.layout(BUILD), "scratch": scratch, "caches": caches
             }
@@ -279,8 +277,7 @@ cdef class Engine:
         cdef bint exact = self.fits_exactly(saved)
         memory, caches = saved["exact"].get("kernel", {}), {}
         if self.run != NULL and (exact or memory.get("version") == self.kernel.layout(BUILD)):
-            scratch_size = self.kernel.services.setup.scratch_size
-            load_bytes(self.run.walk.context.scratch, scratch_size, memory["scratch"])
+            load_bytes(self.run.walk.context.scratch, self.kernel.kept_scratch(), memory["scratch"])
             caches = memory["caches"] if keep_caches else {}
         if len(saved["runs"]) != self.engine.runs:
             raise ValueError("the job has another number of runs")

@@ -26,6 +26,7 @@ cdef class Kernel:
     cdef int write(self, void *state, x) except -1
     cdef object read(self, const void *state)
     cdef size_t solution_size(self) except? 0
+    cdef size_t kept_scratch(self) noexcept
     cdef str layout(self, str build)
     cdef bytes drifted_caches(self, const void *state, const void *scratch)
     cdef int load_caches(self, void *state, bytes caches) except -1

@@ -168,6 +168,10 @@ cdef class Kernel:
     cdef size_t solution_size(self) except? 0:
         return self.services.setup.x_length * cnp.PyArray_DescrFromType(self.x_typenum).itemsize
 
+    cdef size_t kept_scratch(self) noexcept:
+        """How much of the scratch a checkpoint holds."""
+        return self.services.setup.scratch_size
+
     cdef str layout(self, str build):
         """Names the layout of the caches and the scratch. A user's outlasts our releases."""
         cdef lam_setup *setup = &self.services.setup

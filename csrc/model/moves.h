@@ -1,0 +1,113 @@
+/* The moves of a model. lamanneal/_model/moves.py lists the kinds that suit its variables. */
+#ifndef LAM_MODEL_MOVES_H
+#define LAM_MODEL_MOVES_H
+
+#include "preview.h"
+
+/* As in lamanneal/_model/moves.py, which says what each does. */
+typedef enum move_type {
+    MOVE_CHANGE,
+    MOVE_SWAP,
+    MOVE_FLIP_EVENLY,
+    MOVE_EXCHANGE,
+    MOVE_EXCHANGE_LIKELY,
+    MOVE_STEP,
+    MOVE_TRANSFER,
+    MOVE_SWAP_IN_LINE,
+    MOVE_SWAP_IN_TWO_LINES,
+    MOVE_SWAP_RUNS_ACROSS,
+    MOVE_SWAP_RUNS_ALONG,
+    MOVE_FILL_RUN,
+    MOVE_SWAP_PLACES,
+    MOVE_INSERT,
+    MOVE_INSERT_BLOCK,
+    MOVE_REVERSE
+} move_type;
+
+/* Cells among which a move works: those of one variable, or of many small ones of one space. */
+enum { MOST_AXES = 3, MOST_KINDS = 256 };
+typedef struct model_block {
+    int64_t first, count; /* in `members`; the cells of one variable follow each other */
+    int64_t is_real, is_binary;
+    int64_t axes, lengths[MOST_AXES], strides[MOST_AXES];
+} model_block;
+
+/* A type of move, with its reach or its axis, on some blocks. */
+typedef struct move_kind {
+    int64_t type, parameter, first_block, blocks;
+    int64_t is_symmetric;
+} move_kind;
+
+enum { LONGEST_RUN = 8, MOST_CHANGES = 2 * LONGEST_RUN + 8 };
+typedef struct model_change {
+    size_t cell;
+    double value;
+} model_change;
+
+/* Either some changes, or a stretch of a permutation that is reordered. */
+typedef struct model_move {
+    uint64_t stamp; /* of the state that it leads to */
+    uint32_t count;
+    uint32_t first, length; /* cells; a length of 0 if there is no stretch */
+    int32_t shift;          /* to the left, round the stretch; or one of the two below */
+    model_change changes[MOST_CHANGES];
+} model_move;
+enum { STRETCH_REVERSED = -1, STRETCH_ENDS_SWAPPED = -2 };
+
+typedef struct model_moves {
+    const move_kind *kinds;
+    const model_block *blocks;
+    const int32_t *members;
+    const double *low, *high; /* of each cell */
+    size_t kind_count, block_count, member_count;
+} model_moves;
+
+/* The members of each binary block, with its ones first. */
+typedef struct model_tallies {
+    int32_t *order, *ones;
+    int32_t *place, *block_of; /* by cell */
+} model_tallies;
+
+/* What a move is drawn from. */
+typedef struct move_source {
+    const model_moves *moves;
+    const move_kind *kind;
+    const model_block *block;
+    const model_tallies *tallies;
+    const model_preview *previews;
+    const double *x, *caches;
+    uint32_t *cursor;
+    int symmetric; /* whether every move must be as likely as its reverse */
+} move_source;
+
+/* Returns 0 if the draw would change nothing, or leave the bounds. */
+int model_draw_move(const move_source *, lam_rng *, model_move *);
+void model_apply_move(const model_move *, double *x);
+
+/* The place, within the stretch, of what comes to lie at `place`. */
+LAM__INLINE uint32_t model_stretch_source(const model_move *move, uint32_t place) {
+    const uint32_t last = move->length - 1;
+    if (move->shift > 0)
+        return (place += (uint32_t)move->shift) > last ? place - move->length : place;
+    return move->shift == STRETCH_REVERSED || place == 0 || place == last ? last - place : place;
+}
+
+LAM__INLINE double model_preview_of(const move_source *from, model_change change) {
+    return model_preview_change(&from->previews[change.cell], from->caches,
+                                from->moves->low[change.cell], from->x[change.cell], change.value);
+}
+
+/* Each cell in turn, but one in 32 is passed over, so that ties cannot fall into step. */
+LAM__INLINE model_change model_next_change(const move_source *from, uint64_t bits) {
+    const uint32_t count = (uint32_t)from->block->count;
+    uint32_t cursor = *from->cursor + 1 + !(bits & 31);
+    if (LAM__RARELY(cursor >= count))
+        cursor %= count;
+    *from->cursor = cursor;
+    const size_t cell = (size_t)from->moves->members[from->block->first + cursor];
+    const double low = from->moves->low[cell], span = from->moves->high[cell] - low;
+    const double other = low + (double)(int64_t)(lam__unit(bits) * span);
+    return (model_change){cell, lam__if_at_most(from->x[cell], other, other + (span > 0), other)};
+}
+
+#endif

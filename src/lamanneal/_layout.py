@@ -1,0 +1,84 @@
+"""Several named arrays as one flat vector of cells, each a float64."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamanneal._spaces import ArraySpace, Box
+
+# Differences of whole numbers up to this are exact.
+LARGEST_CELL = 2**52
+
+
+def check_space(space: Any, name: str) -> ArraySpace:
+    if not isinstance(space, ArraySpace):
+        raise TypeError(
+            f"{name} must be Bits, Choices, Subsets, Integers, Permutations or Box, "
+            f"not {space!r:.60}"
+        )
+    low, high = space._bounds()
+    if not isinstance(space, Box) and max(-float(np.min(low, initial=0)), np.max(high, initial=0)) > LARGEST_CELL:
+        raise ValueError(f"{name} has whole numbers past 2**52, which would not be exact: use a Box")
+    return space
+
+
+class Layout:
+    def __init__(self, spaces: Mapping[str, ArraySpace]) -> None:
+        self.spaces = dict(spaces)
+        self.cells = sum(space.n for space in spaces.values())
+
+    def parts(self) -> Iterator[tuple[ArraySpace, range]]:
+        first = 0
+        for space in self.spaces.values():
+            yield space, range(first, first + space.n)
+            first += space.n
+
+    @cached_property
+    def _bounds(self) -> NDArray[np.float64]:
+        bounds = np.empty((2, self.cells))
+        for space, cells in self.parts():
+            bounds[0, cells.start : cells.stop], bounds[1, cells.start : cells.stop] = space._bounds()
+        return bounds
+
+    @property
+    def low(self) -> NDArray[np.float64]:
+        return self._bounds[0]  # type: ignore[no-any-return]
+
+    @property
+    def high(self) -> NDArray[np.float64]:
+        return self._bounds[1]  # type: ignore[no-any-return]
+
+    def has_moves(self) -> bool:
+        return any(space._has_moves() for space in self.spaces.values())
+
+    def encode(self, x: Any, name: str) -> NDArray[np.float64]:
+        names = ", ".join(map(repr, list(self.spaces)[:5])) + ", ..." * (len(self.spaces) > 5)
+        if not isinstance(x, Mapping):
+            raise TypeError(f"{name} must be a dict of the variables {names}, not {x!r:.60}")
+        if unknown := [key for key in x if key not in self.spaces]:
+            raise ValueError(f"{name} has {unknown[0]!r}, but the variables are {names}")
+        if missing := [key for key in self.spaces if key not in x]:
+            raise ValueError(f"{name} lacks the variable {missing[0]!r}")
+        parts = [space._encode(x[key], f"{name}[{key!r}]") for key, space in self.spaces.items()]
+        return np.concatenate([np.zeros(0), *parts])
+
+    def decode(self, cells: NDArray[np.float64]) -> dict[str, NDArray[Any]]:
+        if np.shape(cells) != (self.cells,):
+            raise ValueError(f"a state has {self.cells} cells, not the shape {np.shape(cells)}")
+        return {
+            name: cells[part.start : part.stop].astype(space._dtype).reshape(space.shape)
+            for name, (space, part) in zip(self.spaces, self.parts(), strict=True)
+        }
+
+    def vet(self, cells: Any) -> None:
+        """Raises unless the cells are a valid state."""
+        with np.errstate(invalid="ignore"):
+            if not np.array_equal(self.encode(self.decode(cells), "a saved state"), cells):
+                raise ValueError("a saved state holds a fraction in place of a whole number")
+
+    def identity(self) -> dict[str, Any]:
+        shapes = {f"{name} {type(space).__name__}": space.shape for name, space in self.spaces.items()}
+        return shapes | {"low": self.low, "high": self.high}

@@ -1,0 +1,73 @@
+"""Compiles a model's graph to flat arrays. Each file is one pass, or one pattern."""
+
+from typing import Any
+
+import numpy as np
+
+from lamanneal._model.compiler import linear, simplify, tabulate
+from lamanneal._model.compiler.nodes import Finish, Nodes
+from lamanneal._model.compiler.pairs import extract_pairs, joined
+from lamanneal._model.compiler.paths import extract_paths
+from lamanneal._model.compiler.program import lay_out
+from lamanneal._model.graph import NONE, Graph, Ids
+from lamanneal._model.ops import Op
+
+
+def _forbid(nodes: Nodes, conditions: Ids, objective: int) -> None:
+    """Makes the objective infinite where one of the conditions holds."""
+    start = nodes.add_table(np.array([0, np.inf]))
+    lookups = nodes.append(Op.SUM, len(conditions), -np.inf, np.inf, False)
+    nodes.make_sums(lookups, start, (lookups, conditions, 1), (objective, lookups, 1))
+    nodes.finish[lookups] = Finish.LOOKUP
+
+
+@np.errstate(all="ignore")  # ranges may be infinite
+def compile_objective(
+    graph: Graph, variables: Ids, permutations: list[range], objective: Ids, sign: float
+) -> dict[str, Any]:
+    """A program whose cost is `sign` times the sum of the nodes in `objective`."""
+    nodes = Nodes(graph, variables)
+    nodes.roots = nodes.append(Op.SUM, 1, -np.inf, np.inf, graph.whole[objective].all())
+    root = int(nodes.roots[0])
+    nodes.add_terms((root, objective, sign))
+    _forbid(nodes, simplify.lift_checks(nodes), root)
+    simplify.fold_constants(nodes)
+    depth = nodes.prune()
+    simplify.share(nodes, depth)
+    depth = nodes.prune()
+    simplify.mark_rigid(nodes)
+    tabulate.tabulate_variables(nodes, depth)
+    tabulate.make_indicators(nodes)
+    tabulate.expand_bits(nodes, depth)
+    linear.to_sums(nodes, depth)
+    linear.merge_sums(nodes)
+    pairs = extract_pairs(nodes)
+    paths = extract_paths(nodes, permutations)
+
+    # The objective is no node: each of its terms adds its change to a move's difference. Only
+    # those that may not be finite are summed, to count how many are not.
+    of_root = nodes.rows == root
+    tame = of_root & nodes.is_tame()[nodes.columns]
+    terms, weights = nodes.columns[tame], nodes.weights[tame]
+    hazard = NONE
+    if (of_root & ~tame).any():
+        hazard, terms, weights = root, np.append(terms, root), np.append(weights, 1)
+    constant, nodes.offset[root], nodes.whole[root] = nodes.offset[root], 0, False
+    nodes.keep_terms(~tame)
+    nodes.roots = terms.astype(np.int32)
+    arrays, _ = lay_out(nodes, (terms, weights), pairs, paths, hazard)
+    return arrays | {"constant": constant}
+
+
+@np.errstate(all="ignore")
+def compile_values(graph: Graph, variables: Ids, wanted: Ids) -> tuple[dict[str, Any], Ids, Ids]:
+    """A program that rounds as numpy does, the wanted nodes in it, and those that signal errors."""
+    nodes = Nodes(graph, variables)
+    nodes.roots = wanted
+    errors = simplify.lift_checks(nodes)
+    nodes.roots = np.concatenate([wanted, errors])
+    nodes.rigid[...] = ~nodes.whole
+    linear.to_sums(nodes, nodes.prune())
+    linear.merge_sums(nodes)
+    arrays, number = lay_out(nodes, (wanted[:0], np.zeros(0)), joined([]), [], NONE)
+    return arrays | {"constant": 0}, number[wanted], number[errors]

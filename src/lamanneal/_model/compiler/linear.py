@@ -1,0 +1,173 @@
+"""Turns all that it can into sums, and merges each chain of sums into one."""
+
+from typing import Any
+
+import numpy as np
+
+from lamanneal._model.compiler.nodes import DEEPEST_WAVE, Finish, Mask, Nodes, one_of
+from lamanneal._model.graph import NONE, Floats, Ids
+from lamanneal._model.ops import COMPARISONS, LARGEST_WHOLE, Op
+
+# Merging takes c * (e - big) to c * e - c * big, which loses digits. So a sum stays on its own if
+# its offset would be this much larger than the usual weight; or, among whole numbers, this large.
+WIDEST_CANCELLATION = 1e5
+LARGEST_WHOLE_OFFSET = 2.0**45
+
+
+def to_sums(nodes: Nodes, depth: Ids) -> None:
+    op, terms = nodes.op, []
+
+    def convert(chosen: Any, weights: Any, offset: Any = 0, finish: Finish = Finish.NONE) -> None:
+        for side, weight in enumerate(weights):
+            terms.append((chosen, nodes.operands[chosen, side], weight))
+        nodes.make_sums(chosen, offset)
+        nodes.finish[chosen] = finish
+
+    def clamp(chosen: Any, weights: Any, offset: Any, low: Any = 0, high: Any = 1) -> None:
+        convert(chosen, weights, offset, Finish.CLAMP)
+        nodes.limits[chosen, 0], nodes.limits[chosen, 1] = low, high
+
+    def of(*ops: Op) -> tuple[Ids, Ids, Ids]:
+        chosen = np.flatnonzero(one_of(op, *ops)).astype(np.int32)
+        return chosen, nodes.operands[chosen, 0], nodes.operands[chosen, 1]
+
+    # A constant operand goes second.
+    chosen, a, b = of(Op.MULTIPLY, Op.MINIMUM, Op.MAXIMUM)
+    swap = op[a] == Op.CONSTANT
+    nodes.operands[chosen[swap], 0], nodes.operands[chosen[swap], 1] = b[swap], a[swap]
+
+    # The order of a long sum is not worth a walk along it at every move.
+    nodes.rigid[: len(depth)][(op[: len(depth)] == Op.ADD) & (depth > DEEPEST_WAVE)] = False
+    for kind, weights in ((Op.ADD, (1, 1)), (Op.SUBTRACT, (1, -1))):
+        convert(np.flatnonzero((op == kind) & ~nodes.rigid), weights)
+    convert(np.flatnonzero(op == Op.NOT), (-1,), 1)
+    chosen, a, b = of(Op.MULTIPLY, Op.DIVIDE)
+    factor = np.where(op[chosen] == Op.DIVIDE, 1 / nodes.low[b], nodes.low[b])
+    fits = (op[b] == Op.CONSTANT) & np.isfinite(factor) & (factor != 0) & ~nodes.rigid[chosen]
+    convert(chosen[fits], (factor[fits],))
+
+    for kind in (Op.MINIMUM, Op.MAXIMUM):
+        chosen, a, b = of(kind)
+        fits = (op[b] == Op.CONSTANT) & ~np.isnan(nodes.low[b])
+        chosen, a, limit = chosen[fits], a[fits], nodes.low[b[fits]]
+        low, high = (-np.inf, limit) if kind == Op.MINIMUM else (limit, np.inf)
+        clamp(chosen, (1,), 0, low, high)
+        nodes.finish[chosen[(nodes.low[a] >= low) & (nodes.high[a] <= high)]] = Finish.NONE
+    for kind in (Op.ABS, Op.SQUARE, Op.LOOKUP):
+        convert(np.flatnonzero(op == kind), (1,), 0, Finish[kind.name])
+    clamp(np.flatnonzero(op == Op.AND), (1, 1), -1)
+    clamp(np.flatnonzero(op == Op.OR), (1, 1), 0)
+    clamp(np.flatnonzero(op == Op.ALL), (1, -1), 1)
+    clamp(np.flatnonzero(op == Op.ANY), (1,), 0)
+
+    chosen, a, b = of(*COMPARISONS)
+    fits = nodes.whole[a] & nodes.whole[b] & (nodes.sizes(a) + nodes.sizes(b) < LARGEST_WHOLE)
+    # An equality of two unknowns is left for `pairs` to find.
+    open_pair = (op[a] != Op.CONSTANT) & (op[b] != Op.CONSTANT)
+    kinds = np.where(fits, op[chosen], Op.CONSTANT)
+    clamp(chosen[kinds == Op.LESS], (-1, 1), 0)
+    clamp(chosen[kinds == Op.LESS_EQUAL], (-1, 1), 1)
+    convert(chosen[(kinds == Op.EQUAL) & ~open_pair], (1, -1), 0, Finish.IS_ZERO)
+    convert(chosen[(kinds == Op.NOT_EQUAL) & ~open_pair], (1, -1), 0, Finish.IS_NONZERO)
+    chosen, a, b = of(Op.NOT_EQUAL)
+    nodes.make_sums(chosen, 1, (chosen, nodes.append(Op.EQUAL, len(chosen), 0, 1, True, a, b), -1))
+    nodes.add_terms(*terms)
+
+
+def _fold_constant_terms(nodes: Nodes) -> None:
+    fixed = nodes.op[nodes.columns] == Op.CONSTANT
+    amounts = nodes.weights[fixed] * nodes.low[nodes.columns[fixed]]
+    nodes.offset += np.bincount(nodes.rows[fixed], amounts, nodes.count)
+    nodes.keep_terms(~fixed)
+
+
+def _follow(active: Ids, link: Ids, scale: Floats, shift: Floats | None = None) -> None:
+    """Follows links to their ends by doubling, with value = scale * linked value + shift."""
+    while len(active := active[link[link[active]] != link[active]]):
+        onward = link[active]
+        if shift is not None:
+            shift[active] += scale[active] * shift[onward]
+        scale[active] *= scale[onward]
+        link[active] = link[onward]
+
+
+def _swamps(nodes: Nodes, rows: Ids, offsets: Floats, usual: Floats) -> Mask:
+    exact = nodes.whole[rows] | (nodes.finish[rows] == Finish.LOOKUP)
+    limit = np.where(exact, LARGEST_WHOLE_OFFSET, WIDEST_CANCELLATION * usual[rows])
+    swamps: Mask = ~(abs(offsets) <= limit)
+    return swamps
+
+
+def _usual_weights(count: int, rows: Ids, weights: Floats) -> Floats:
+    """The geometric mean in each row."""
+    logs = np.log(abs(weights) + 1e-300)
+    mean: Floats = np.exp(np.bincount(rows, logs, count) / np.bincount(rows, minlength=count).clip(1))
+    return mean
+
+
+def _skip_aliases(nodes: Nodes, mergeable: Mask, open_terms: Mask) -> None:
+    """A sum of one term is only another name for that term, however many use it."""
+    lone = (mergeable & (np.bincount(nodes.rows, minlength=nodes.count) == 1))[nodes.rows]
+    aliases = nodes.rows[lone]
+    link, scale = np.arange(nodes.count, dtype=np.int32), np.ones(nodes.count)
+    shift = np.zeros(nodes.count)
+    link[aliases], scale[aliases] = nodes.columns[lone], nodes.weights[lone]
+    shift[aliases] = nodes.offset[aliases]
+    _follow(aliases, link, scale, shift)
+    edges = np.flatnonzero(open_terms & (link[nodes.columns] != nodes.columns))
+    rows, old = nodes.rows[edges], nodes.columns[edges]
+    offsets = nodes.weights[edges] * shift[old]
+    if offsets.any():
+        safe = ~_swamps(nodes, rows, offsets, _usual_weights(nodes.count, nodes.rows, nodes.weights * scale[nodes.columns]))
+        edges, rows, old, offsets = edges[safe], rows[safe], old[safe], offsets[safe]
+        nodes.offset += np.bincount(rows, offsets, nodes.count)
+    nodes.weights[edges] *= scale[old]
+    nodes.columns[edges] = link[old]
+
+
+def _inline(nodes: Nodes, mergeable: Mask, open_terms: Mask) -> None:
+    """A sum that only one other sum uses becomes part of it."""
+    inlined = open_terms & (mergeable & (nodes.uses() == 1))[nodes.columns]
+    for attempt in range(2):
+        parts = nodes.columns[inlined]
+        top, scale = np.arange(nodes.count, dtype=np.int32), np.ones(nodes.count)
+        top[parts], scale[parts] = nodes.rows[inlined], nodes.weights[inlined]
+        _follow(parts, top, scale)
+        rows, weights = top[nodes.rows[~inlined]], (nodes.weights * scale[nodes.rows])[~inlined]
+        offsets = scale[parts] * nodes.offset[parts]
+        if attempt or not offsets.any():
+            break
+        harmful = _swamps(nodes, top[parts], offsets, _usual_weights(nodes.count, rows, weights))
+        if not harmful.any():
+            break
+        inlined[np.flatnonzero(inlined)[harmful]] = False
+    nodes.offset += np.bincount(top[parts], offsets, nodes.count)
+    nodes.rows, nodes.columns, nodes.weights = rows, nodes.columns[~inlined], weights
+    nodes.op[parts] = Op.CONSTANT
+
+
+def combine_terms(nodes: Nodes) -> None:
+    """Adds up the terms that share row and column, and sorts them by row."""
+    from scipy import sparse  # slow to import
+
+    # Infinity minus itself is no zero, so such terms of opposite signs stay apart.
+    wild = ~nodes.is_tame()[nodes.columns]
+    columns = 2 * nodes.columns + (wild & (nodes.weights < 0))
+    shape = nodes.count, 2 * nodes.count
+    matrix = sparse.csr_array((nodes.weights, (nodes.rows, columns)), shape=shape)
+    nodes.rows = np.arange(nodes.count, dtype=np.int32).repeat(np.diff(matrix.indptr))
+    nodes.columns, nodes.weights = (matrix.indices >> 1).astype(np.int32), matrix.data
+    nodes.keep_terms((nodes.weights != 0) | ~nodes.is_tame()[nodes.columns])
+
+
+def merge_sums(nodes: Nodes) -> None:
+    _fold_constant_terms(nodes)
+    mergeable = (nodes.op == Op.SUM) & (nodes.finish == Finish.NONE) & ~nodes.rigid
+    mergeable[nodes.roots] = False
+    # Zero times infinity must not turn into zero times something else.
+    closed = nodes.rigid & (nodes.finish == Finish.NONE)
+    _skip_aliases(nodes, mergeable, ~closed[nodes.rows] & (nodes.weights != 0))
+    nodes.prune()
+    _inline(nodes, mergeable, ~closed[nodes.rows] & (nodes.weights != 0))
+    combine_terms(nodes)
+    nodes.operands[nodes.op == Op.SUM] = NONE

@@ -1,0 +1,172 @@
+"""A model's graph of scalars, as it is written down. It only grows, and follows numpy step by step.
+
+Each node has an operation, up to three earlier nodes as operands, and the range of its value.
+"""
+
+import hashlib
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamanneal._model.ops import (
+    ALWAYS_WHOLE,
+    COMPARISONS,
+    LARGEST_WHOLE,
+    NEVER_WHOLE,
+    RULES,
+    Op,
+)
+
+Ids: TypeAlias = NDArray[np.int32]
+Floats: TypeAlias = NDArray[np.float64]
+NONE = -1  # in place of an operand
+# Of nodes, terms and entries of tables together. Compiling takes about 100 bytes for each.
+MOST_ELEMENTS = 100_000_000
+# Covers any order in which a sum of reals may be added up.
+SUM_SLACK = 1e-12
+
+
+class Graph:
+    def __init__(self) -> None:
+        self.count = self.term_count = self.table_length = 0
+        self.op = np.zeros(0, np.uint8)
+        self.operands = np.zeros((0, 3), np.int32)
+        self.low, self.high = np.zeros(0), np.zeros(0)  # both hold a constant's value
+        self.whole = np.zeros(0, bool)
+        self.terms: list[tuple[Ids, Ids, Floats]] = []  # each term's node, operand and weight
+        self.tables: list[Floats] = []
+        self.permutations: dict[int, int] = {}  # runs of nodes that are one: first node, length
+        # Nodes made one at a time wait here, since a write to an array takes longer than a node.
+        self.waiting: list[tuple[int, int, int, int, float, float, bool]] = []
+        # What has been made before, by a key of its maker's.
+        self.memo: dict[Any, Any] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        self.flush()
+        columns = {name: getattr(self, name)[: self.count] for name in _COLUMNS}
+        return vars(self) | columns | {"memo": {}}
+
+    @property
+    def size(self) -> int:
+        return self.count + self.term_count + self.table_length
+
+    def reserve(self, elements: int) -> None:
+        """Comes before any memory is taken for that many."""
+        if self.size + elements > MOST_ELEMENTS:
+            raise ValueError(
+                f"this step would take the model to {self.size + elements:,} elements, and the "
+                f"limit is {MOST_ELEMENTS:,}: list only the pairs that matter, as in x[u] == x[v], "
+                "or use a scipy.sparse matrix"
+            )
+
+    def _make_room(self, kept: int) -> None:
+        if self.count > len(self.op):
+            for name in _COLUMNS:
+                old = getattr(self, name)
+                new = np.empty((2 * self.count, *old.shape[1:]), old.dtype)
+                new[:kept] = old[:kept]
+                setattr(self, name, new)
+
+    def flush(self) -> None:
+        if self.waiting:
+            first, rows = self.count - len(self.waiting), np.array(self.waiting, np.float64)
+            self._make_room(first)
+            new = slice(first, self.count)
+            self.op[new], self.operands[new] = rows[:, 0], rows[:, 1:4]
+            self.low[new], self.high[new], self.whole[new] = rows[:, 4:].T
+            self.waiting.clear()
+
+    def add(self, op: Op, operands: list[Any], low: Any, high: Any, whole: Any) -> Ids:
+        """Nodes in the shape that all the arguments broadcast to."""
+        shape = np.broadcast_shapes(*map(np.shape, [*operands, low, high]))
+        self.reserve(math.prod(shape))
+        self.flush()
+        first = self.count
+        self.count += math.prod(shape)
+        self._make_room(first)
+        new = slice(first, self.count)
+        self.op[new], self.operands[new] = op, NONE
+        for column, operand in enumerate(operands):
+            self.operands[new, column] = np.broadcast_to(operand, shape).ravel()
+        lows, highs = self.low[new].reshape(shape), self.high[new].reshape(shape)
+        lows[...], highs[...] = low, high
+        exact = (lows >= -LARGEST_WHOLE) & (highs <= LARGEST_WHOLE)
+        if op != Op.CONSTANT and not exact.all():
+            wild = ~(np.isfinite(lows) & np.isfinite(highs))
+            lows[wild], highs[wild] = -np.inf, np.inf
+        self.whole[new] = (whole & exact & np.isfinite(lows + highs)).ravel()
+        return np.arange(first, self.count, dtype=np.int32).reshape(shape)
+
+    def constants(self, values: Any) -> Ids:
+        self.reserve(np.size(values))
+        values = np.asarray(values, np.float64)
+        with np.errstate(all="ignore"):
+            return self.add(Op.CONSTANT, [], values, values, values == np.floor(values))
+
+    def apply(self, op: Op, *operands: Ids) -> Ids:
+        self.reserve(math.prod(np.broadcast_shapes(*(each.shape for each in operands))))
+        self.flush()
+        bounds = [column[each] for each in operands for column in (self.low, self.high)]
+        whole: Any = op not in NEVER_WHOLE
+        for each in operands if op not in ALWAYS_WHOLE else ():
+            whole = whole & self.whole[each]
+        with np.errstate(all="ignore"):
+            low, high = RULES[op](np.minimum, np.maximum, *bounds)
+            if op in COMPARISONS:
+                tame = np.isfinite(bounds[0] + bounds[1]) & np.isfinite(bounds[2] + bounds[3])
+                low, high = low * tame, np.maximum(high, ~tame)
+            return self.add(op, [*operands], low, high, whole)
+
+    def sums(self, count: int, rows: NDArray[Any], operands: Ids, weights: Any = 1.0) -> Ids:
+        """`count` weighted sums. The other arguments are flat, and have an entry for each term."""
+        self.reserve(count + len(rows))
+        self.flush()
+        weights = np.broadcast_to(np.asarray(weights, np.float64), rows.shape)
+        key = fingerprint("sums", count, rows, operands, weights)
+        if key in self.memo:
+            made: Ids = self.memo[key]
+            return made
+        with np.errstate(all="ignore"):
+            ends = weights * self.low[operands], weights * self.high[operands]
+            real = ~self.whole[operands] | (weights != np.floor(weights))
+            size = np.bincount(rows, np.maximum(abs(ends[0]), abs(ends[1])), count)
+            whole = (np.bincount(rows[real], minlength=count) == 0) & (size <= LARGEST_WHOLE)
+            bounds = []
+            for sign, pick in ((-1, np.minimum), (1, np.maximum)):
+                end = pick(*ends)
+                slack = 0 if whole.all() else SUM_SLACK * np.bincount(rows, abs(end), count)
+                bounds.append(np.bincount(rows, end, count) + np.where(whole, 0, sign * slack))
+            made = self.memo[key] = self.add(Op.SUM, [], bounds[0], bounds[1], whole)
+        self._add_terms(made[rows], operands, weights)
+        return made
+
+    def groups(self, members: Ids) -> Ids:
+        """A node that stands for each row of `members`."""
+        self.reserve(len(members) + members.size)
+        made = self.add(Op.GROUP, [], np.zeros(len(members)), 1.0, False)
+        self._add_terms(made.repeat(members.shape[1]), members.ravel(), np.zeros(members.size))
+        return made
+
+    def _add_terms(self, nodes: Ids, operands: Ids, weights: Floats) -> None:
+        self.terms.append((nodes, operands.copy(), weights.copy()))
+        self.term_count += len(nodes)
+
+    def table(self, values: NDArray[Any]) -> int:
+        """Where these values begin in the tables."""
+        self.reserve(values.size)
+        self.tables.append(values.astype(np.float64).ravel())
+        self.table_length += values.size
+        return self.table_length - values.size
+
+
+_COLUMNS = ("op", "operands", "low", "high", "whole")
+
+
+def fingerprint(*parts: Any) -> bytes:
+    digest = hashlib.sha256()
+    for part in map(np.ascontiguousarray, parts):
+        digest.update(f"{part.dtype}{part.shape}".encode())
+        digest.update(part.data)
+    return digest.digest()

@@ -1,0 +1,147 @@
+"""Lists the kinds of move that suit a model's variables. The run learns how much to use each."""
+
+import math
+from collections import defaultdict
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamanneal._layout import Layout
+from lamanneal._spaces import ArraySpace, Box, Choices, Permutations, Subsets
+
+
+class Move(IntEnum):
+    """csrc/model/moves.h repeats these."""
+
+    CHANGE = 0  # one cell after another, to any other value
+    SWAP = 1  # the values of two cells
+    FLIP_EVENLY = 2  # a one as often as a zero, however few there are of either
+    EXCHANGE = 3  # a one and a zero
+    EXCHANGE_LIKELY = 4  # each the most promising of as many as the parameter says
+    STEP = 5  # a number, by a size that the parameter sets
+    TRANSFER = 6  # such a step, taken from another number
+    # These work on a table, along the axis that the parameter names.
+    SWAP_IN_LINE = 7
+    SWAP_IN_TWO_LINES = 8  # the same two places in both, which keeps the sums along both axes
+    SWAP_RUNS_ACROSS = 9  # between two lines
+    SWAP_RUNS_ALONG = 10
+    FILL_RUN = 11
+    # These reorder a stretch of a permutation, no longer than the parameter.
+    SWAP_PLACES = 12
+    INSERT = 13
+    INSERT_BLOCK = 14
+    REVERSE = 15
+
+
+_ONE_SIDED = (Move.FLIP_EVENLY, Move.EXCHANGE_LIKELY, Move.FILL_RUN)
+MOST_AXES, MOST_KINDS = 3, 256
+# Up to this many variables learn their own mix of moves. More are pooled by their space.
+MOST_OWN_MIXES = 8
+# A kind of step spans a factor of 8 in size, so these reach down to 1e-9 of a real's range.
+STEP_KINDS = 10
+# Whole numbers with more values than this get steps. With fewer, any other value is near enough.
+MOST_UNORDERED_VALUES = 4
+# Each kind of stretch is this many times as long as the one before.
+STRETCH_RATIO = 5
+# How many cells compete for each end of a likely exchange.
+TOURNAMENTS = (4, 16)
+
+
+class Block(NamedTuple):
+    cells: NDArray[np.int64]
+    space: ArraySpace
+    shape: tuple[int, ...]  # without axes of length 1
+    span: float  # the most that a cell can change
+
+    def is_binary(self, layout: Layout) -> bool:
+        zero_or_one = (layout.low[self.cells] == 0) & (layout.high[self.cells] == 1)
+        return not isinstance(self.space, (Box, Permutations)) and bool(zero_or_one.all())
+
+
+def _kinds(block: Block, binary: bool, has_pairs: bool) -> list[tuple[Move, int]]:
+    space, count = block.space, len(block.cells)
+    if isinstance(space, Permutations):
+        names = [Permutations._MOVES[number] for number in space._moves]
+        moves = {"swap": [Move.SWAP_PLACES], "insertion": [Move.INSERT, Move.INSERT_BLOCK]}
+        levels = max(round(math.log(count, STRETCH_RATIO)), 1)
+        reaches = [STRETCH_RATIO**level for level in range(1, levels)] + [2**31]
+        chosen = [move for name in names for move in moves.get(name, [Move.REVERSE])]
+        return [(move, reach) for move in dict.fromkeys(chosen) for reach in reaches]
+    exchanges = [(Move.EXCHANGE, 0)]
+    exchanges += [(Move.EXCHANGE_LIKELY, size) for size in TOURNAMENTS if has_pairs and 4 * size < count]
+    if isinstance(space, Subsets):
+        return exchanges
+    kinds = [] if isinstance(space, Box) else [(Move.CHANGE, 0)]
+    if count > 1:
+        kinds += [*exchanges, (Move.FLIP_EVENLY, 0)] if binary else [(Move.SWAP, 0)]
+    if isinstance(space, Box):
+        sizes = STEP_KINDS
+    elif isinstance(space, Choices) or block.span < MOST_UNORDERED_VALUES:
+        sizes = 0
+    else:
+        sizes = math.ceil(math.log(block.span, 8))
+    steps = [Move.STEP, Move.TRANSFER][: 1 + (count > 1)]
+    kinds += [(move, size) for move in steps for size in range(sizes)]
+    for axis in range(len(block.shape) if not isinstance(space, Box) else 0):
+        kinds.append((Move.FILL_RUN, axis))
+        if block.shape[axis] > 3:
+            kinds.append((Move.SWAP_RUNS_ALONG, axis))
+        if len(block.shape) > 1:
+            moves_across = Move.SWAP_IN_LINE, Move.SWAP_IN_TWO_LINES, Move.SWAP_RUNS_ACROSS
+            kinds += [(move, axis) for move in moves_across]
+    return kinds
+
+
+def _blocks(layout: Layout) -> list[list[Block]]:
+    """Each list shares its kinds of move."""
+    own, pools = [], defaultdict(list)
+    movable = [(space, cells) for space, cells in layout.parts() if space._has_moves()]
+    several = sum(space.n > 1 for space, _ in movable) > MOST_OWN_MIXES
+    spans = layout.high - layout.low
+    for space, cells in movable:
+        shape = tuple(length for length in space.shape if length > 1)
+        if len(shape) > MOST_AXES:
+            shape = math.prod(shape[: 1 - MOST_AXES]), *shape[1 - MOST_AXES :]
+        span = float(spans[cells.start : cells.stop].max())
+        block = Block(np.arange(cells.start, cells.stop), space, shape, span)
+        if space.n > 1 and not several:
+            own.append([block])
+        else:
+            # A stretch is cut to its permutation's length, so all lengths can share their kinds.
+            moves = (*space._moves,) if isinstance(space, Permutations) else ()
+            binary = block.is_binary(layout)
+            pools[type(space), moves, binary].append(block)
+    for (kind, _, _), blocks in pools.items():
+        if not issubclass(kind, (Permutations, Subsets)):
+            cells = np.concatenate([block.cells for block in blocks])
+            blocks = [Block(cells, blocks[0].space, (), max(block.span for block in blocks))]
+        own.append(sorted(blocks, key=lambda block: -len(block.cells)))
+    return own
+
+
+def move_arrays(layout: Layout, has_pairs: bool = False) -> dict[str, Any]:
+    """What csrc/model/moves.h describes."""
+    kinds, rows, blocks, first = [], [], [], 0
+    for group in _blocks(layout):
+        binary = group[0].is_binary(layout)
+        kinds += [
+            (move, parameter, len(rows), len(group), move not in _ONE_SIDED)
+            for move, parameter in _kinds(group[0], binary, has_pairs)
+        ]
+        for block in group:
+            shape, padding = block.shape, [0] * (MOST_AXES - len(block.shape))
+            strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
+            is_real, count = isinstance(block.space, Box), len(block.cells)
+            rows.append([first, count, is_real, binary, len(shape), *shape, *padding, *strides, *padding])
+            first += count
+        blocks += group
+    spaces = [block.space for block in blocks]
+    return {
+        "kinds": np.array(kinds[:MOST_KINDS], np.int64),
+        "blocks": np.array(rows, np.int64),
+        "members": np.concatenate([np.zeros(0, int), *(block.cells for block in blocks)]),
+        "is_permuted": np.array([isinstance(space, Permutations) for space in spaces], np.uint8),
+        "subset_sizes": np.array([s.k if isinstance(s, Subsets) else -1 for s in spaces], np.int32),
+    }

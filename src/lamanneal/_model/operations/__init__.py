@@ -1,0 +1,13 @@
+"""What expressions can do, one family a file. Importing a file registers its operations."""
+
+from lamanneal._model.operations import (
+    elementwise,
+    groups,
+    indexing,
+    products,
+    reductions,
+    running,
+    shapes,
+)
+
+__all__ = ["elementwise", "groups", "indexing", "products", "reductions", "running", "shapes"]

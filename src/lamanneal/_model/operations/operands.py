@@ -1,0 +1,200 @@
+"""Turns what users write into operands, and operands into nodes."""
+
+from collections.abc import Iterable
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from lamanneal._model.expression import Constant, Expression, Scalar, from_nodes
+from lamanneal._model.graph import MOST_ELEMENTS, NONE, Graph
+from lamanneal._model.ops import (
+    ALWAYS_WHOLE,
+    COMPARISONS,
+    LARGEST_WHOLE,
+    NEVER_WHOLE,
+    QUICK_RULES,
+    RULES,
+    Op,
+)
+
+BOOL, INT, FLOAT = np.dtype(bool), np.dtype(np.int64), np.dtype(np.float64)
+NUMBERS = (int, float, np.integer, np.floating, np.bool_)
+_TOO_LARGE = (
+    "whole numbers in a model must stay within 2**53, to be exact, but {} {:.3g}: "
+    "use floats, as in e.astype(float) or 1e9 * e"
+)
+
+
+def graph_of(values: Iterable[Any]) -> Graph:
+    graph = None
+    for value in values:
+        if isinstance(value, Expression):
+            if graph is not None and value._graph is not graph:
+                raise ValueError("these expressions belong to different models")
+            graph = value._graph
+    assert graph is not None
+    return graph
+
+
+def checked_constant(values: Any) -> Any:
+    """A dense or sparse array of real numbers, which may share memory with `values`."""
+    sparse = hasattr(values, "tocsr")
+    array = values if sparse else np.asarray(values)
+    if array.dtype.kind == "O" and all(isinstance(each, NUMBERS) for each in array.flat):
+        raise ValueError(_TOO_LARGE.format("a constant is", max(map(abs, array.flat))))
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"a model holds only real numbers, not {values!r:.60}")
+    entries = array.tocoo().data if sparse else array
+    if entries.size > MOST_ELEMENTS:
+        raise ValueError(f"a constant has {entries.size:,} entries; the limit is {MOST_ELEMENTS:,}")
+    if array.dtype.kind in "iu" and entries.size:
+        largest = max(int(entries.max()), -int(entries.min()))
+        if largest > LARGEST_WHOLE:
+            raise ValueError(_TOO_LARGE.format("a constant is", largest))
+    return array
+
+
+def _holds_expression(value: Any) -> bool:
+    if isinstance(value, (list, tuple)):
+        return any(map(_holds_expression, value))
+    return isinstance(value, Expression)
+
+
+def operand(graph: Graph, value: Any) -> Expression:
+    if isinstance(value, Expression):
+        if value._graph is not graph:
+            raise ValueError("these expressions belong to different models")
+        return value
+    if isinstance(value, (list, tuple)) and _holds_expression(value):
+        stacked: Any = np.stack([operand(graph, each) for each in value])  # type: ignore[misc]
+        return operand(graph, stacked)
+    return Constant(graph, checked_constant(value))
+
+
+def number(graph: Graph, value: Any) -> Expression:
+    """A node for one number, made once. Only its value counts, not its type."""
+    known: Expression | None = graph.memo.get(value)
+    if known is None:
+        if not isinstance(value, (float, np.floating)) and abs(int(value)) > LARGEST_WHOLE:
+            raise ValueError(_TOO_LARGE.format("a constant is", abs(int(value))))
+        real = float(value)
+        whole = abs(real) <= LARGEST_WHOLE and real.is_integer()
+        graph.waiting.append((Op.CONSTANT, NONE, NONE, NONE, real, real, whole))
+        graph.count += 1
+        known = graph.memo[value] = Scalar(graph, graph.count - 1, FLOAT, real, real, whole)
+    return known
+
+
+def scalar(
+    graph: Graph, op: Op, dtype: np.dtype[Any], nodes: list[int], low: Any, high: Any, whole: bool
+) -> Scalar:
+    if not (low > -inf and high < inf):
+        low, high, whole = -inf, inf, False
+    elif low < -LARGEST_WHOLE or high > LARGEST_WHOLE:
+        whole = False
+    graph.waiting.append((op, *nodes, low, high, whole))  # type: ignore[arg-type]
+    graph.count += 1
+    if not graph.count % 4096:
+        graph.reserve(1)
+        graph.flush()
+    return Scalar(graph, graph.count - 1, dtype, low, high, whole)
+
+
+def emit(graph: Graph, op: Op, dtype: np.dtype[Any], *values: Any) -> Expression:
+    """`op` of expressions, arrays and numbers."""
+    nodes, bounds, whole = [NONE, NONE, NONE], [], True
+    for place, value in enumerate(values):
+        if type(value) is not Scalar:
+            if not isinstance(value, NUMBERS) or value != value:
+                made = graph.apply(op, *(operand(graph, each)._nodes for each in values))
+                return from_nodes(graph, made, dtype)
+            value = number(graph, value)
+        nodes[place] = value._node
+        bounds += value._low, value._high
+        whole = whole and value._whole
+    if op in COMPARISONS and not -inf < sum(bounds) < inf:
+        low, high = 0, 1
+    elif op in QUICK_RULES:
+        low, high = QUICK_RULES[op](min, max, *bounds)
+    else:
+        with np.errstate(all="ignore"):
+            low, high = map(float, RULES[op](np.minimum, np.maximum, *np.array(bounds, float)))
+    whole = op in ALWAYS_WHOLE or (whole and op not in NEVER_WHOLE)
+    return scalar(graph, op, dtype, nodes, low, high, whole)
+
+
+def extremes(value: Expression) -> tuple[float, float]:
+    """The least and the greatest value that any entry can have; 0 if there is no entry."""
+    if type(value) is Scalar:
+        return value._low, value._high
+    if not value.size:
+        return 0, 0
+    if isinstance(value, Constant):
+        return float(value._dense.min()), float(value._dense.max())
+    return float(value._graph.low[value._nodes].min()), float(value._graph.high[value._nodes].max())
+
+
+def retyped(value: Expression, dtype: np.dtype[Any]) -> Expression:
+    if type(value) is Scalar:
+        return Scalar(value._graph, value._node, dtype, value._low, value._high, value._whole)
+    return from_nodes(value._graph, value._nodes, dtype)
+
+
+def fitted(value: Expression) -> Expression:
+    """Wraps a result of a small integer type around as numpy does, and refuses an inexact one."""
+    dtype = value.dtype
+    if dtype.kind not in "iu":
+        return value
+    low, high = extremes(value)
+    # 2**53 + 1 rounds to 2**53, so a bound of that size proves nothing.
+    if not -LARGEST_WHOLE < low <= high < LARGEST_WHOLE:
+        raise ValueError(_TOO_LARGE.format("this could reach", max(-low, high)))
+    if dtype == INT:
+        return value
+    least, most = int(np.iinfo(dtype).min), int(np.iinfo(dtype).max)
+    if least <= low and high <= most:
+        return value
+    if dtype.itemsize == 8:
+        raise ValueError("this uint64 could fall below zero and wrap around: use e.astype(int)")
+    graph = value._graph
+    shifted = emit(graph, Op.SUBTRACT, INT, value, least)
+    wrapped = emit(graph, Op.WHOLE_REMAINDER, INT, shifted, most - least + 1)
+    return emit(graph, Op.ADD, dtype, wrapped, least)
+
+
+def truth(graph: Graph, value: Any) -> Expression:
+    value = operand(graph, value)
+    return value if value.dtype == BOOL else emit(graph, Op.NOT_EQUAL, BOOL, value, 0)
+
+
+def checked(value: Expression, low: float, high: float) -> Expression:
+    """`value` within these bounds. A state that takes it outside them, or to NaN, is forbidden."""
+    graph = value._graph
+    inside = emit(graph, Op.AND, BOOL, value >= low, value <= high)
+    kept = emit(graph, Op.WHERE, value.dtype, inside, value, max(low, min(high, 0)))._nodes
+    outside = emit(graph, Op.NOT, BOOL, inside)._nodes
+    bounds = (np.clip(column[kept], low, high) for column in (graph.low, graph.high))
+    least, most = bounds
+    return from_nodes(graph, graph.add(Op.CHECKED, [kept, outside], least, most, True), value.dtype)
+
+
+def only_constants(values: Iterable[Any]) -> bool:
+    return all(
+        only_constants(value) if isinstance(value, (list, tuple)) else isinstance(value, Constant)
+        for value in values
+        if _holds_expression(value)
+    )
+
+
+def plain(value: Any) -> Any:
+    """With arrays in place of constants."""
+    if isinstance(value, (list, tuple)) and _holds_expression(value):
+        return type(value)(map(plain, value))
+    return value._dense if isinstance(value, Constant) else value
+
+
+def folded(graph: Graph, function: Any, *values: Any, **options: Any) -> Constant:
+    """What numpy makes of constants."""
+    with np.errstate(all="ignore"):
+        return Constant(graph, checked_constant(function(*map(plain, values), **options)))

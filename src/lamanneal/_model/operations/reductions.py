@@ -1,0 +1,149 @@
+"""Operations that combine the entries along some axes."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from lamanneal._model.expression import UFUNCS, Constant, Expression, from_nodes, implements
+from lamanneal._model.graph import Ids
+from lamanneal._model.operations.operands import BOOL, FLOAT, emit, extremes, fitted, folded, truth
+from lamanneal._model.ops import LARGEST_WHOLE, Op
+
+# Takes an expression of two axes, and combines each row.
+Combiner = Callable[[Any], Any]
+# Up to this many reals, a variance is worked out as numpy does it.
+MOST_CENTRED_ENTRIES = 64
+
+
+def _reduce(function: Any, combine: Combiner, a: Expression, axis: Any, keepdims: bool) -> Any:
+    if isinstance(a, Constant):
+        sparse = not isinstance(a._values, np.ndarray) and function is np.sum and not keepdims
+        if sparse:
+            return Constant(a._graph, np.asarray(a._values.sum(axis)))
+        return folded(a._graph, function, a, axis=axis, keepdims=keepdims)
+    np.sum(np.zeros((1,) * a.ndim), axis)  # for numpy's own errors
+    given = range(a.ndim) if axis is None or not a.ndim else np.atleast_1d(axis).astype(int)
+    axes = sorted(each % a.ndim for each in given)
+    others = [each for each in range(a.ndim) if each not in axes]
+    rows, columns = (math.prod(a.shape[each] for each in part) for part in (others, axes))
+    combined = combine(a.transpose(others + axes).reshape(rows, columns))
+    lengths = [1 if each in axes else a.shape[each] for each in range(a.ndim)]
+    return combined.reshape(lengths if keepdims else [lengths[each] for each in others])
+
+
+def row_sums(a: Expression, dtype: np.dtype[Any]) -> Expression:
+    nodes: Ids = a._nodes
+    rows = np.arange(len(nodes), dtype=np.int32).repeat(nodes.shape[1])
+    return fitted(from_nodes(a._graph, a._graph.sums(len(nodes), rows, nodes.ravel()), dtype))
+
+
+def _sum(a: Expression) -> Expression:
+    return row_sums(a, np.ones(1, a.dtype).sum().dtype)
+
+
+def _tournament(ufunc: np.ufunc) -> Combiner:
+    """A tree of pairs, in which a change travels only as far as it matters."""
+
+    def combine(a: Any) -> Any:
+        if not a.shape[1]:
+            if ufunc is np.multiply:
+                return Constant(a._graph, np.ones(len(a), a.dtype))
+            raise ValueError(f"there is no {ufunc.__name__} of no entries")
+        while a.shape[1] > 1:
+            pairs = a.shape[1] // 2 * 2
+            a = np.concatenate([ufunc(a[:, 0:pairs:2], a[:, 1:pairs:2]), a[:, pairs:]], axis=1)
+        return a[:, 0]
+
+    return combine
+
+
+def _quantifier(op: Op) -> Combiner:
+    return lambda a: emit(a._graph, op, BOOL, _sum(truth(a._graph, a)), a.shape[1])
+
+
+def _mean(a: Any) -> Any:
+    return row_sums(a, a.dtype if a.dtype.kind == "f" else FLOAT) / a.shape[1]
+
+
+def _variance(a: Any, ddof: float) -> Any:
+    """From two running sums where that is safe, since a change of the mean reaches every entry."""
+    count, (low, high) = a.shape[1], extremes(a)
+    divisor, dtype = max(count - ddof, 0), a.dtype if a.dtype.kind == "f" else FLOAT
+    exact = a._graph.whole[a._nodes].all() and ((high - low) * count) ** 2 < LARGEST_WHOLE
+    if count and math.isfinite(high - low) and (exact or count > MOST_CENTRED_ENTRIES):
+        shifted = a.astype(FLOAT) - (round((low + high) / 2) if exact else (low + high) / 2)
+        spread = count * np.square(shifted).sum(axis=1) - np.square(shifted.sum(axis=1))
+        return (np.maximum(spread, 0) / (count * divisor)).astype(dtype)
+    return np.square(a - _mean(a)[:, None]).sum(axis=1) / divisor
+
+
+def _register(function: Any, combine: Combiner, *aliases: Any, ufunc: Any = None) -> None:
+    def reduction(a: Expression, axis: Any = None, *, keepdims: bool = False) -> Any:
+        return _reduce(function, combine, a, axis, keepdims)
+
+    def with_dtype(a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Any:
+        if dtype is None:
+            return reduction(a, axis, keepdims=keepdims)
+        return reduction(a.astype(dtype), axis, keepdims=keepdims).astype(dtype)
+
+    def with_initial(a: Any, axis: Any = None, *, keepdims: bool = False, initial: Any = None) -> Any:
+        if initial is None:
+            return reduction(a, axis, keepdims=keepdims)
+        if not a.size:
+            return function(np.zeros(a.shape, a.dtype), axis, keepdims=keepdims, initial=initial)
+        return ufunc(reduction(a, axis, keepdims=keepdims), a.dtype.type(initial))
+
+    chosen: Any = reduction
+    if function in (np.sum, np.mean, np.prod):
+        chosen = with_dtype
+    elif function in (np.min, np.max):
+        chosen = with_initial
+    chosen.__qualname__ = f"in a model, np.{function.__name__}"  # for Python's errors
+    implements(function, *aliases)(chosen)
+    if ufunc:
+        UFUNCS[ufunc, "reduce"] = lambda a, axis=0, **options: chosen(a, axis, **options)
+
+
+_register(np.sum, _sum, ufunc=np.add)
+_register(np.mean, _mean)
+_register(
+    np.prod,
+    lambda a: _tournament(np.multiply)(a.astype(np.ones(1, a.dtype).prod().dtype)),
+    ufunc=np.multiply,
+)
+_register(np.min, _tournament(np.minimum), np.amin, ufunc=np.minimum)
+_register(np.max, _tournament(np.maximum), np.amax, ufunc=np.maximum)
+_register(np.ptp, lambda a: a.max(axis=1) - a.min(axis=1))
+_register(np.any, _quantifier(Op.ANY), ufunc=np.logical_or)
+_register(np.all, _quantifier(Op.ALL), ufunc=np.logical_and)
+_register(np.count_nonzero, lambda a: _sum(truth(a._graph, a)))
+
+
+@implements(np.var)
+def var(a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
+    if isinstance(a, Constant):
+        return folded(a._graph, np.var, a, axis=axis, ddof=ddof, keepdims=keepdims)
+    return _reduce(np.var, lambda rows: _variance(rows, ddof), a, axis, keepdims)
+
+
+@implements(np.std)
+def std(a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
+    return np.sqrt(var(a, axis, ddof=ddof, keepdims=keepdims))
+
+
+@implements(np.trace)
+def trace(a: Any, offset: int = 0, axis1: int = 0, axis2: int = 1) -> Any:
+    return np.diagonal(a, offset, axis1, axis2).sum(axis=-1)
+
+
+@implements(np.linalg.norm)
+def norm(x: Any, ord: Any = None, axis: int | None = None, keepdims: bool = False) -> Any:
+    of_vectors = isinstance(axis, int) or x.ndim == 1
+    if ord is not None and not (of_vectors and ord in (1, 2, np.inf)):
+        raise TypeError("in a model, np.linalg.norm takes ord 1, 2 or inf, along one axis")
+    x = x if x.dtype.kind == "f" else x.astype(float)
+    if ord in (None, 2):
+        return np.sqrt(np.square(x).sum(axis, keepdims=keepdims))
+    return (np.sum if ord == 1 else np.max)(abs(x), axis, keepdims=keepdims)

@@ -1,0 +1,257 @@
+"""The operations of a model's graph of scalars: what each computes, and what range it can have.
+
+A range that is not finite says that the value may be infinite or NaN.
+"""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any, TypeAlias
+
+import numpy as np
+
+# Every whole number up to this is a float64.
+LARGEST_WHOLE = 2.0**53
+
+
+class Op(IntEnum):
+    """Pickled models hold these numbers, and csrc/model/program.h repeats them."""
+
+    CONSTANT = 0
+    VARIABLE = 1
+    ADD = 2
+    SUBTRACT = 3
+    MULTIPLY = 4
+    DIVIDE = 5
+    FLOOR_DIVIDE = 6
+    REMAINDER = 7
+    WHOLE_DIVIDE = 8  # these two give 0 for a divisor of 0, as numpy's integers do
+    WHOLE_REMAINDER = 9
+    POWER = 10
+    MINIMUM = 11
+    MAXIMUM = 12
+    HYPOT = 13
+    LESS = 14
+    LESS_EQUAL = 15
+    EQUAL = 16
+    BIT_AND = 17
+    BIT_OR = 18
+    BIT_XOR = 19
+    SQRT = 20
+    EXP = 21
+    LOG = 22
+    SIN = 23
+    COS = 24
+    TANH = 25
+    FLOOR = 26
+    TRUNC = 27
+    RINT = 28
+    WHERE = 29
+    # These have terms, or belong to a node that has.
+    SUM = 30
+    GROUP = 31  # stands for all of its terms
+    GATHER = 32  # (index, group): that term of the group
+    ITEM = 33  # (bin, weight)
+    BIN = 34  # (-, group): the weights of the group's items that name this bin
+    RUNNING_SUM = 35  # (item, group): follows on from the node before it, if that is of the group
+    RUNNING_MAXIMUM = 36
+    RUNNING_MINIMUM = 37
+    # The compiler makes these.
+    INDICATOR = 38
+    PAIRS = 39
+    PATH = 40
+    # The compiler turns these into others.
+    ABS = 41
+    SQUARE = 42
+    LOOKUP = 43  # (position in the graph's tables)
+    NOT_EQUAL = 44
+    AND = 45
+    OR = 46
+    NOT = 47
+    ALL = 48  # (sum of conditions, their number)
+    ANY = 49
+    CHECKED = 50  # (value, condition): the value; but if the condition holds, numpy would raise
+
+
+def _whole_only(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *values: function(*(value.astype(np.int64) for value in values))
+
+
+# For the operations whose value follows from their operands alone.
+FUNCTIONS: dict[Op, Callable[..., Any]] = {
+    Op.ADD: np.add,
+    Op.SUBTRACT: np.subtract,
+    Op.MULTIPLY: np.multiply,
+    Op.DIVIDE: lambda a, b: a / (b + 0.0),  # a whole number has no negative zero
+    Op.FLOOR_DIVIDE: lambda a, b: a // (b + 0.0),
+    Op.REMAINDER: np.remainder,
+    Op.WHOLE_DIVIDE: _whole_only(np.floor_divide),
+    Op.WHOLE_REMAINDER: _whole_only(np.remainder),
+    Op.POWER: lambda a, b: (a + 0.0) ** b,
+    Op.MINIMUM: np.minimum,
+    Op.MAXIMUM: np.maximum,
+    Op.HYPOT: np.hypot,
+    Op.LESS: np.less,
+    Op.LESS_EQUAL: np.less_equal,
+    Op.EQUAL: np.equal,
+    Op.NOT_EQUAL: np.not_equal,
+    Op.BIT_AND: _whole_only(np.bitwise_and),
+    Op.BIT_OR: _whole_only(np.bitwise_or),
+    Op.BIT_XOR: _whole_only(np.bitwise_xor),
+    Op.SQRT: np.sqrt,
+    Op.EXP: np.exp,
+    Op.LOG: np.log,
+    Op.SIN: np.sin,
+    Op.COS: np.cos,
+    Op.TANH: np.tanh,
+    Op.FLOOR: np.floor,
+    Op.TRUNC: np.trunc,
+    Op.RINT: np.rint,
+    Op.WHERE: np.where,
+    Op.ABS: np.abs,
+    Op.SQUARE: np.square,
+    Op.AND: np.minimum,
+    Op.OR: np.maximum,
+    Op.NOT: lambda a: 1 - a,
+    Op.ALL: np.equal,
+    Op.ANY: lambda total, _count: total > 0,
+}
+
+COMPARISONS = frozenset({Op.LESS, Op.LESS_EQUAL, Op.EQUAL, Op.NOT_EQUAL})
+ALWAYS_WHOLE = COMPARISONS | {Op.FLOOR, Op.TRUNC, Op.RINT, Op.FLOOR_DIVIDE}
+NEVER_WHOLE = frozenset(
+    {Op.DIVIDE, Op.POWER, Op.HYPOT, Op.SQRT, Op.EXP, Op.LOG, Op.SIN, Op.COS, Op.TANH}
+)
+
+# A rule takes functions for the lesser and the greater of two, then each operand's low and high.
+# So one rule serves floats, which loops of single elements need for speed, and arrays.
+Rule: TypeAlias = Callable[..., tuple[Any, Any]]
+# The C library may round a little differently from numpy.
+_SLACK = 1e-14
+
+
+def _corners(less: Any, more: Any, p: Any, q: Any, r: Any, s: Any) -> tuple[Any, Any]:
+    return less(less(p, q), less(r, s)), more(more(p, q), more(r, s))
+
+
+def _widened(low: Any, high: Any) -> tuple[Any, Any]:
+    return low - _SLACK * abs(low), high + _SLACK * abs(high)
+
+
+def _size(_less: Any, more: Any, low: Any, high: Any) -> tuple[Any, Any]:
+    return more(more(low, -high), 0.0), more(-low, high)
+
+
+def _square(less: Any, more: Any, low: Any, high: Any) -> tuple[Any, Any]:
+    least, most = _size(less, more, low, high)
+    return least * least, most * most
+
+
+def _divide(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    low, high = _corners(less, more, al / bl, al / bh, ah / bl, ah / bh)
+    return low, np.where((bl > 0) | (bh < 0), high, np.inf)
+
+
+def _floor_divide(*bounds: Any) -> tuple[Any, Any]:
+    low, high = _divide(*bounds)
+    return np.ceil(low) - 1, np.floor(high)
+
+
+def _remainder(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    return less(bl, 0) + 0 * al, np.where((bl > 0) | (bh < 0), more(bh, 0) + 0 * ah, np.inf)
+
+
+def _whole_divide(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    low, high = _corners(less, more, al // bl, al // bh, ah // bl, ah // bh)
+    most, one_sign = more(-al, ah), (bl > 0) | (bh < 0)
+    return np.where(one_sign, low, -most * ((al < 0) | (bl < 0))), np.where(one_sign, high, most)
+
+
+def _whole_remainder(less: Any, more: Any, _al: Any, _ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    return less(bl + 1, 0), more(bh - 1, 0)
+
+
+def _power(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    least, most = _size(less, more, al, ah)
+    low, high = _widened(*_corners(less, more, least**bl, least**bh, most**bl, most**bh))
+    defined = (al >= 0) | ((bl == bh) & (bl % 1 == 0))
+    positive = (al >= 0) | ((bl == bh) & (bl % 2 == 0))
+    return np.where(positive, low, -high) + 0 * most + 0 * bl, np.where(defined, high, np.inf)
+
+
+def _hypot(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    a, b = _size(less, more, al, ah), _size(less, more, bl, bh)
+    return _widened(np.hypot(a[0], b[0]), np.hypot(a[1], b[1]))
+
+
+def _bitwise(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    top = np.exp2(np.frexp(more(more(-al, ah), more(-bl, bh)))[1])
+    return -top * (less(al, bl) < 0), top - 1
+
+
+def _bit_and(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    low, high = _bitwise(less, more, al, ah, bl, bh)
+    high = less(np.where(al >= 0, ah, high), np.where(bl >= 0, bh, high))
+    return low * (more(al, bl) < 0), high
+
+
+def _equal(_less: Any, _more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    return (al == bh) & (ah == bl), (al <= bh) & (bl <= ah)
+
+
+def _not_equal(*bounds: Any) -> tuple[Any, Any]:
+    always, ever = _equal(*bounds)
+    return 1 - ever, 1 - always
+
+
+def _rising(function: Callable[[Any], Any], *, exact: bool = True) -> Rule:
+    if exact:
+        return lambda _less, _more, low, high: (function(low), function(high))
+    return lambda _less, _more, low, high: _widened(function(low), function(high))
+
+
+def _within_one(_less: Any, _more: Any, low: Any, high: Any) -> tuple[Any, Any]:
+    return 0 * low - 1, 0 * high + 1
+
+
+# These need nothing of numpy's, and raise nothing on floats.
+QUICK_RULES: dict[Op, Rule] = {
+    Op.ADD: lambda _less, _more, al, ah, bl, bh: (al + bl, ah + bh),
+    Op.SUBTRACT: lambda _less, _more, al, ah, bl, bh: (al - bh, ah - bl),
+    Op.MULTIPLY: lambda less, more, al, ah, bl, bh: _corners(
+        less, more, al * bl, al * bh, ah * bl, ah * bh
+    ),
+    Op.MINIMUM: lambda less, _more, al, ah, bl, bh: (less(al, bl), less(ah, bh)),
+    Op.MAXIMUM: lambda _less, more, al, ah, bl, bh: (more(al, bl), more(ah, bh)),
+    Op.LESS: lambda _less, _more, al, ah, bl, bh: (ah < bl, al < bh),
+    Op.LESS_EQUAL: lambda _less, _more, al, ah, bl, bh: (ah <= bl, al <= bh),
+    Op.EQUAL: _equal,
+    Op.NOT_EQUAL: _not_equal,
+    Op.ABS: _size,
+    Op.SQUARE: _square,
+    Op.NOT: lambda _less, _more, low, high: (1 - high, 1 - low),
+    Op.WHERE: lambda less, more, _cl, _ch, al, ah, bl, bh: (less(al, bl), more(ah, bh)),
+    Op.ALL: _equal,
+    Op.ANY: lambda _less, _more, al, ah, _bl, _bh: (al > 0, ah > 0),
+}
+QUICK_RULES |= {Op.AND: QUICK_RULES[Op.MINIMUM], Op.OR: QUICK_RULES[Op.MAXIMUM]}
+RULES: dict[Op, Rule] = QUICK_RULES | {
+    Op.DIVIDE: _divide,
+    Op.FLOOR_DIVIDE: _floor_divide,
+    Op.REMAINDER: _remainder,
+    Op.WHOLE_DIVIDE: _whole_divide,
+    Op.WHOLE_REMAINDER: _whole_remainder,
+    Op.POWER: _power,
+    Op.HYPOT: _hypot,
+    Op.BIT_AND: _bit_and,
+    Op.BIT_OR: _bitwise,
+    Op.BIT_XOR: _bitwise,
+    Op.SQRT: _rising(np.sqrt),
+    Op.EXP: _rising(np.exp, exact=False),
+    Op.LOG: _rising(np.log, exact=False),
+    Op.SIN: _within_one,
+    Op.COS: _within_one,
+    Op.TANH: _within_one,
+    Op.FLOOR: _rising(np.floor),
+    Op.TRUNC: _rising(np.trunc),
+    Op.RINT: _rising(np.rint),
+}

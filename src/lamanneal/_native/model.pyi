@@ -1,0 +1,10 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamanneal._native.kernel import Kernel
+
+class ModelKernel(Kernel):
+    def __init__(self, **arguments: Any) -> None: ...
+    def values(self, x: Any, nodes: Any) -> NDArray[np.float64]: ...

@@ -1,0 +1,47 @@
+"""A compiled model."""
+
+cimport numpy as cnp
+from libc.stdint cimport int32_t
+from libc.string cimport memset
+
+from lamanneal cimport lam_context
+from lamanneal._native.core cimport lam_plan
+from lamanneal._native.kernel cimport Kernel
+
+import numpy as np
+
+cnp.import_array()
+
+cdef extern from "model/model.h" nogil:
+    size_t lam_model_kept_size(const void *data)
+    void lam_model_values(lam_context *, const double *, const int32_t *, size_t, double *)
+
+
+cdef class ModelKernel(Kernel):
+    def __init__(self, **arguments):
+        Kernel.__init__(self, "model", **arguments)
+
+    cdef size_t kept_scratch(self) noexcept:
+        return lam_model_kept_size(self.services.setup.data)
+
+    cdef void adapt(self, lam_plan *plan) noexcept:
+        # Most of a move's bytes are never touched, so its size says little about a page's cost.
+        plan.page_moves = min(64 + self.services.setup.x_length // 16, <size_t>65536)
+
+    def values(self, x, nodes):
+        cdef lam_context context
+        cdef cnp.ndarray state = np.zeros(self.services.setup.state_size, np.uint8)
+        cdef cnp.ndarray scratch = np.zeros(self.services.setup.scratch_size, np.uint8)
+        cdef cnp.ndarray wanted = np.ascontiguousarray(nodes, np.int32)
+        cdef cnp.ndarray found = np.zeros(wanted.size)
+        self.write(cnp.PyArray_DATA(state), x)
+        memset(&context, 0, sizeof(context))
+        context.data, context.scratch = self.services.setup.data, cnp.PyArray_DATA(scratch)
+        lam_model_values(
+            &context,
+            <double *>cnp.PyArray_DATA(state),
+            <int32_t *>cnp.PyArray_DATA(wanted),
+            wanted.size,
+            <double *>cnp.PyArray_DATA(found),
+        )
+        return found

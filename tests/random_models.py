@@ -1,0 +1,233 @@
+"""Random numpy functions over the whole table of operations, for models and numpy alike."""
+
+import random
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import sparse
+
+import lamanneal as la
+
+SPACES = {
+    "bits": la.Bits((3, 4)),
+    "labels": la.Choices(6, 4),
+    "table": la.Choices((2, 5), 3),
+    "subset": la.Subsets(7, 3),
+    "order": la.Permutations(6),
+    "amounts": la.Integers([-4, 0, 2, -9], [3, 7, 2, -1]),
+    "reals": la.Box([(-2, 3), (0.5, 2), (0, 1)]),
+    "none": la.Bits(0),
+    "lone": la.Choices((), 5),
+}
+
+
+def numbers(rng, shape=()):
+    """Whole, dyadic or Boolean, so that sums are exact in any order and ties are true ties."""
+    values = np.random.default_rng(rng.getrandbits(32)).integers(-3, 5, shape)
+    return rng.choice([values, values, values / 4, values > 0])
+
+
+def partner(rng, a, b, constant):
+    """Something that broadcasts against `a`."""
+    choice = rng.randrange(6)
+    if choice == 0 or not b.size:
+        return rng.choice([2, -3, 0, 0.5, True, 1])
+    if choice == 1:
+        return numbers(rng, a.shape[rng.randint(0, a.ndim) :])
+    if choice == 2 and a.size * b.size < 60:
+        return b.reshape((-1,) + (1,) * a.ndim)
+    if choice == 3:
+        return constant(numbers(rng, a.shape))
+    picks = [rng.randrange(b.size) for _ in range(a.size)]
+    return b.ravel()[np.array(picks, int).reshape(a.shape)]
+
+
+def whole(a):
+    return a if a.dtype.kind == "i" else np.clip(a, -50, 50).astype(int)
+
+
+def axis_of(rng, a):
+    return rng.randrange(-a.ndim, a.ndim) if a.ndim else None
+
+
+def index_into(rng, a, length):
+    """May be negative."""
+    return whole(a) % length - rng.choice([0, length // 2, length])
+
+
+def binary(function):
+    def step(rng, a, b, constant):
+        pair = [a, partner(rng, a, b, constant)]
+        return function(*pair[:: rng.choice([1, 1, -1])])
+
+    return step
+
+
+def unsigned(function):
+    """In a model, a divisor of zero has no sign."""
+    return lambda a, b: function(a, b + 0 * (b == b))
+
+
+def reduction(function):
+    def step(rng, a, b, constant):
+        axis = rng.choice([None, axis_of(rng, a), tuple(range(a.ndim))[::2]])
+        return function(a, axis=axis, keepdims=rng.random() < 0.2)
+
+    return step
+
+
+def product(rng, a, b, constant):
+    a = a.ravel() if not a.ndim else a
+    inner, choice = a.shape[-1], rng.randrange(6)
+    if choice == 0:
+        return a @ numbers(rng, (inner, rng.randint(1, 4)))
+    if choice == 1:
+        return np.dot(numbers(rng, (3, a.size)), a.ravel())
+    if choice == 2:
+        return constant(sparse.csr_array(1.0 * numbers(rng, (3, a.size)))) @ a.ravel()
+    if choice == 3:
+        return a.ravel() @ numbers(rng, (a.size, a.size)) @ a.ravel()
+    return a @ a.T if a.ndim < 3 else a.dot(a.ravel()[:inner])
+
+
+def looked_up(rng, a, b, constant):
+    choice = rng.randrange(6)
+    table = constant(numbers(rng, (4, 5))) if rng.random() < 0.6 else b.ravel()[np.arange(20).reshape(4, 5) % b.size]
+    rows = index_into(rng, a, 4)
+    if choice == 0:
+        return table[rows, index_into(rng, a.ravel()[::-1].reshape(a.shape), 5)]
+    if choice == 1:
+        return table[:, rows] if a.size < 15 else table[1, rows]
+    if choice == 2:
+        return table[rows.ravel(), np.arange(a.size) % 5]
+    return table[rows, ..., None] if choice == 3 and a.size < 15 else table.ravel()[rows]
+
+
+def by_loop(rng, a, b, constant):
+    entries, others = list(a.ravel()), list(b.ravel())
+    table = constant(numbers(rng, (3, 3)))
+    weights, choice = numbers(rng, len(entries)), rng.randrange(4)
+    if choice == 0:
+        return sum(w * (e != rng.choice(others)) for w, e in zip(weights, entries, strict=True)) + a.sum()
+    if choice == 1:
+        return np.stack([table[whole(e) % 3, whole(rng.choice(others)) % 3] for e in entries])
+    if choice == 2:
+        return sum(e * f for e in entries[:6] for f in entries[:6] + others[:2]) + a.sum()
+    total = a.sum()
+    for entry in entries:
+        total = np.maximum(total - 1, 0) / 2 + abs(1 * entry)
+    return total
+
+
+def sliced(rng, a, b, constant):
+    choices = [slice(None, None, -1), slice(1, None), slice(0, 0), -1, [0, -1, 0], None]
+    mask = np.arange(len(a)) % 2 == 0
+    return a[rng.choice([*choices, mask])]
+
+
+def counted(rng, a, b, constant):
+    bins = rng.choice([3, 3, 70])
+    weights = rng.choice([None, 1.0 * numbers(rng, a.size), partner(rng, a.ravel(), b, constant)])
+    weights = weights if np.shape(weights) == (a.size,) else None
+    return np.bincount(whole(a).ravel() % bins, weights, minlength=bins)[:5]
+
+
+def of_the_order(rng, x, constant):
+    order, table = x["order"], numbers(rng, (6, 6))
+    table = constant(table + table.T if rng.random() < 0.5 else table)
+    return rng.choice(
+        [
+            lambda: np.argsort(order),
+            lambda: order[order],
+            lambda: np.argsort(np.argsort(order[::-1])),
+            lambda: table[order[:-1], order[1:]].sum(),
+            lambda: table[order, np.roll(order, 1)].sum() / 4,
+            lambda: table[np.ix_(order, order)][:2],
+            lambda: (x["labels"][:, None] == x["labels"]) * table,
+            lambda: x["table"][..., None] == np.arange(3),
+        ]
+    )()
+
+
+EXACT_STEPS = [
+    *map(binary, [np.add, np.add, np.subtract, np.multiply, np.multiply, np.minimum, np.maximum]),
+    *map(binary, [np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal]),
+    *map(binary, [unsigned(np.floor_divide), np.remainder, np.bitwise_and, np.bitwise_or, np.bitwise_xor]),
+    *map(reduction, [np.sum, np.sum, np.min, np.max, np.ptp, np.any, np.all, np.count_nonzero]),
+    product,
+    looked_up,
+    looked_up,
+    by_loop,
+    sliced,
+    counted,
+    lambda rng, a, b, c: np.where(a, partner(rng, a, b, c), partner(rng, a, b, c)),
+    lambda rng, a, b, c: np.clip(a, -1, 2),
+    lambda rng, a, b, c: rng.choice([abs, np.square, np.negative, np.invert, np.sign])(a),
+    lambda rng, a, b, c: rng.choice([np.floor, np.ceil, np.rint, np.logical_not])(a),
+    lambda rng, a, b, c: a.astype(rng.choice([bool, float])),
+    lambda rng, a, b, c: whole(a).astype(rng.choice([np.int8, np.uint8, np.int32])) * 3 // 2,
+    lambda rng, a, b, c: np.clip(whole(a), -4, 4) ** rng.choice([0, 3, abs(whole(a)) % 3]),
+    lambda rng, a, b, c: np.cumsum(a, axis_of(rng, a)),
+    lambda rng, a, b, c: np.diff(a, axis=axis_of(rng, a)),
+    lambda rng, a, b, c: rng.choice([np.maximum, np.minimum]).accumulate(a, axis=axis_of(rng, a)),
+    lambda rng, a, b, c: rng.choice([a.T, a.reshape(-1, 1), np.roll(a, 2, axis_of(rng, a))]),
+    lambda rng, a, b, c: np.stack([a, a[::-1] if a.ndim else a], axis=-1).transpose(),
+    lambda rng, a, b, c: np.concatenate([a.ravel(), [1], b.ravel()[:3]]),
+    lambda rng, a, b, c: sliding_window_view(a, 2, axis=axis_of(rng, a)).sum(axis=-1),
+]
+# What these give is not exact, so only smooth steps may follow.
+ROUNDED_STEPS = [
+    *map(binary, [unsigned(np.true_divide), np.hypot]),
+    *map(reduction, [np.mean, np.var, np.std]),
+    lambda rng, a, b, c: rng.choice([np.sqrt, np.log, np.sin, np.cos, np.tanh])(a * 1.0),
+    lambda rng, a, b, c: np.exp(np.clip(a, -3, 3) * 1.0),
+    lambda rng, a, b, c: (a + 0.0) ** rng.choice([0.5, -1, 1.5, 3]),
+    lambda rng, a, b, c: a * 0.37 + 0.1,
+    lambda rng, a, b, c: np.where(a > 0, a * 0.1, np.inf),
+]
+SMOOTH_STEPS = [
+    *map(binary, [np.add, np.subtract, np.multiply, np.minimum, np.maximum]),
+    *map(reduction, [np.sum, np.max, np.mean]),
+    lambda rng, a, b, c: rng.choice([abs, np.square, np.cumsum])(a),
+    lambda rng, a, b, c: np.bincount(whole(b).sum()[None] % 70, a.sum()[None], minlength=70)[:4],
+]
+
+
+class RandomFunction:
+    """Several arrays computed from a state. Steps that numpy refuses are left out."""
+
+    def __init__(self, seed, steps=10):
+        self.seed, self.steps, self.skipped = seed, steps, set()
+        model = la.Model()
+        self.x = {name: model.variable(name, space) for name, space in SPACES.items()}
+        self(la.anneal(model, 0, seed=0).x, np.asarray, learn=True)
+        self.model = model
+
+    def __call__(self, x, constant=lambda values: values, learn=False):
+        if learn:
+            constant = lambda values: values  # noqa: E731
+        rng = random.Random(self.seed)
+        exact = [x[name] for name in rng.sample(sorted(SPACES.keys() - {"reals"}), 3)]
+        exact += [np.floor(x["reals"] * 4) / 4, of_the_order(rng, x, constant)]
+        rounded = [x["reals"]]
+        for number in range(self.steps):
+            own = random.Random(self.seed * 1000 + number)
+            kind = own.choice(["exact"] * 6 + ["rounded", "smooth"])
+            steps = {"exact": EXACT_STEPS, "rounded": ROUNDED_STEPS, "smooth": SMOOTH_STEPS}[kind]
+            source = rounded if kind == "smooth" else exact
+            a, b = own.choice(source[-3:] + source), own.choice(exact)
+            if number in self.skipped:
+                continue
+            try:
+                with np.errstate(all="ignore"):
+                    made = own.choice(steps)(own, a, b, constant)
+                made = made if hasattr(made, "dtype") else np.int64(made)
+                if learn and (made.size > 200 or made.dtype in (np.float16, np.float32)):
+                    raise ValueError
+            except (ValueError, TypeError, IndexError, ZeroDivisionError, OverflowError):
+                if not learn:
+                    raise
+                self.skipped.add(number)
+                continue
+            (exact if kind == "exact" else rounded).append(made)
+        return exact[3:] + rounded[1:]
