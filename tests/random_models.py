@@ -92,7 +92,11 @@ def product(rng, a, b, constant):
 
 def looked_up(rng, a, b, constant):
     choice = rng.randrange(6)
-    table = constant(numbers(rng, (4, 5))) if rng.random() < 0.6 else b.ravel()[np.arange(20).reshape(4, 5) % b.size]
+    table = (
+        constant(numbers(rng, (4, 5)))
+        if rng.random() < 0.6
+        else b.ravel()[np.arange(20).reshape(4, 5) % b.size]
+    )
     rows = index_into(rng, a, 4)
     if choice == 0:
         return table[rows, index_into(rng, a.ravel()[::-1].reshape(a.shape), 5)]
@@ -108,7 +112,10 @@ def by_loop(rng, a, b, constant):
     table = constant(numbers(rng, (3, 3)))
     weights, choice = numbers(rng, len(entries)), rng.randrange(4)
     if choice == 0:
-        return sum(w * (e != rng.choice(others)) for w, e in zip(weights, entries, strict=True)) + a.sum()
+        return (
+            sum(w * (e != rng.choice(others)) for w, e in zip(weights, entries, strict=True))
+            + a.sum()
+        )
     if choice == 1:
         return np.stack([table[whole(e) % 3, whole(rng.choice(others)) % 3] for e in entries])
     if choice == 2:
@@ -152,7 +159,10 @@ def of_the_order(rng, x, constant):
 EXACT_STEPS = [
     *map(binary, [np.add, np.add, np.subtract, np.multiply, np.multiply, np.minimum, np.maximum]),
     *map(binary, [np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal]),
-    *map(binary, [unsigned(np.floor_divide), np.remainder, np.bitwise_and, np.bitwise_or, np.bitwise_xor]),
+    *map(
+        binary,
+        [unsigned(np.floor_divide), np.remainder, np.bitwise_and, np.bitwise_or, np.bitwise_xor],
+    ),
     *map(reduction, [np.sum, np.sum, np.min, np.max, np.ptp, np.any, np.all, np.count_nonzero]),
     product,
     looked_up,

@@ -45,7 +45,9 @@ def assignment(name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def knapsack(name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Profits, weights by dimension and item, and capacities: the first instance of its file."""
     _, items, dimensions, _, *rest = numbers("knapsack", f"{name.split('-')[0]}.txt")
-    profits, weights, capacities, _ = np.split(rest, np.cumsum([items, dimensions * items, dimensions]))
+    profits, weights, capacities, _ = np.split(
+        rest, np.cumsum([items, dimensions * items, dimensions])
+    )
     return profits, weights.reshape(dimensions, items), capacities
 
 
@@ -77,7 +79,14 @@ class Roster(NamedTuple):
     over: np.ndarray
 
 
-LIMITS = "most_minutes least_minutes most_in_a_row least_in_a_row least_off most_weekends".split()
+LIMITS = [
+    "most_minutes",
+    "least_minutes",
+    "most_in_a_row",
+    "least_in_a_row",
+    "least_off",
+    "most_weekends",
+]
 
 
 def roster(name: str) -> Roster:
@@ -102,7 +111,9 @@ def roster(name: str) -> Roster:
         days_off[nurse[key], [*map(int, off)]] = True
     for section, is_for in ("SHIFT_ON_REQUESTS", True), ("SHIFT_OFF_REQUESTS", False):
         for key, day, which, weight in sections[section]:
-            unmet[nurse[key], int(day)] += int(weight) * ((np.arange(kinds) == shift[which]) != is_for)
+            unmet[nurse[key], int(day)] += int(weight) * (
+                (np.arange(kinds) == shift[which]) != is_for
+            )
     cover = np.zeros((3, days, kinds), int)
     for day, which, *values in sections["COVER"]:
         cover[:, int(day), shift[which]] = [*map(int, values)]

@@ -55,7 +55,9 @@ def diversity(n: int = 500, chosen: int = 50) -> Statement:
 
 def seating(guests: int = 120, tables: int = 15) -> Statement:
     rng = np.random.default_rng(0)
-    liking = np.triu(rng.integers(-5, 10, (guests, guests)) * (rng.random((guests, guests)) < 0.2), 1)
+    liking = np.triu(
+        rng.integers(-5, 10, (guests, guests)) * (rng.random((guests, guests)) < 0.2), 1
+    )
     return Statement(
         la.Choices(guests, tables),
         lambda table, _: -(liking * (table[:, None] == table)).sum(),

@@ -29,13 +29,19 @@ def report() -> None:
         yield "le450_15a in 15 colours: conflicts", shown(costs(problems.coloring()))
         yield "G14 in equal halves: edges cut", shown(costs(problems.bisection()))
         makespans, best = costs(problems.flow_shop()), best_known()["tfs051"]
-        yield "tfs051: above the best known", f"{fmean(makespans) / best - 1:.2%} ({shown(makespans)})"
+        yield (
+            "tfs051: above the best known",
+            f"{fmean(makespans) / best - 1:.2%} ({shown(makespans)})",
+        )
         gaps = [
             solve(problems.tardiness(number), 0) / max(instances.tardiness(number)[1], 1) - 1
             if instances.tardiness(number)[1]
             else solve(problems.tardiness(number), 0)
             for number in TARDINESS
         ]
-        yield "Ten instances of wt100: above the best known", f"{fmean(gaps):.3%}, at worst {max(gaps):.3%}"
+        yield (
+            "Ten instances of wt100: above the best known",
+            f"{fmean(gaps):.3%}, at worst {max(gaps):.3%}",
+        )
 
     print_table(["Problem", f"After {SECONDS} s"], rows())

@@ -29,7 +29,10 @@ def against_python() -> None:
         ratios = []
         for name, make in problems.TIMED.items():
             statement = make()
-            model, function = statement.with_penalties(), la.Problem(statement.penalized, statement.space)
+            model, function = (
+                statement.with_penalties(),
+                la.Problem(statement.penalized, statement.space),
+            )
             la.anneal(model, 1)
             lengths = [la.anneal(each, time_limit=0.3).iterations for each in (model, function)]
             ours, python = nanoseconds((model, lengths[0]), (function, lengths[1]))
@@ -64,7 +67,10 @@ def against_native() -> None:
     rng = np.random.default_rng(0)
     few = sparse.csr_array(rng.integers(-9, 10, (2000, 2000)) * (rng.random((2000, 2000)) < 0.005))
     races = {
-        "Colouring le450_15a, against the example in C": (problems.coloring().with_penalties(), in_c),
+        "Colouring le450_15a, against the example in C": (
+            problems.coloring().with_penalties(),
+            in_c,
+        ),
         "`x @ Q @ x`, 500 dense, against `QUBO`": quadratic(rng.normal(size=(500, 500))),
         "`x @ Q @ x`, 2000 sparse, against `QUBO`": quadratic(few),
         "`d[x[:-1], x[1:]].sum()`, 1000 cities against 100": (path(1000), path(100)),
@@ -92,7 +98,10 @@ def dense_form(model: la.Model, terms: int) -> Any:
 
 
 def gaps(model: la.Model, terms: int) -> Any:
-    rng, x = np.random.default_rng(0), model.variable("x", la.Box([(0, 1)] * (terms // 10)))
+    rng, x = (
+        np.random.default_rng(0),
+        model.variable("x", la.Box(np.tile([0, 1], (terms // 10, 1)))),
+    )
     u, v = rng.integers(len(x), size=(2, terms))
     return np.maximum(abs(x[u] - x[v]) - rng.random(terms), 0).sum()
 
@@ -130,7 +139,9 @@ def building() -> None:
         cells = [name, f"{BUILDS[name][1]:,}"]
         for terms in BUILDS[name][1], 10 * BUILDS[name][1]:
             code = f"from models.speed import build_once; build_once({name!r}, {terms})"
-            printed = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parents[1])
+            printed = subprocess.check_output(
+                [sys.executable, "-c", code], cwd=Path(__file__).parents[1]
+            )
             seconds, megabytes = map(float, printed.split())
             cells += [f"{seconds:.2f}", f"{megabytes:,.0f}"]
         return cells

@@ -108,7 +108,8 @@ void model_undo(model_evaluator *);
 void model_move_slot(model_evaluator *, size_t slot, double value);
 void model_keep_slots(model_evaluator *);
 void model_reset_slots(model_evaluator *);
-double model_pairs_value(const model_program *, const model_value *, const model_node *, int on_grid);
+double model_pairs_value(const model_program *, const model_value *, const model_node *,
+                         int on_grid);
 
 LAM__INLINE void model_wake(model_evaluator *self, size_t id, size_t bucket) {
     model_value *woken = &self->sheet.values[id];
@@ -142,8 +143,8 @@ LAM__INLINE size_t model_bin(const model_program *program, const model_node *ite
 
 LAM__INLINE double model_step(const model_program *program, const model_path *path, double from,
                               double to) {
-    return program->tables[path->start + path->from_stride * (int64_t)from +
-                           path->to_stride * (int64_t)to];
+    return program
+        ->tables[path->start + path->from_stride * (int64_t)from + path->to_stride * (int64_t)to];
 }
 
 #endif

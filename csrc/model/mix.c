@@ -1,7 +1,15 @@
 #include "mix.h"
 
 #include <stdlib.h>
-#define TUNE(n,d) ({static double v=-1; if(v<0){const char*e=getenv(n); v=e?atof(e):d;} v;})
+#define TUNE(n, d)                                                                                 \
+    ({                                                                                             \
+        static double v = -1;                                                                      \
+        if (v < 0) {                                                                               \
+            const char *e = getenv(n);                                                             \
+            v = e ? atof(e) : d;                                                                   \
+        }                                                                                          \
+        v;                                                                                         \
+    })
 
 /* A burst takes about this much work. */
 #define BURST_WORK 1000

@@ -12,7 +12,15 @@
 
 /* A move that changes no cost pays this much of its allowance, for crossing a plateau. */
 #include <stdlib.h>
-#define TUNE(n,d) ({static double v=-1; if(v<0){const char*e=getenv(n); v=e?atof(e):d;} v;})
+#define TUNE(n, d)                                                                                 \
+    ({                                                                                             \
+        static double v = -1;                                                                      \
+        if (v < 0) {                                                                               \
+            const char *e = getenv(n);                                                             \
+            v = e ? atof(e) : d;                                                                   \
+        }                                                                                          \
+        v;                                                                                         \
+    })
 #define PLATEAU_PAYOFF TUNE("PLATEAU_PAYOFF", 0.1)
 /* From a forbidden state, one move in this many is made though it breaks more. */
 enum { RECKLESS = 16 };
@@ -234,8 +242,8 @@ static void follow(const model *self, void *scratch, const void *state) {
     space->source = (move_source){.moves = &self->moves,
                                   .tallies = &space->tallies,
                                   .previews = self->previews,
- .x = state,
- .caches = space->evaluator.caches,
+                                  .x = state,
+                                  .caches = space->evaluator.caches,
                                   .symmetric = space->source.symmetric};
     aim(self, space);
     space->live = state;
@@ -325,7 +333,8 @@ static double try_move(lam_context *context, const double *x, model_move *move) 
 }
 
 /* For a move of one or two changes: a number that its difference cannot be below. */
-LAM__INLINE double least_delta(const workspace *space, const model_change *changes, uint32_t count) {
+LAM__INLINE double least_delta(const workspace *space, const model_change *changes,
+                               uint32_t count) {
     const move_source *source = &space->source;
     const double margin = source->previews[changes[0].cell].margin;
     double least = model_preview_of(source, changes[0]) - space->lessons->slack;

@@ -58,7 +58,8 @@ static int flip_likely_with(const move_source *from, lam_rng *rng, model_move *m
 }
 
 static double step_length(const move_source *from, lam_rng *rng, size_t cell) {
-    double octaves = OCTAVES_A_KIND * (double)from->kind->parameter + lam_below(rng, OCTAVES_A_KIND);
+    double octaves =
+        OCTAVES_A_KIND * (double)from->kind->parameter + lam_below(rng, OCTAVES_A_KIND);
     double size = ldexp(from->moves->high[cell] - from->moves->low[cell], -1 - (int)octaves);
     double length = size * lam_normal(rng);
     return from->block->is_real ? length : copysign(floor(fabs(length)) + 1, length);

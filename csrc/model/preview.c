@@ -2,7 +2,8 @@
 
 static int has_direct_slot(const model_program *program, const model_node *node) {
     for (uint32_t k = node->first_special; k < node[1].first_edge; k++)
-        if (program->edges[k].bucket == TO_SLOT && program->slots[program->edges[k].target].gain != 0)
+        if (program->edges[k].bucket == TO_SLOT &&
+            program->slots[program->edges[k].target].gain != 0)
             return 1;
     return 0;
 }
@@ -52,7 +53,8 @@ model_preview *model_previews_create(const model_program *program, lam_setup *se
             if (edge.bucket == TO_SLOT)
                 add_slot(&previews[cell], program, cell, edge.target);
             else if (edge.bucket == TO_INDICATORS)
-                gains += add_family(&previews[cell], program, &program->families[edge.target], gains);
+                gains +=
+                    add_family(&previews[cell], program, &program->families[edge.target], gains);
         }
     }
     return setup->error ? NULL : previews;

@@ -26,8 +26,8 @@ LAM__INLINE double model_preview_change(const model_preview *self, const double 
         return (value - old) * (self->gain + self->slot_gain * *cache);
     const int64_t from = (int64_t)(old - low), to = (int64_t)(value - low);
     double delta = self->gain * (value - old);
-    delta += self->slot_gain *
-             (self->has_equalities ? cache[to] - cache[from] : (value - old) * *cache);
+    delta +=
+        self->slot_gain * (self->has_equalities ? cache[to] - cache[from] : (value - old) * *cache);
     return self->by_value ? delta + (self->by_value[to] - self->by_value[from]) : delta;
 }
 

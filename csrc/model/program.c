@@ -129,10 +129,10 @@ static void add_edges(model_program *self, const uint32_t *family_of) {
         const model_edge wake = {id, self->bucket_of[id], 0};
         if (family_of[id])
             add_edge(self, (int32_t)id, 1, (model_edge){family_of[id] - 1, TO_INDICATORS, 0});
-        int reads = node->op <= OP_WHERE                             ? 3
-                    : node->op == OP_ITEM                            ? 2
+        int reads = node->op <= OP_WHERE                                  ? 3
+                    : node->op == OP_ITEM                                 ? 2
                     : node->op == OP_GATHER || node->op >= OP_RUNNING_SUM ? node->op < OP_INDICATOR
-                                                                     : 0;
+                                                                          : 0;
         const int32_t operands[] = {node->a, node->b, node->c};
         for (int k = 0; k < reads && operands[k] >= 0; k++)
             add_edge(self, operands[k], 0, wake);

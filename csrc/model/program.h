@@ -48,7 +48,15 @@ typedef enum model_op {
     OP_RUNNING_MINIMUM,
     OP_INDICATOR,
     OP_PAIRS,
-    OP_PATH
+    OP_PATH,
+    /* These are compiled away. */
+    OP_ABS,
+    OP_SQUARE,
+    OP_LOOKUP,
+    OP_NOT_EQUAL,
+    OP_AND,
+    OP_OR,
+    OP_NOT
 } model_op;
 
 /* What a sum does with its total. */

@@ -43,7 +43,8 @@ static void link_reader(model_evaluator *self, uint32_t id) {
 
 static void relink_reader(model_evaluator *self, uint32_t id) {
     const model_reader old = self->readers[self->program->nodes[id].c + 1];
-    *(old.previous ? &self->readers[old.previous].next : &self->first_reader[old.source]) = old.next;
+    *(old.previous ? &self->readers[old.previous].next : &self->first_reader[old.source]) =
+        old.next;
     self->readers[old.next].previous = old.previous;
     link_reader(self, id);
 }
@@ -89,7 +90,8 @@ LAM__INLINE void set_indicator(model_evaluator *self, const model_family *family
         model_set(self, (size_t)id, value);
 }
 
-void model_follow_directly(model_evaluator *self, const model_node *node, double old, double value) {
+void model_follow_directly(model_evaluator *self, const model_node *node, double old,
+                           double value) {
     const model_edge *edge = self->program->edges + node->first_special;
     for (const model_edge *end = self->program->edges + node[1].first_edge; edge < end; edge++)
         if (edge->bucket == TO_SLOT) {
@@ -108,7 +110,8 @@ static void wake_readers(model_evaluator *self, size_t id) {
         model_wake(self, readers[number].id, self->program->bucket_of[readers[number].id]);
 }
 
-LAM__INLINE void wake_users(model_evaluator *self, size_t id, const model_node *node, double change) {
+LAM__INLINE void wake_users(model_evaluator *self, size_t id, const model_node *node,
+                            double change) {
     const model_edge *edge = self->program->edges + node->first_edge;
     const model_edge *const end = self->program->edges + node->first_special;
     self->work += node->first_special - node->first_edge;
@@ -207,7 +210,9 @@ LAM__INLINE void update_line(model_evaluator *self, size_t bucket, const uint32_
         first = *at < first ? *at : first;
         last = *at > last ? *at : last;
     }
-    const double nothing = op == OP_RUNNING_SUM ? 0 : op == OP_RUNNING_MAXIMUM ? -INFINITY : INFINITY;
+    const double nothing = op == OP_RUNNING_SUM       ? 0
+                           : op == OP_RUNNING_MAXIMUM ? -INFINITY
+                                                      : INFINITY;
     double running = first == start ? nothing : values[first - 1].value;
     int changed = 0;
     for (size_t id = first; id < after && (changed || id <= last); id++) {

@@ -1,4 +1,5 @@
-/* Zeros and ones, with exactly k ones. A move exchanges a one and a zero. Arguments: `n` and `k`. */
+/* Zeros and ones, with exactly k ones. A move exchanges a one and a zero. Arguments: `n` and `k`.
+ */
 #include "space.h"
 
 typedef struct subsets {

@@ -20,8 +20,13 @@ def check_space(space: Any, name: str) -> ArraySpace:
             f"not {space!r:.60}"
         )
     low, high = space._bounds()
-    if not isinstance(space, Box) and max(-float(np.min(low, initial=0)), np.max(high, initial=0)) > LARGEST_CELL:
-        raise ValueError(f"{name} has whole numbers past 2**52, which would not be exact: use a Box")
+    if (
+        not isinstance(space, Box)
+        and max(-float(np.min(low, initial=0)), np.max(high, initial=0)) > LARGEST_CELL
+    ):
+        raise ValueError(
+            f"{name} has whole numbers past 2**52, which would not be exact: use a Box"
+        )
     return space
 
 
@@ -40,7 +45,9 @@ class Layout:
     def _bounds(self) -> NDArray[np.float64]:
         bounds = np.empty((2, self.cells))
         for space, cells in self.parts():
-            bounds[0, cells.start : cells.stop], bounds[1, cells.start : cells.stop] = space._bounds()
+            bounds[0, cells.start : cells.stop], bounds[1, cells.start : cells.stop] = (
+                space._bounds()
+            )
         return bounds
 
     @property
@@ -80,5 +87,7 @@ class Layout:
                 raise ValueError("a saved state holds a fraction in place of a whole number")
 
     def identity(self) -> dict[str, Any]:
-        shapes = {f"{name} {type(space).__name__}": space.shape for name, space in self.spaces.items()}
+        shapes = {
+            f"{name} {type(space).__name__}": space.shape for name, space in self.spaces.items()
+        }
         return shapes | {"low": self.low, "high": self.high}

@@ -9,12 +9,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._model.graph import Graph, Ids
+from lamanneal._model.ops import Op
+from lamanneal._native.scalars import Node, quick
 
 # By ufunc, or by (ufunc, method); and by numpy function.
 UFUNCS: dict[Any, Callable[..., Any]] = {}
 FUNCTIONS: dict[Any, Callable[..., Any]] = {}
+_INTEGERS = frozenset({int, np.int64, np.int32})
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+# What single elements can do in a fraction of a microsecond.
+_QUICK: dict[Any, Op] = {
+    np.add: Op.ADD,
+    np.subtract: Op.SUBTRACT,
+    np.multiply: Op.MULTIPLY,
+    np.true_divide: Op.DIVIDE,
+    np.minimum: Op.MINIMUM,
+    np.maximum: Op.MAXIMUM,
+    np.hypot: Op.HYPOT,
+    np.less: Op.LESS,
+    np.less_equal: Op.LESS_EQUAL,
+    np.equal: Op.EQUAL,
+    np.not_equal: Op.NOT_EQUAL,
+    np.bitwise_and: Op.AND,
+    np.bitwise_or: Op.OR,
+    np.invert: Op.NOT,
+    np.absolute: Op.ABS,
+    np.square: Op.SQUARE,
+    np.sqrt: Op.SQRT,
+}
 _WAY_OUT = (
     "the operations are listed in docs/models.md; for any other, look its values up in a table, as "
     "in model.constant(table)[e], or pass a Python cost to la.Problem"
@@ -31,11 +54,15 @@ def implements(*targets: Any) -> Callable[[_Function], _Function]:
 
 
 def _operators(ufunc: np.ufunc) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    op = _QUICK.get(ufunc, Op.CONSTANT)
+
     def forward(self: "Expression", other: Any) -> Any:
-        return UFUNCS[ufunc](self, other)
+        made = quick(op, self, other)
+        return UFUNCS[ufunc](self, other) if made is None else made
 
     def reflected(self: "Expression", other: Any) -> Any:
-        return UFUNCS[ufunc](other, self)
+        made = quick(op, other, self)
+        return UFUNCS[ufunc](other, self) if made is None else made
 
     return forward, reflected
 
@@ -59,7 +86,7 @@ def _method_of_many(function: Callable[..., Any]) -> Callable[..., Any]:
 class Expression:
     """An array whose entries depend on a model's variables. It behaves as the numpy array would."""
 
-    __slots__ = ("_graph", "dtype")
+    __slots__ = ()
     __array_priority__ = 1000
     _graph: Graph
     dtype: np.dtype[Any]
@@ -85,6 +112,9 @@ class Expression:
         return FUNCTIONS[np.transpose](self)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if method == "__call__" and not options and ufunc in _QUICK:
+            if (made := quick(_QUICK[ufunc], *inputs)) is not None:
+                return made
         implementation = UFUNCS.get(ufunc if method == "__call__" else (ufunc, method))
         if implementation is None or options:
             name = ufunc.__name__ + ("" if method == "__call__" else f".{method}")
@@ -128,10 +158,10 @@ class Expression:
         return UFUNCS[np.positive](self)
 
     def __abs__(self) -> Any:
-        return UFUNCS[np.absolute](self)
+        return np.absolute(self)
 
     def __invert__(self) -> Any:
-        return UFUNCS[np.invert](self)
+        return np.invert(self)
 
     def __divmod__(self, other: Any) -> tuple[Any, Any]:
         return self // other, self % other
@@ -206,24 +236,22 @@ class Expression:
 class Array(Expression):
     """A node for each entry."""
 
-    __slots__ = ("_nodes",)
+    __slots__ = ("_graph", "_nodes", "dtype")
     _nodes: Ids
 
     def __init__(self, graph: Graph, nodes: Ids, dtype: np.dtype[Any]) -> None:
         self._graph, self._nodes, self.dtype = graph, nodes, dtype
 
+    def __getitem__(self, key: Any) -> Any:
+        for part in key if type(key) is tuple else (key,):
+            if type(part) not in _INTEGERS:
+                return FUNCTIONS["getitem"](self, key)
+        return from_nodes(self._graph, self._nodes[key], self.dtype)
 
-class Scalar(Expression):
-    """One node. It carries its own range, which keeps loops over single elements quick."""
 
-    __slots__ = ("_high", "_low", "_node", "_whole")
+class Scalar(Node, Expression):
+    __slots__ = ()
     shape = ()
-
-    def __init__(
-        self, graph: Graph, node: int, dtype: np.dtype[Any], low: float, high: float, whole: bool
-    ) -> None:
-        self._graph, self._node, self.dtype = graph, node, dtype
-        self._low, self._high, self._whole = low, high, whole
 
     @property
     def _nodes(self) -> Ids:
@@ -234,14 +262,15 @@ class Scalar(Expression):
 class Constant(Expression):
     """A private copy of a dense or sparse array. It gets nodes only when they are needed."""
 
-    __slots__ = ("_values",)
+    __slots__ = ("_graph", "_values", "dtype")
 
     def __init__(self, graph: Graph, values: Any) -> None:
         self._graph, self._values, self.dtype = graph, values, values.dtype
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(self._values.shape)
+        shape: tuple[int, ...] = self._values.shape
+        return shape
 
     @property
     def _dense(self) -> NDArray[Any]:

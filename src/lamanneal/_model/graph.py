@@ -18,6 +18,7 @@ from lamanneal._model.ops import (
     RULES,
     Op,
 )
+from lamanneal._native.scalars import Tape
 
 Ids: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]
@@ -28,9 +29,9 @@ MOST_ELEMENTS = 100_000_000
 SUM_SLACK = 1e-12
 
 
-class Graph:
+class Graph(Tape):
     def __init__(self) -> None:
-        self.count = self.term_count = self.table_length = 0
+        self.term_count = self.table_length = 0
         self.op = np.zeros(0, np.uint8)
         self.operands = np.zeros((0, 3), np.int32)
         self.low, self.high = np.zeros(0), np.zeros(0)  # both hold a constant's value
@@ -38,15 +39,17 @@ class Graph:
         self.terms: list[tuple[Ids, Ids, Floats]] = []  # each term's node, operand and weight
         self.tables: list[Floats] = []
         self.permutations: dict[int, int] = {}  # runs of nodes that are one: first node, length
-        # Nodes made one at a time wait here, since a write to an array takes longer than a node.
-        self.waiting: list[tuple[int, int, int, int, float, float, bool]] = []
         # What has been made before, by a key of its maker's.
         self.memo: dict[Any, Any] = {}
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __reduce__(self) -> tuple[Any, ...]:
         self.flush()
         columns = {name: getattr(self, name)[: self.count] for name in _COLUMNS}
-        return vars(self) | columns | {"memo": {}}
+        return Graph, (), vars(self) | columns | {"memo": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.count = len(self.op)
 
     @property
     def size(self) -> int:
@@ -71,12 +74,13 @@ class Graph:
 
     def flush(self) -> None:
         if self.waiting:
-            first, rows = self.count - len(self.waiting), np.array(self.waiting, np.float64)
+            first, rows = self.count - self.waiting, self.rows[: self.waiting]
             self._make_room(first)
             new = slice(first, self.count)
             self.op[new], self.operands[new] = rows[:, 0], rows[:, 1:4]
             self.low[new], self.high[new], self.whole[new] = rows[:, 4:].T
-            self.waiting.clear()
+            self.waiting = 0
+            self.reserve(0)
 
     def add(self, op: Op, operands: list[Any], low: Any, high: Any, whole: Any) -> Ids:
         """Nodes in the shape that all the arguments broadcast to."""
@@ -113,7 +117,7 @@ class Graph:
         for each in operands if op not in ALWAYS_WHOLE else ():
             whole = whole & self.whole[each]
         with np.errstate(all="ignore"):
-            low, high = RULES[op](np.minimum, np.maximum, *bounds)
+            low, high = RULES[op](*bounds)
             if op in COMPARISONS:
                 tame = np.isfinite(bounds[0] + bounds[1]) & np.isfinite(bounds[2] + bounds[3])
                 low, high = low * tame, np.maximum(high, ~tame)
@@ -124,6 +128,7 @@ class Graph:
         self.reserve(count + len(rows))
         self.flush()
         weights = np.broadcast_to(np.asarray(weights, np.float64), rows.shape)
+        operands, weights = self._without_factors(operands, weights)
         key = fingerprint("sums", count, rows, operands, weights)
         if key in self.memo:
             made: Ids = self.memo[key]
@@ -141,6 +146,16 @@ class Graph:
             made = self.memo[key] = self.add(Op.SUM, [], bounds[0], bounds[1], whole)
         self._add_terms(made[rows], operands, weights)
         return made
+
+    def _without_factors(self, operands: Ids, weights: Floats) -> tuple[Ids, Floats]:
+        """(w * e).sum() is the commonest model of all, and this way needs no nodes for w."""
+        if not len(operands) or (self.op[operands] != Op.MULTIPLY).any() or (weights != 1).any():
+            return operands, weights
+        for side in (0, 1):
+            factors = self.operands[operands, side]
+            if (self.op[factors] == Op.CONSTANT).all():
+                return self.operands[operands, 1 - side], self.low[factors]
+        return operands, weights
 
     def groups(self, members: Ids) -> Ids:
         """A node that stands for each row of `members`."""

@@ -70,7 +70,9 @@ class Model(NativeProblem):
 
     def _set_objective(self, objective: Any, sign: float) -> None:
         if callable(objective):
-            raise TypeError("the objective must be an expression: call the function on the variables")
+            raise TypeError(
+                "the objective must be an expression: call the function on the variables"
+            )
         expression = operand(self._graph, objective)
         if expression.size != 1:
             raise ValueError(
@@ -114,7 +116,9 @@ class Model(NativeProblem):
         return np.concatenate([np.zeros(0, np.int32), *self._cells])
 
     def _create_kernel(self) -> Kernel:
-        permutations = [cells for space, cells in self._layout.parts() if isinstance(space, Permutations)]
+        permutations = [
+            cells for space, cells in self._layout.parts() if isinstance(space, Permutations)
+        ]
         arrays = compile_objective(
             self._graph, self._variables, permutations, self._objective, self._sign
         )
@@ -126,7 +130,9 @@ class Model(NativeProblem):
         spans = np.minimum(layout.high - layout.low, 20)
         count = 0.0
         for space, cells in layout.parts():
-            count += 10 * space.n if isinstance(space, Box) else spans[cells.start : cells.stop].sum()
+            count += (
+                10 * space.n if isinstance(space, Box) else spans[cells.start : cells.stop].sum()
+            )
         return max(int(count), 1)
 
     def _default_iterations(self) -> int:
@@ -137,7 +143,12 @@ class Model(NativeProblem):
 
     def _uphill_hints(self) -> UphillHints:
         import os
-        return UphillHints(float(os.environ.get("FIRST",0.2)), float(os.environ.get("LAST",0.03)) / self._neighbours(), float(os.environ.get("PERIOD",math.nan))*self._neighbours())
+
+        return UphillHints(
+            float(os.environ.get("FIRST", 0.2)),
+            float(os.environ.get("LAST", 0.03)) / self._neighbours(),
+            float(os.environ.get("PERIOD", math.nan)) * self._neighbours(),
+        )
 
     def _can_forbid(self) -> bool:
         return bool(self._kernel.arguments["hazard"] >= 0)

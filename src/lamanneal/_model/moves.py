@@ -70,7 +70,9 @@ def _kinds(block: Block, binary: bool, has_pairs: bool) -> list[tuple[Move, int]
         chosen = [move for name in names for move in moves.get(name, [Move.REVERSE])]
         return [(move, reach) for move in dict.fromkeys(chosen) for reach in reaches]
     exchanges = [(Move.EXCHANGE, 0)]
-    exchanges += [(Move.EXCHANGE_LIKELY, size) for size in TOURNAMENTS if has_pairs and 4 * size < count]
+    exchanges += [
+        (Move.EXCHANGE_LIKELY, size) for size in TOURNAMENTS if has_pairs and 4 * size < count
+    ]
     if isinstance(space, Subsets):
         return exchanges
     kinds = [] if isinstance(space, Box) else [(Move.CHANGE, 0)]
@@ -134,7 +136,9 @@ def move_arrays(layout: Layout, has_pairs: bool = False) -> dict[str, Any]:
             shape, padding = block.shape, [0] * (MOST_AXES - len(block.shape))
             strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
             is_real, count = isinstance(block.space, Box), len(block.cells)
-            rows.append([first, count, is_real, binary, len(shape), *shape, *padding, *strides, *padding])
+            rows.append(
+                [first, count, is_real, binary, len(shape), *shape, *padding, *strides, *padding]
+            )
             first += count
         blocks += group
     spaces = [block.space for block in blocks]

@@ -122,32 +122,33 @@ NEVER_WHOLE = frozenset(
     {Op.DIVIDE, Op.POWER, Op.HYPOT, Op.SQRT, Op.EXP, Op.LOG, Op.SIN, Op.COS, Op.TANH}
 )
 
-# A rule takes functions for the lesser and the greater of two, then each operand's low and high.
-# So one rule serves floats, which loops of single elements need for speed, and arrays.
+# A rule takes each operand's low and high. _native/scalars.pyx repeats the common ones.
 Rule: TypeAlias = Callable[..., tuple[Any, Any]]
 # The C library may round a little differently from numpy.
 _SLACK = 1e-14
 
 
-def _corners(less: Any, more: Any, p: Any, q: Any, r: Any, s: Any) -> tuple[Any, Any]:
-    return less(less(p, q), less(r, s)), more(more(p, q), more(r, s))
+def _corners(p: Any, q: Any, r: Any, s: Any) -> tuple[Any, Any]:
+    return np.minimum(np.minimum(p, q), np.minimum(r, s)), np.maximum(
+        np.maximum(p, q), np.maximum(r, s)
+    )
 
 
 def _widened(low: Any, high: Any) -> tuple[Any, Any]:
     return low - _SLACK * abs(low), high + _SLACK * abs(high)
 
 
-def _size(_less: Any, more: Any, low: Any, high: Any) -> tuple[Any, Any]:
-    return more(more(low, -high), 0.0), more(-low, high)
+def _size(low: Any, high: Any) -> tuple[Any, Any]:
+    return np.maximum(np.maximum(low, -high), 0.0), np.maximum(-low, high)
 
 
-def _square(less: Any, more: Any, low: Any, high: Any) -> tuple[Any, Any]:
-    least, most = _size(less, more, low, high)
+def _square(low: Any, high: Any) -> tuple[Any, Any]:
+    least, most = _size(low, high)
     return least * least, most * most
 
 
-def _divide(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
-    low, high = _corners(less, more, al / bl, al / bh, ah / bl, ah / bh)
+def _divide(al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    low, high = _corners(al / bl, al / bh, ah / bl, ah / bh)
     return low, np.where((bl > 0) | (bh < 0), high, np.inf)
 
 
@@ -156,45 +157,47 @@ def _floor_divide(*bounds: Any) -> tuple[Any, Any]:
     return np.ceil(low) - 1, np.floor(high)
 
 
-def _remainder(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
-    return less(bl, 0) + 0 * al, np.where((bl > 0) | (bh < 0), more(bh, 0) + 0 * ah, np.inf)
+def _remainder(al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    return np.minimum(bl, 0) + 0 * al, np.where(
+        (bl > 0) | (bh < 0), np.maximum(bh, 0) + 0 * ah, np.inf
+    )
 
 
-def _whole_divide(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
-    low, high = _corners(less, more, al // bl, al // bh, ah // bl, ah // bh)
-    most, one_sign = more(-al, ah), (bl > 0) | (bh < 0)
+def _whole_divide(al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    low, high = _corners(al // bl, al // bh, ah // bl, ah // bh)
+    most, one_sign = np.maximum(-al, ah), (bl > 0) | (bh < 0)
     return np.where(one_sign, low, -most * ((al < 0) | (bl < 0))), np.where(one_sign, high, most)
 
 
-def _whole_remainder(less: Any, more: Any, _al: Any, _ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
-    return less(bl + 1, 0), more(bh - 1, 0)
+def _whole_remainder(_al: Any, _ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    return np.minimum(bl + 1, 0), np.maximum(bh - 1, 0)
 
 
-def _power(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
-    least, most = _size(less, more, al, ah)
-    low, high = _widened(*_corners(less, more, least**bl, least**bh, most**bl, most**bh))
+def _power(al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    least, most = _size(al, ah)
+    low, high = _widened(*_corners(least**bl, least**bh, most**bl, most**bh))
     defined = (al >= 0) | ((bl == bh) & (bl % 1 == 0))
     positive = (al >= 0) | ((bl == bh) & (bl % 2 == 0))
     return np.where(positive, low, -high) + 0 * most + 0 * bl, np.where(defined, high, np.inf)
 
 
-def _hypot(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
-    a, b = _size(less, more, al, ah), _size(less, more, bl, bh)
+def _hypot(al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    a, b = _size(al, ah), _size(bl, bh)
     return _widened(np.hypot(a[0], b[0]), np.hypot(a[1], b[1]))
 
 
-def _bitwise(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
-    top = np.exp2(np.frexp(more(more(-al, ah), more(-bl, bh)))[1])
-    return -top * (less(al, bl) < 0), top - 1
+def _bitwise(al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    top = np.exp2(np.frexp(np.maximum(np.maximum(-al, ah), np.maximum(-bl, bh)))[1])
+    return -top * (np.minimum(al, bl) < 0), top - 1
 
 
-def _bit_and(less: Any, more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
-    low, high = _bitwise(less, more, al, ah, bl, bh)
-    high = less(np.where(al >= 0, ah, high), np.where(bl >= 0, bh, high))
-    return low * (more(al, bl) < 0), high
+def _bit_and(al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    low, high = _bitwise(al, ah, bl, bh)
+    high = np.minimum(np.where(al >= 0, ah, high), np.where(bl >= 0, bh, high))
+    return low * (np.maximum(al, bl) < 0), high
 
 
-def _equal(_less: Any, _more: Any, al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+def _equal(al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
     return (al == bh) & (ah == bl), (al <= bh) & (bl <= ah)
 
 
@@ -205,36 +208,30 @@ def _not_equal(*bounds: Any) -> tuple[Any, Any]:
 
 def _rising(function: Callable[[Any], Any], *, exact: bool = True) -> Rule:
     if exact:
-        return lambda _less, _more, low, high: (function(low), function(high))
-    return lambda _less, _more, low, high: _widened(function(low), function(high))
+        return lambda low, high: (function(low), function(high))
+    return lambda low, high: _widened(function(low), function(high))
 
 
-def _within_one(_less: Any, _more: Any, low: Any, high: Any) -> tuple[Any, Any]:
+def _within_one(low: Any, high: Any) -> tuple[Any, Any]:
     return 0 * low - 1, 0 * high + 1
 
 
-# These need nothing of numpy's, and raise nothing on floats.
-QUICK_RULES: dict[Op, Rule] = {
-    Op.ADD: lambda _less, _more, al, ah, bl, bh: (al + bl, ah + bh),
-    Op.SUBTRACT: lambda _less, _more, al, ah, bl, bh: (al - bh, ah - bl),
-    Op.MULTIPLY: lambda less, more, al, ah, bl, bh: _corners(
-        less, more, al * bl, al * bh, ah * bl, ah * bh
-    ),
-    Op.MINIMUM: lambda less, _more, al, ah, bl, bh: (less(al, bl), less(ah, bh)),
-    Op.MAXIMUM: lambda _less, more, al, ah, bl, bh: (more(al, bl), more(ah, bh)),
-    Op.LESS: lambda _less, _more, al, ah, bl, bh: (ah < bl, al < bh),
-    Op.LESS_EQUAL: lambda _less, _more, al, ah, bl, bh: (ah <= bl, al <= bh),
+RULES: dict[Op, Rule] = {
+    Op.ADD: lambda al, ah, bl, bh: (al + bl, ah + bh),
+    Op.SUBTRACT: lambda al, ah, bl, bh: (al - bh, ah - bl),
+    Op.MULTIPLY: lambda al, ah, bl, bh: _corners(al * bl, al * bh, ah * bl, ah * bh),
+    Op.MINIMUM: lambda al, ah, bl, bh: (np.minimum(al, bl), np.minimum(ah, bh)),
+    Op.MAXIMUM: lambda al, ah, bl, bh: (np.maximum(al, bl), np.maximum(ah, bh)),
+    Op.LESS: lambda al, ah, bl, bh: (ah < bl, al < bh),
+    Op.LESS_EQUAL: lambda al, ah, bl, bh: (ah <= bl, al <= bh),
     Op.EQUAL: _equal,
     Op.NOT_EQUAL: _not_equal,
     Op.ABS: _size,
     Op.SQUARE: _square,
-    Op.NOT: lambda _less, _more, low, high: (1 - high, 1 - low),
-    Op.WHERE: lambda less, more, _cl, _ch, al, ah, bl, bh: (less(al, bl), more(ah, bh)),
+    Op.NOT: lambda low, high: (1 - high, 1 - low),
+    Op.WHERE: lambda _cl, _ch, al, ah, bl, bh: (np.minimum(al, bl), np.maximum(ah, bh)),
     Op.ALL: _equal,
-    Op.ANY: lambda _less, _more, al, ah, _bl, _bh: (al > 0, ah > 0),
-}
-QUICK_RULES |= {Op.AND: QUICK_RULES[Op.MINIMUM], Op.OR: QUICK_RULES[Op.MAXIMUM]}
-RULES: dict[Op, Rule] = QUICK_RULES | {
+    Op.ANY: lambda al, ah, _bl, _bh: (al > 0, ah > 0),
     Op.DIVIDE: _divide,
     Op.FLOOR_DIVIDE: _floor_divide,
     Op.REMAINDER: _remainder,
@@ -255,3 +252,4 @@ RULES: dict[Op, Rule] = QUICK_RULES | {
     Op.TRUNC: _rising(np.trunc),
     Op.RINT: _rising(np.rint),
 }
+RULES |= {Op.AND: RULES[Op.MINIMUM], Op.OR: RULES[Op.MAXIMUM]}

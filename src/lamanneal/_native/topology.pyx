@@ -1,12 +1,13 @@
-"""The one pass over a model's graph that numpy cannot make."""
+"""The two passes over a model's graph that numpy cannot make in linear time."""
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 
 import numpy as np
 
 
 @cython.wraparound(False)
+@cython.boundscheck(False)
 def depths(
     const int32_t[:, ::1] operands, const int32_t[::1] rows, const int32_t[::1] columns, roots
 ):
@@ -15,35 +16,59 @@ def depths(
     A node leads to its operands that are not negative, and each row to its column.
     """
     cdef Py_ssize_t count = operands.shape[0], height = 0, k
-    cdef int32_t node, child
+    cdef int32_t node, child, term, deepest, side
     result = np.full(count, -1, np.int32)
     cdef int32_t[::1] depth = result, stack = np.empty(count, np.int32)
-    cdef int64_t[::1] following = np.empty(rows.shape[0], np.int64)
-    cdef int64_t[::1] next_term = np.full(count, -1, np.int64)
+    cdef int32_t[::1] following = np.empty(rows.shape[0], np.int32)
+    cdef int32_t[::1] next_term = np.zeros(count, np.int32)  # counted from 1
     cdef const int32_t[::1] starts = np.ascontiguousarray(roots, np.int32)
-    cdef unsigned char[::1] operands_seen = np.zeros(count, np.uint8)
     for k in range(rows.shape[0]):
-        following[k], next_term[rows[k]] = next_term[rows[k]], k
+        following[k], next_term[rows[k]] = next_term[rows[k]], k + 1
     for k in range(starts.shape[0]):
         if depth[starts[k]] < 0:
             stack[0], height, depth[starts[k]] = starts[k], 1, 0
         while height:
+            # Goes on until a child is new, and comes back to that child once it is done.
             node = stack[height - 1]
-            if operands_seen[node] < 3:
-                child = operands[node, operands_seen[node]]
-            elif next_term[node] >= 0:
-                child = columns[next_term[node]]
-            else:
+            deepest, term, child = depth[node], next_term[node], -1
+            while term and depth[columns[term - 1]] >= 0:
+                deepest = max(deepest, depth[columns[term - 1]] + 1)
+                term = following[term - 1]
+            if term:
+                child = columns[term - 1]
+            if term != next_term[node]:
+                next_term[node] = term
+            for side in range(3 * (child < 0)):
+                if operands[node, side] < 0:
+                    continue
+                if depth[operands[node, side]] < 0:
+                    child = operands[node, side]
+                deepest = max(deepest, depth[operands[node, side]] + 1)
+            depth[node] = deepest
+            if child < 0:
                 height -= 1
-                continue
-            if child >= 0 and depth[child] < 0:  # come back to it once it is done
+            else:
                 stack[height], depth[child] = child, 0
                 height += 1
-                continue
-            if child >= 0:
-                depth[node] = max(depth[node], depth[child] + 1)
-            if operands_seen[node] < 3:
-                operands_seen[node] += 1
-            else:
-                next_term[node] = following[next_term[node]]
+    return result
+
+
+@cython.wraparound(False)
+@cython.boundscheck(False)
+def first_of_equals(const int64_t[::1] keys):
+    """For each key, the place of the first that equals it."""
+    cdef int bits = (2 * keys.shape[0] + 1).bit_length()
+    cdef int32_t[::1] table = np.zeros(1 << <object>bits, np.int32)  # places, counted from 1
+    cdef uint64_t at, last = table.shape[0] - 1
+    result = np.empty(keys.shape[0], np.int32)
+    cdef int32_t[::1] first = result
+    cdef Py_ssize_t k
+    for k in range(keys.shape[0]):
+        at = <uint64_t>keys[k] * 0x9E3779B97F4A7C15ULL
+        at = (at ^ at >> 32) * 0x9E3779B97F4A7C15ULL >> (64 - bits)
+        while table[at] and keys[table[at] - 1] != keys[k]:
+            at = (at + 1) & last
+        if not table[at]:
+            table[at] = k + 1
+        first[k] = table[at] - 1
     return result

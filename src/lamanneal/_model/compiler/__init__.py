@@ -26,15 +26,14 @@ def compile_objective(
     graph: Graph, variables: Ids, permutations: list[range], objective: Ids, sign: float
 ) -> dict[str, Any]:
     """A program whose cost is `sign` times the sum of the nodes in `objective`."""
-    nodes = Nodes(graph, variables)
-    nodes.roots = nodes.append(Op.SUM, 1, -np.inf, np.inf, graph.whole[objective].all())
+    nodes = Nodes(graph, variables, objective)
+    objective, depth = nodes.roots, nodes.depth
+    nodes.roots = nodes.append(Op.SUM, 1, -np.inf, np.inf, nodes.whole[objective].all())
     root = int(nodes.roots[0])
     nodes.add_terms((root, objective, sign))
     _forbid(nodes, simplify.lift_checks(nodes), root)
     simplify.fold_constants(nodes)
-    depth = nodes.prune()
     simplify.share(nodes, depth)
-    depth = nodes.prune()
     simplify.mark_rigid(nodes)
     tabulate.tabulate_variables(nodes, depth)
     tabulate.make_indicators(nodes)
@@ -62,12 +61,11 @@ def compile_objective(
 @np.errstate(all="ignore")
 def compile_values(graph: Graph, variables: Ids, wanted: Ids) -> tuple[dict[str, Any], Ids, Ids]:
     """A program that rounds as numpy does, the wanted nodes in it, and those that signal errors."""
-    nodes = Nodes(graph, variables)
-    nodes.roots = wanted
-    errors = simplify.lift_checks(nodes)
+    nodes = Nodes(graph, variables, wanted)
+    wanted, errors = nodes.roots, simplify.lift_checks(nodes)
     nodes.roots = np.concatenate([wanted, errors])
     nodes.rigid[...] = ~nodes.whole
-    linear.to_sums(nodes, nodes.prune())
+    linear.to_sums(nodes, nodes.depth)
     linear.merge_sums(nodes)
     arrays, number = lay_out(nodes, (wanted[:0], np.zeros(0)), joined([]), [], NONE)
     return arrays | {"constant": 0}, number[wanted], number[errors]

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from lamanneal._model.compiler.nodes import DEEPEST_WAVE, Finish, Mask, Nodes, one_of
-from lamanneal._model.graph import NONE, Floats, Ids
+from lamanneal._model.compiler.nodes import DEEPEST_WAVE, Finish, Mask, Nodes, distinct, one_of
+from lamanneal._model.graph import Floats, Ids
 from lamanneal._model.ops import COMPARISONS, LARGEST_WHOLE, Op
 
 # Merging takes c * (e - big) to c * e - c * big, which loses digits. So a sum stays on its own if
 # its offset would be this much larger than the usual weight; or, among whole numbers, this large.
 WIDEST_CANCELLATION = 1e5
 LARGEST_WHOLE_OFFSET = 2.0**45
+MOST_ROUNDS = 3
 
 
 def to_sums(nodes: Nodes, depth: Ids) -> None:
@@ -91,24 +92,27 @@ def _follow(active: Ids, link: Ids, scale: Floats, shift: Floats | None = None) 
         link[active] = link[onward]
 
 
-def _swamps(nodes: Nodes, rows: Ids, offsets: Floats, usual: Floats) -> Mask:
-    exact = nodes.whole[rows] | (nodes.finish[rows] == Finish.LOOKUP)
-    limit = np.where(exact, LARGEST_WHOLE_OFFSET, WIDEST_CANCELLATION * usual[rows])
-    swamps: Mask = ~(abs(offsets) <= limit)
+def _swamps(nodes: Nodes, rows: Ids, offsets: Floats, term_rows: Ids, weights: Floats) -> Mask:
+    """Which offsets would cost their rows digits, given all terms."""
+    swamps: Mask = ~(abs(offsets) <= LARGEST_WHOLE_OFFSET)
+    least = abs(weights).min(initial=np.inf, where=weights != 0)
+    suspects = np.flatnonzero(abs(offsets) > WIDEST_CANCELLATION * least)
+    owners = rows[suspects]
+    suspects = suspects[~nodes.whole[owners] & (nodes.finish[owners] != Finish.LOOKUP)]
+    if len(suspects):
+        logs = np.bincount(term_rows, np.log(abs(weights) + 1e-300), nodes.count)
+        owners = rows[suspects]
+        usual = np.exp(logs[owners] / np.bincount(term_rows, minlength=nodes.count)[owners])
+        swamps[suspects] = abs(offsets[suspects]) > WIDEST_CANCELLATION * usual
     return swamps
-
-
-def _usual_weights(count: int, rows: Ids, weights: Floats) -> Floats:
-    """The geometric mean in each row."""
-    logs = np.log(abs(weights) + 1e-300)
-    mean: Floats = np.exp(np.bincount(rows, logs, count) / np.bincount(rows, minlength=count).clip(1))
-    return mean
 
 
 def _skip_aliases(nodes: Nodes, mergeable: Mask, open_terms: Mask) -> None:
     """A sum of one term is only another name for that term, however many use it."""
     lone = (mergeable & (np.bincount(nodes.rows, minlength=nodes.count) == 1))[nodes.rows]
     aliases = nodes.rows[lone]
+    if not len(aliases):
+        return
     link, scale = np.arange(nodes.count, dtype=np.int32), np.ones(nodes.count)
     shift = np.zeros(nodes.count)
     link[aliases], scale[aliases] = nodes.columns[lone], nodes.weights[lone]
@@ -118,16 +122,15 @@ def _skip_aliases(nodes: Nodes, mergeable: Mask, open_terms: Mask) -> None:
     rows, old = nodes.rows[edges], nodes.columns[edges]
     offsets = nodes.weights[edges] * shift[old]
     if offsets.any():
-        safe = ~_swamps(nodes, rows, offsets, _usual_weights(nodes.count, nodes.rows, nodes.weights * scale[nodes.columns]))
+        safe = ~_swamps(nodes, rows, offsets, nodes.rows, nodes.weights * scale[nodes.columns])
         edges, rows, old, offsets = edges[safe], rows[safe], old[safe], offsets[safe]
         nodes.offset += np.bincount(rows, offsets, nodes.count)
     nodes.weights[edges] *= scale[old]
     nodes.columns[edges] = link[old]
 
 
-def _inline(nodes: Nodes, mergeable: Mask, open_terms: Mask) -> None:
-    """A sum that only one other sum uses becomes part of it."""
-    inlined = open_terms & (mergeable & (nodes.uses() == 1))[nodes.columns]
+def _inline(nodes: Nodes, inlined: Mask) -> None:
+    """The sums in these terms, which nothing else uses, become part of their users."""
     for attempt in range(2):
         parts = nodes.columns[inlined]
         top, scale = np.arange(nodes.count, dtype=np.int32), np.ones(nodes.count)
@@ -137,7 +140,7 @@ def _inline(nodes: Nodes, mergeable: Mask, open_terms: Mask) -> None:
         offsets = scale[parts] * nodes.offset[parts]
         if attempt or not offsets.any():
             break
-        harmful = _swamps(nodes, top[parts], offsets, _usual_weights(nodes.count, rows, weights))
+        harmful = _swamps(nodes, top[parts], offsets, rows, weights)
         if not harmful.any():
             break
         inlined[np.flatnonzero(inlined)[harmful]] = False
@@ -150,14 +153,21 @@ def combine_terms(nodes: Nodes) -> None:
     """Adds up the terms that share row and column, and sorts them by row."""
     from scipy import sparse  # slow to import
 
+    tame = nodes.is_tame()
+    rows, columns, weights = nodes.rows, nodes.columns, nodes.weights
     # Infinity minus itself is no zero, so such terms of opposite signs stay apart.
-    wild = ~nodes.is_tame()[nodes.columns]
-    columns = 2 * nodes.columns + (wild & (nodes.weights < 0))
-    shape = nodes.count, 2 * nodes.count
-    matrix = sparse.csr_array((nodes.weights, (nodes.rows, columns)), shape=shape)
+    columns = 2 * columns + (~tame[columns] & (weights < 0))
+    # The objective may hold most of the terms, which are quicker counted than sorted.
+    in_root = rows == nodes.roots[0] if len(nodes.roots) else np.zeros(len(rows), bool)
+    if 8 * np.count_nonzero(in_root) > nodes.count:
+        found, which = distinct(columns[in_root])
+        rows = np.append(rows[~in_root], np.full(len(found), nodes.roots[0]))
+        columns = np.append(columns[~in_root], found.astype(np.int32))
+        weights = np.append(weights[~in_root], np.bincount(which, weights[in_root]))
+    matrix = sparse.csr_array((weights, (rows, columns)), shape=(nodes.count, 2 * nodes.count))
     nodes.rows = np.arange(nodes.count, dtype=np.int32).repeat(np.diff(matrix.indptr))
     nodes.columns, nodes.weights = (matrix.indices >> 1).astype(np.int32), matrix.data
-    nodes.keep_terms((nodes.weights != 0) | ~nodes.is_tame()[nodes.columns])
+    nodes.keep_terms((nodes.weights != 0) | ~tame[nodes.columns])
 
 
 def merge_sums(nodes: Nodes) -> None:
@@ -168,6 +178,13 @@ def merge_sums(nodes: Nodes) -> None:
     closed = nodes.rigid & (nodes.finish == Finish.NONE)
     _skip_aliases(nodes, mergeable, ~closed[nodes.rows] & (nodes.weights != 0))
     nodes.prune()
-    _inline(nodes, mergeable, ~closed[nodes.rows] & (nodes.weights != 0))
-    combine_terms(nodes)
-    nodes.operands[nodes.op == Op.SUM] = NONE
+    # A sum that is used twice, as each pair of a symmetric matrix is, may turn out to be used once.
+    for round_number in range(MOST_ROUNDS):
+        inlined = (mergeable & (nodes.uses() == 1))[nodes.columns]
+        inlined &= ~closed[nodes.rows] & (nodes.weights != 0)
+        if round_number and not inlined.any():
+            break
+        _inline(nodes, inlined)
+        combine_terms(nodes)
+        if not (mergeable & (nodes.op == Op.SUM)).any():
+            break

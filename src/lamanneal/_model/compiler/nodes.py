@@ -29,9 +29,11 @@ class Finish(IntEnum):
 
 
 def one_of(op: NDArray[np.uint8], *ops: Op) -> Mask:
+    if len(ops) <= 3:
+        return np.logical_or.reduce([op == int(each) for each in ops])  # type: ignore[no-any-return]
     wanted = np.zeros(256, bool)
     wanted[list(ops)] = True
-    return wanted[op]
+    return np.take(wanted, op)
 
 
 def ragged(counts: NDArray[Any]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -50,6 +52,14 @@ def distinct(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int
     return found, places.ravel()
 
 
+def _with_followers(depth: Ids, op: NDArray[np.uint8], operands: Ids) -> Ids:
+    """Bins and running values are found by their place in their group, so all of one stay."""
+    followers = np.flatnonzero((op >= Op.BIN) & (op <= Op.RUNNING_MINIMUM))
+    group_depth = depth[operands[followers, 1]]
+    depth[followers] = np.where(group_depth < 0, -1, group_depth + 1)
+    return depth
+
+
 class Nodes:
     op: NDArray[np.uint8]
     operands: Ids
@@ -63,21 +73,30 @@ class Nodes:
     # Reals that are compared or rounded later on. They must round as they do in numpy.
     rigid: Mask
 
-    def __init__(self, graph: Graph, variables: Ids) -> None:
+    def __init__(self, graph: Graph, variables: Ids, roots: Ids) -> None:
+        """Copies only what the roots need. `depth` is as the graph was written."""
         graph.flush()
-        self.variables, self.count = variables, graph.count
-        self._store: dict[str, NDArray[Any]] = {}
-        given = {name: getattr(graph, name) for name in ("op", "operands", "low", "high", "whole")}
-        blank = {"finish": np.zeros(0, np.uint8), "offset": np.zeros(0), "limits": np.zeros((0, 2))}
-        self._resize(given | blank | {"rigid": np.zeros(0, bool)}, self.count)
         empty = np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)
         rows, columns, weights = map(np.concatenate, zip(empty, *graph.terms, strict=True))
-        grouped = self.op[rows] == Op.GROUP
+        op, operands = graph.op[: graph.count], graph.operands[: graph.count]
+        depth = _with_followers(depths(operands, rows, columns, roots), op, operands)
+        depth[variables] = 0
+        live = depth >= 0
+        number = np.append(np.cumsum(live, dtype=np.int32) - 1, np.int32(NONE))
+        kept = slice(graph.count) if live.all() else np.flatnonzero(live)
+        self.variables, self.roots, self.depth = number[variables], number[roots], depth[kept]
+        self.count = len(self.depth)
+        given = {name: getattr(graph, name)[kept] for name in ("op", "low", "high", "whole")}
+        blank = {"finish": np.zeros(0, np.uint8), "offset": np.zeros(0), "limits": np.zeros((0, 2))}
+        given |= blank | {"operands": np.take(number, operands[kept]), "rigid": np.zeros(0, bool)}
+        self._store: dict[str, NDArray[Any]] = {}
+        self._resize(given, self.count)
         # Groups keep their members in order, and apart from the terms of sums.
-        self.groups, self.members = rows[grouped], columns[grouped]
-        self.rows, self.columns, self.weights = rows[~grouped], columns[~grouped], weights[~grouped]
-        self.tables = np.concatenate([np.zeros(1)[:0], *graph.tables])
-        self.roots = np.zeros(0, np.int32)
+        grouped, summed = (live[rows] & (op[rows] == kind) for kind in (Op.GROUP, Op.SUM))
+        self.groups, self.members = number[rows[grouped]], number[columns[grouped]]
+        self.rows, self.columns = number[rows[summed]], number[columns[summed]]
+        self.weights = weights[summed]
+        self.tables = np.concatenate([np.zeros(0), *graph.tables])
 
     def _resize(self, columns: dict[str, NDArray[Any]], kept: int) -> None:
         for name, old in columns.items():
@@ -131,12 +150,8 @@ class Nodes:
 
     def prune(self) -> Ids:
         """Blanks the nodes that no root needs, and returns the depths."""
-        depth = self.depths(self.roots)
+        depth = _with_followers(self.depths(self.roots), self.op, self.operands)
         depth[self.variables] = 0
-        # Bins and running values are found by their place in their group, so all of one stay.
-        followers = np.flatnonzero((self.op >= Op.BIN) & (self.op <= Op.RUNNING_MINIMUM))
-        group_depth = depth[self.operands[followers, 1]]
-        depth[followers] = np.where(group_depth < 0, -1, group_depth + 1)
         dead = depth < 0
         fresh = np.flatnonzero(dead & (self.op != Op.CONSTANT))
         self.op[fresh], self.operands[fresh] = Op.CONSTANT, NONE
@@ -147,12 +162,13 @@ class Nodes:
 
     def redirect(self, target: Ids) -> None:
         """Makes every reference to a node refer to its target."""
-        self.operands[...] = np.append(target, np.int32(NONE))[self.operands]
+        self.operands[...] = np.take(np.append(target, np.int32(NONE)), self.operands)
         self.columns, self.members = target[self.columns], target[self.members]
         self.roots = target[self.roots]
 
     def uses(self) -> NDArray[np.int64]:
-        operands = self.operands[self.operands >= 0]
+        operands = self.operands[np.flatnonzero((self.op > Op.VARIABLE) & (self.op != Op.SUM))]
+        operands = operands[operands >= 0]
         everything = np.concatenate([operands, self.columns, self.members, self.roots])
         return np.bincount(everything, minlength=self.count)
 

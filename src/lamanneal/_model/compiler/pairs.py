@@ -97,7 +97,9 @@ def _forms(nodes: Nodes, parts: tuple[Any, Any, Any, Any], of_equalities: bool) 
     firsts = np.searchsorted(slot_form, np.arange(len(sums)))
     slot_counts = np.bincount(slot_form)
     low = np.minimum.reduceat(nodes.low[slot_node], firsts)
-    width = np.maximum.reduceat(nodes.high[slot_node], firsts) - low + 1 if of_equalities else 0 * low
+    width = (
+        np.maximum.reduceat(nodes.high[slot_node], firsts) - low + 1 if of_equalities else 0 * low
+    )
     reach = 1 if of_equalities else nodes.sizes(ends[0]) * nodes.sizes(ends[1])
     bound = np.bincount(form, abs(weights[paired]) * reach)
     rounder, exact, fine = grid_rounders(form, weights[paired], bound)

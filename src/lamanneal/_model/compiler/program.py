@@ -39,7 +39,9 @@ def _totals(nodes: Nodes) -> tuple[Any, Floats]:
     of_whole = np.bincount(rows[~nodes.whole[nodes.columns]], minlength=len(sums)) == 0
     short = np.bincount(rows, minlength=len(sums)) <= SHORT_SUM
     on_grid = fine & (rounders != 0) & ~short & ~nodes.rigid[sums] & ~nodes.whole[sums]
-    otherwise = np.where(short & (bounds < 2.0**53) | short & ~of_whole, Total.ANEW, Total.COMPENSATED)
+    otherwise = np.where(
+        short & (bounds < 2.0**53) | short & ~of_whole, Total.ANEW, Total.COMPENSATED
+    )
     total[sums] = np.where(of_whole & (exact | on_grid), Total.EXACT, otherwise)
     rounder[sums] = np.where(total[sums] == Total.EXACT, rounders, 0)
     bins = nodes.op == Op.BIN
@@ -52,8 +54,12 @@ def _order(nodes: Nodes, depth: Ids, total: Any) -> tuple[Ids, Ids]:
     """The live nodes, variables first, and where each bucket of like nodes begins."""
     others = np.flatnonzero((depth >= 0) & (nodes.op != Op.VARIABLE))
     op = nodes.op[others]
-    keys = ((depth[others].astype(np.int64) * 64 + op) * 4 + total[others]) * 8 + nodes.finish[others]
-    ranks = np.argsort(keys.astype(np.uint16) if keys.max(initial=0) < 2**16 else keys, kind="stable")
+    keys = ((depth[others].astype(np.int64) * 64 + op) * 4 + total[others]) * 8 + nodes.finish[
+        others
+    ]
+    ranks = np.argsort(
+        keys.astype(np.uint16) if keys.max(initial=0) < 2**16 else keys, kind="stable"
+    )
     others, keys = others[ranks], keys[ranks]
     # Each line of running values is a bucket of its own.
     running = one_of(op[ranks], Op.RUNNING_SUM, Op.RUNNING_MAXIMUM, Op.RUNNING_MINIMUM)
@@ -90,9 +96,9 @@ def lay_out(
         "op": op,
         "finish": nodes.finish[order],
         "total": total[order],
-        "operands": number[nodes.operands[order]],
+        "operands": np.take(number, np.take(nodes.operands, order, axis=0)),
         "offset": np.where(op == Op.CONSTANT, nodes.low[order], nodes.offset[order]),
-        "limits": nodes.limits[order],
+        "limits": np.take(nodes.limits, order, axis=0),
         "rounder": rounder[order],
         "gain": np.bincount(number[gains[0]], gains[1], len(order)).astype(np.float64),
         "low": nodes.low[order],

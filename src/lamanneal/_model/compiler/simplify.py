@@ -1,11 +1,11 @@
 """The first passes: constants, shared subexpressions, and which reals must round as written."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lamanneal._model.compiler.nodes import Nodes, distinct, one_of
+from lamanneal._model.compiler.nodes import Nodes, one_of
 from lamanneal._model.graph import NONE, Ids
 from lamanneal._model.ops import COMPARISONS, FUNCTIONS, Op
+from lamanneal._native.topology import first_of_equals
 
 _COMMUTATIVE = (
     *(Op.ADD, Op.MULTIPLY, Op.MINIMUM, Op.MAXIMUM, Op.HYPOT, Op.EQUAL, Op.NOT_EQUAL),
@@ -20,7 +20,6 @@ _JUMPY = (
 
 def lift_checks(nodes: Nodes) -> Ids:
     """Returns the conditions under which numpy would raise, and leaves the values checked."""
-    nodes.prune()
     checks = np.flatnonzero(nodes.op == Op.CHECKED)
     values, conditions = nodes.operands[checks, :2].T
     nodes.make_sums(checks, 0, (checks, values, 1))
@@ -36,36 +35,24 @@ def fold_constants(nodes: Nodes) -> None:
         nodes.keep_terms(~fixed[nodes.rows])
 
 
-def first_of_equals(keys: NDArray[np.int64]) -> NDArray[np.intp] | None:
-    """For each key, the place of the first that equals it; None if all differ."""
-    ordered = np.sort(keys)
-    if not (ordered[1:] == ordered[:-1]).any():
-        return None
-    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
-    return first[which.ravel()]
-
-
 def share(nodes: Nodes, depth: Ids) -> None:
     """Nodes that do the same to the same operands become one."""
     target = np.arange(nodes.count + 1, dtype=np.int32)
     target[NONE] = NONE
-    constants = np.flatnonzero((nodes.op == Op.CONSTANT) & (depth == 0))
-    # Weights that all differ are the usual case, and not worth a sort.
-    small = constants[nodes.whole[constants] & (abs(nodes.low[constants]) < len(constants))]
-    values, which = distinct(nodes.low[small].astype(np.int64) + len(constants))
-    chosen = np.empty(len(values), np.int32)
-    chosen[which] = small
-    target[small] = chosen[which]
+    constants = np.flatnonzero((nodes.op == Op.CONSTANT) & nodes.whole)  # reals seldom repeat
+    target[constants] = constants[first_of_equals(nodes.low[constants].astype(np.int64))]
     for op, wave in nodes.waves(one_of(nodes.op, *FUNCTIONS, Op.LOOKUP, Op.GATHER), depth):
-        a, b, c = target[nodes.operands[wave]].T.astype(np.int64)
+        a, b = (target[nodes.operands[wave, side]] for side in (0, 1))
         if op in _COMMUTATIVE:
             a, b = np.minimum(a, b), np.maximum(a, b)
-        keys = a * (nodes.count + 1) + b
+        keys = a.astype(np.int64) << 32 | (b + 1)
         if op == Op.WHERE:
-            keys = distinct(keys)[1] * nodes.count + c
-        if (first := first_of_equals(keys)) is not None:
-            target[wave] = wave[first]
-    nodes.redirect(target[:-1])
+            keys = first_of_equals(keys).astype(np.int64) << 32 | target[nodes.operands[wave, 2]]
+        target[wave] = wave[first_of_equals(keys)]
+    twins = np.flatnonzero(target[:-1] != np.arange(nodes.count, dtype=np.int32))
+    if len(twins):
+        nodes.redirect(target[:-1])
+        nodes.op[twins], nodes.operands[twins] = Op.CONSTANT, NONE
 
 
 def mark_rigid(nodes: Nodes) -> None:

@@ -7,9 +7,9 @@ depends on two bits becomes a polynomial in them.
 import numpy as np
 
 from lamanneal._model.compiler.nodes import Finish, Mask, Nodes, distinct, one_of
-from lamanneal._model.compiler.simplify import first_of_equals
 from lamanneal._model.graph import NONE, Floats, Ids
 from lamanneal._model.ops import FUNCTIONS, Op
+from lamanneal._native.topology import first_of_equals
 
 # Tables are made for variables with this many values, if they have this many entries in all.
 MOST_VALUES, MOST_ENTRIES = 64, 4_000_000
@@ -45,6 +45,8 @@ def tabulate_variables(nodes: Nodes, depth: Ids) -> None:
     eligible = nodes.whole & (nodes.high - nodes.low < MOST_VALUES) & ~binary
     eligible &= nodes.op == Op.VARIABLE
     if not eligible.any():
+        return
+    if np.count_nonzero(eligible) * 3 > MOST_ENTRIES:
         return
     source = np.full(nodes.count + 1, MANY, np.int32)
     source[np.append(nodes.op == Op.CONSTANT, True)] = NONE
@@ -131,9 +133,9 @@ def make_indicators(nodes: Nodes) -> None:
     indicators = np.flatnonzero(nodes.op == Op.INDICATOR)
     source = nodes.operands[indicators, 0].astype(np.int64)
     keys = (source << 32) + (nodes.offset[indicators] - nodes.low[source]).astype(np.int64)
-    if (first := first_of_equals(keys)) is not None:
+    if len(indicators):
         target = np.arange(nodes.count, dtype=np.int32)
-        target[indicators] = indicators[first]
+        target[indicators] = indicators[first_of_equals(keys)]
         nodes.columns = target[nodes.columns]
 
 
@@ -153,20 +155,40 @@ def _two_bits(nodes: Nodes, depth: Ids) -> tuple[Ids, Ids]:
 
 
 def expand_bits(nodes: Nodes, depth: Ids) -> None:
+    if not nodes.is_binary().any():
+        return
     first, second = _two_bits(nodes, depth)
     derived = (first >= 0) & (first != np.arange(nodes.count))
     wanted = np.flatnonzero(derived & ~_is_linear(nodes) & ~nodes.rigid).astype(np.int32)
     a, b = nodes.operands[wanted, :2].T
-    is_product = (nodes.op[wanted] == Op.MULTIPLY) & (a != b) & (first[a] == a) & (first[b] == b)
-    wanted = wanted[~is_product]
+    of_two_bits = (
+        (a != b) & (b >= 0) & ~derived[a] & ~derived[b] & (first[a] >= 0) & (first[b] >= 0)
+    )
+    is_product = (nodes.op[wanted] == Op.MULTIPLY) & of_two_bits
+    # A comparison of two bits is the usual case, and needs no trying.
+    compared = one_of(nodes.op[wanted], Op.EQUAL, Op.NOT_EQUAL) & of_two_bits
+    differ, wanted = wanted[compared], wanted[~compared & ~is_product]
+    tables = _truth_tables(nodes, depth, wanted, first, second)
+    _replace_by_polynomials(nodes, wanted, first[wanted], second[wanted], tables)
+    sign, a, b = np.where(nodes.op[differ] == Op.EQUAL, -1, 1), a[compared], b[compared]
+    products = nodes.append(Op.MULTIPLY, len(differ), 0, 1, True, a, b)
+    nodes.make_sums(
+        differ, sign < 0, (differ, a, sign), (differ, b, sign), (differ, products, -2 * sign)
+    )
+
+
+def _truth_tables(nodes: Nodes, depth: Ids, wanted: Ids, first: Ids, second: Ids) -> Floats:
     if not len(wanted):
-        return
+        return np.zeros((0, 4))
     needed = np.zeros(nodes.count + 1, bool)
     frontier = wanted
     while len(frontier):
         needed[frontier] = True
         frontier = nodes.operands[frontier].ravel()
-        frontier = frontier[(frontier >= 0) & derived[frontier] & ~needed[frontier]]
+        frontier = frontier[
+            (frontier >= 0) & (first[frontier] >= 0) & (first[frontier] != frontier)
+        ]
+        frontier = frontier[~needed[frontier]]
         frontier = distinct(frontier.astype(np.int64))[0].astype(np.int32)
     row = np.cumsum(needed) - 1
     # A column for each of (first, second) = 00, 10, 01, 11.
@@ -182,7 +204,7 @@ def expand_bits(nodes: Nodes, depth: Ids) -> None:
             values[known] = np.where(single & ~of_first[known], inner[:, [0, 0, 1, 1]], inner)
             operands.append(values)
         tables[row[wave]] = _evaluate(nodes, op, operands)
-    _replace_by_polynomials(nodes, wanted, first[wanted], second[wanted], tables[row[wanted]])
+    return tables[row[wanted]]
 
 
 def _replace_by_polynomials(nodes: Nodes, wanted: Ids, a: Ids, b: Ids, tables: Floats) -> None:

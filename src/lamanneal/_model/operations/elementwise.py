@@ -26,6 +26,7 @@ from lamanneal._model.operations.operands import (
     truth,
 )
 from lamanneal._model.ops import Op
+from lamanneal._native.scalars import quick
 
 # Takes the graph, the result's dtype and the operands.
 Builder = Callable[..., Expression]
@@ -46,18 +47,12 @@ def result_type(function: Any, *kinds: Any) -> Dtype:
 
 def _elementwise(function: Any, build: Builder) -> Callable[..., Expression]:
     def implementation(*given: Any) -> Expression:
-        graph: Any = None
-        for value in given:
-            if type(value) is Scalar and (graph is None or graph is value._graph):
-                graph = value._graph
-            elif not isinstance(value, NUMBERS):
-                graph = graph_of(given)
-                given = tuple(v if isinstance(v, NUMBERS) else operand(graph, v) for v in given)
-                shapes = [getattr(each, "shape", ()) for each in given]
-                graph.reserve(math.prod(np.broadcast_shapes(*shapes)))
-                if only_constants(given):
-                    return folded(graph, function, *given)
-                break
+        graph = graph_of(given)
+        if not all(type(each) is Scalar or isinstance(each, NUMBERS) for each in given):
+            given = tuple(v if isinstance(v, NUMBERS) else operand(graph, v) for v in given)
+            graph.reserve(math.prod(np.broadcast_shapes(*(getattr(v, "shape", ()) for v in given))))
+            if only_constants(given):
+                return folded(graph, function, *given)
         kinds = [each.dtype.char if hasattr(each, "dtype") else type(each) for each in given]
         return fitted(build(graph, result_type(function, *kinds), *given))
 
@@ -98,7 +93,9 @@ def _sign(graph: Graph, dtype: Dtype, a: Expression) -> Expression:
 def _repeated_product(graph: Graph, dtype: Dtype, base: Any, exponent: int) -> Expression:
     if exponent == 1:
         return retyped(operand(graph, base), dtype)
-    power = fitted(emit(graph, Op.SQUARE, dtype, _repeated_product(graph, dtype, base, exponent // 2)))
+    power = fitted(
+        emit(graph, Op.SQUARE, dtype, _repeated_product(graph, dtype, base, exponent // 2))
+    )
     return fitted(emit(graph, Op.MULTIPLY, dtype, power, base)) if exponent % 2 else power
 
 
@@ -192,7 +189,8 @@ for _ufunc, _build in _BUILDERS.items():
     UFUNCS[_ufunc, "outer"] = _outer(_ufunc)
 
 _where = _elementwise(
-    np.where, lambda graph, dtype, test, a, b: emit(graph, Op.WHERE, dtype, truth(graph, test), a, b)
+    np.where,
+    lambda graph, dtype, test, a, b: emit(graph, Op.WHERE, dtype, truth(graph, test), a, b),
 )
 
 
@@ -203,7 +201,8 @@ def where(condition: Any, *branches: Any) -> Expression:
             "the length of np.where(e) would depend on the state: "
             "keep every entry, as in np.where(e, a, 0)"
         )
-    return _where(condition, *branches)
+    made: Expression | None = quick(Op.WHERE, condition, *branches)
+    return _where(condition, *branches) if made is None else made
 
 
 @implements(np.clip)

@@ -89,4 +89,6 @@ def argsort(a: Any, axis: int | None = -1, kind: Any = None, *, stable: Any = No
 @implements(np.isin)
 def isin(element: Any, test_elements: Any) -> Any:
     graph = graph_of((element, test_elements))
-    return (operand(graph, element)[..., None] == operand(graph, test_elements).ravel()).any(axis=-1)
+    return (operand(graph, element)[..., None] == operand(graph, test_elements).ravel()).any(
+        axis=-1
+    )

@@ -25,11 +25,12 @@ from lamanneal._model.operations.operands import (
     only_constants,
     operand,
     plain,
-    scalar,
+    retyped,
 )
 from lamanneal._model.ops import Op
+from lamanneal._native.scalars import derived
 
-_INTEGERS = (int, np.integer)
+_SINGLE = frozenset({int, np.int64, np.int32, Scalar})
 
 
 def _within(index: Expression, length: int) -> Expression:
@@ -73,7 +74,9 @@ def _axes_of(key: list[Any], ndim: int) -> list[int]:
     widths = [width(part) for part in key]
     if sum(widths) > ndim:
         raise IndexError(f"there are {sum(widths)} indices for an array of {ndim} axes")
-    widths = [ndim - sum(widths) if part is Ellipsis else w for part, w in zip(key, widths, strict=True)]
+    widths = [
+        ndim - sum(widths) if part is Ellipsis else w for part, w in zip(key, widths, strict=True)
+    ]
     return np.cumsum([0, *widths]).tolist()[:-1]  # type: ignore[no-any-return]
 
 
@@ -98,14 +101,17 @@ class _Table:
         self.low, self.high, self.whole = low.min(axis=1), high.max(axis=1), whole.all(axis=1)
 
     def read(self, line: Any, indices: list[Expression], dtype: np.dtype[Any]) -> Expression:
-        graph, position = indices[0]._graph, indices[0]
+        graph, position = (
+            indices[0]._graph,
+            retyped(indices[0], INT) if indices[0].dtype != INT else indices[0],
+        )
         for index, length in zip(indices[1:], self.lengths[1:], strict=True):
-            position = emit(graph, Op.ADD, INT, emit(graph, Op.MULTIPLY, INT, position, length), index)
-        position = emit(graph, Op.ADD, INT, position, self.start + line * self.line)
+            position = position * length + (index if index.dtype == INT else retyped(index, INT))
+        position = position + (self.start + self.line * line)
         op, group = (Op.LOOKUP, NONE) if self.group is None else (Op.GATHER, self.group)
         if type(position) is Scalar:
             bounds = self.low.item(line), self.high.item(line), self.whole.item(line)
-            return scalar(graph, op, dtype, [position._node, group, NONE], *bounds)
+            return derived(position, op, group, dtype, *bounds)  # type: ignore[no-any-return]
         operands = [position._nodes, group]
         nodes = graph.add(op, operands, self.low[line], self.high[line], self.whole[line])
         return from_nodes(graph, nodes, dtype)
@@ -164,28 +170,34 @@ def _by_expressions(graph: Graph, source: Expression, key: list[Any]) -> Express
     return table.read(line, [from_nodes(graph, nodes, INT) for nodes in spread], source.dtype)
 
 
-def _one_entry(source: Expression, key: tuple[Any, ...]) -> Expression:
+def _one_entry(source: Expression, key: tuple[Any, ...], kinds: tuple[type, ...]) -> Expression:
     """The quick way for a number or a single expression on each axis."""
-    axes, indices, outer = [], [], []
-    for axis, (part, length) in enumerate(zip(key, source.shape, strict=True)):
+    graph = source._graph
+    if (known := graph.memo.get((id(source), kinds))) is None:
+        axes = tuple(axis for axis, kind in enumerate(kinds) if kind is Scalar)
+        known = graph.memo[id(source), kinds] = source, _table(source, axes), source.shape
+    _, table, shape = known
+    indices, outer = [], []
+    for part, length in zip(key, shape, strict=True):
         if type(part) is Scalar:
-            axes.append(axis)
-            indices.append(_within(operand(source._graph, part), length))
-        outer.append(0 if type(part) is Scalar else part)
-    table = _table(source, tuple(axes))
-    return table.read(table.line_of.item(*outer), indices, source.dtype)
+            low, high, _ = part._range
+            plainly_fits = low >= 0 and high < length and part.dtype == INT and part._graph is graph
+            indices.append(part if plainly_fits else _within(operand(graph, part), length))
+            part = 0
+        outer.append(part)
+    entry: Expression = table.read(table.line_of.item(*outer), indices, source.dtype)
+    return entry
 
 
 @implements("getitem")
 def getitem(source: Expression, key: Any) -> Expression:
     graph = source._graph
     parts = key if type(key) is tuple else (key,)
-    numbers = [isinstance(part, _INTEGERS) and type(part) is not bool for part in parts]
-    if all(numbers) and type(source) is Array:
-        return from_nodes(graph, source._nodes[key], source.dtype)
-    single = all(number or type(part) is Scalar for number, part in zip(numbers, parts, strict=True))
-    if single and not all(numbers) and len(parts) == source.ndim and source.size:
-        return _one_entry(source, parts)
+    kinds = tuple(map(type, parts))
+    if Scalar in kinds and _SINGLE.issuperset(kinds):
+        shape = source.shape
+        if len(shape) == len(parts) and all(shape):
+            return _one_entry(source, parts, kinds)
     if not only_constants(parts):
         listed = [
             operand(graph, part) if _names_axis(part) and not isinstance(part, slice) else part

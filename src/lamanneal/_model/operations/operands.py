@@ -1,22 +1,17 @@
 """Turns what users write into operands, and operands into nodes."""
 
 from collections.abc import Iterable
-from math import inf
 from typing import Any
 
 import numpy as np
 
 from lamanneal._model.expression import Constant, Expression, Scalar, from_nodes
-from lamanneal._model.graph import MOST_ELEMENTS, NONE, Graph
+from lamanneal._model.graph import MOST_ELEMENTS, Graph
 from lamanneal._model.ops import (
-    ALWAYS_WHOLE,
-    COMPARISONS,
     LARGEST_WHOLE,
-    NEVER_WHOLE,
-    QUICK_RULES,
-    RULES,
     Op,
 )
+from lamanneal._native.scalars import quick
 
 BOOL, INT, FLOAT = np.dtype(bool), np.dtype(np.int64), np.dtype(np.float64)
 NUMBERS = (int, float, np.integer, np.floating, np.bool_)
@@ -72,62 +67,18 @@ def operand(graph: Graph, value: Any) -> Expression:
     return Constant(graph, checked_constant(value))
 
 
-def number(graph: Graph, value: Any) -> Expression:
-    """A node for one number, made once. Only its value counts, not its type."""
-    known: Expression | None = graph.memo.get(value)
-    if known is None:
-        if not isinstance(value, (float, np.floating)) and abs(int(value)) > LARGEST_WHOLE:
-            raise ValueError(_TOO_LARGE.format("a constant is", abs(int(value))))
-        real = float(value)
-        whole = abs(real) <= LARGEST_WHOLE and real.is_integer()
-        graph.waiting.append((Op.CONSTANT, NONE, NONE, NONE, real, real, whole))
-        graph.count += 1
-        known = graph.memo[value] = Scalar(graph, graph.count - 1, FLOAT, real, real, whole)
-    return known
-
-
-def scalar(
-    graph: Graph, op: Op, dtype: np.dtype[Any], nodes: list[int], low: Any, high: Any, whole: bool
-) -> Scalar:
-    if not (low > -inf and high < inf):
-        low, high, whole = -inf, inf, False
-    elif low < -LARGEST_WHOLE or high > LARGEST_WHOLE:
-        whole = False
-    graph.waiting.append((op, *nodes, low, high, whole))  # type: ignore[arg-type]
-    graph.count += 1
-    if not graph.count % 4096:
-        graph.reserve(1)
-        graph.flush()
-    return Scalar(graph, graph.count - 1, dtype, low, high, whole)
-
-
 def emit(graph: Graph, op: Op, dtype: np.dtype[Any], *values: Any) -> Expression:
     """`op` of expressions, arrays and numbers."""
-    nodes, bounds, whole = [NONE, NONE, NONE], [], True
-    for place, value in enumerate(values):
-        if type(value) is not Scalar:
-            if not isinstance(value, NUMBERS) or value != value:
-                made = graph.apply(op, *(operand(graph, each)._nodes for each in values))
-                return from_nodes(graph, made, dtype)
-            value = number(graph, value)
-        nodes[place] = value._node
-        bounds += value._low, value._high
-        whole = whole and value._whole
-    if op in COMPARISONS and not -inf < sum(bounds) < inf:
-        low, high = 0, 1
-    elif op in QUICK_RULES:
-        low, high = QUICK_RULES[op](min, max, *bounds)
-    else:
-        with np.errstate(all="ignore"):
-            low, high = map(float, RULES[op](np.minimum, np.maximum, *np.array(bounds, float)))
-    whole = op in ALWAYS_WHOLE or (whole and op not in NEVER_WHOLE)
-    return scalar(graph, op, dtype, nodes, low, high, whole)
+    made: Expression | None = quick(op, *values)
+    if made is not None and made.dtype == dtype:
+        return made
+    return from_nodes(graph, graph.apply(op, *(operand(graph, v)._nodes for v in values)), dtype)
 
 
 def extremes(value: Expression) -> tuple[float, float]:
     """The least and the greatest value that any entry can have; 0 if there is no entry."""
     if type(value) is Scalar:
-        return value._low, value._high
+        return value._range[:2]
     if not value.size:
         return 0, 0
     if isinstance(value, Constant):
@@ -137,7 +88,7 @@ def extremes(value: Expression) -> tuple[float, float]:
 
 def retyped(value: Expression, dtype: np.dtype[Any]) -> Expression:
     if type(value) is Scalar:
-        return Scalar(value._graph, value._node, dtype, value._low, value._high, value._whole)
+        return Scalar(value._graph, value._node, dtype, *value._range)
     return from_nodes(value._graph, value._nodes, dtype)
 
 

@@ -88,7 +88,9 @@ def _register(function: Any, combine: Combiner, *aliases: Any, ufunc: Any = None
             return reduction(a, axis, keepdims=keepdims)
         return reduction(a.astype(dtype), axis, keepdims=keepdims).astype(dtype)
 
-    def with_initial(a: Any, axis: Any = None, *, keepdims: bool = False, initial: Any = None) -> Any:
+    def with_initial(
+        a: Any, axis: Any = None, *, keepdims: bool = False, initial: Any = None
+    ) -> Any:
         if initial is None:
             return reduction(a, axis, keepdims=keepdims)
         if not a.size:

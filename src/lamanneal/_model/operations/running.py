@@ -25,7 +25,9 @@ def accumulate(ufunc: Any, a: Expression, axis: int = 0, dtype: Any = None) -> A
     bounds = []
     with np.errstate(all="ignore"):
         for sign, ends in ((-1, graph.low[lines]), (1, graph.high[lines])):
-            slack = np.where(whole, 0, SUM_SLACK * abs(ends).cumsum(axis=1)) if ufunc is np.add else 0
+            slack = (
+                np.where(whole, 0, SUM_SLACK * abs(ends).cumsum(axis=1)) if ufunc is np.add else 0
+            )
             bounds.append(ufunc.accumulate(ends, axis=1) + sign * slack)
         nodes = graph.add(_OPS[ufunc], [lines, groups[:, None]], bounds[0], bounds[1], whole)
     return fitted(from_nodes(graph, np.moveaxis(nodes.reshape(items.shape), -1, axis), dtype))

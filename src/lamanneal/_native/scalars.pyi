@@ -1,0 +1,21 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+class Tape:
+    count: int
+    waiting: int
+    rows: NDArray[np.float64]
+
+class Node:
+    _node: int
+    _range: tuple[float, float, bool]
+    def __init__(
+        self, graph: Tape, node: int, dtype: np.dtype[Any], low: float, high: float, whole: bool
+    ) -> None: ...
+
+def quick(op: int, *values: Any) -> Any: ...
+def derived(
+    position: Node, op: int, group: int, dtype: np.dtype[Any], low: float, high: float, whole: bool
+) -> Any: ...

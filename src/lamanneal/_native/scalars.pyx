@@ -1,0 +1,211 @@
+"""The quick way to add one node to a model's graph, for loops over single elements.
+
+Whatever is unusual returns None, and is left to the general way in lamanneal/_model.
+"""
+
+cimport cython
+cimport numpy as cnp
+from libc.math cimport INFINITY, fabs, floor, fmax, fmin, hypot, isfinite, sqrt
+
+import numpy as np
+
+cnp.import_array()
+
+cdef extern from "model/program.h":
+    enum:
+        OP_CONSTANT
+        OP_ADD
+        OP_SUBTRACT
+        OP_MULTIPLY
+        OP_DIVIDE
+        OP_MINIMUM
+        OP_MAXIMUM
+        OP_HYPOT
+        OP_LESS
+        OP_LESS_EQUAL
+        OP_EQUAL
+        OP_SQRT
+        OP_WHERE
+        OP_ABS
+        OP_SQUARE
+        OP_NOT_EQUAL
+        OP_AND
+        OP_OR
+        OP_NOT
+
+cdef enum:
+    BOOL, INT, FLOAT, OTHER
+    MOST_WAITING = 4096
+
+cdef tuple DTYPES = (np.dtype(bool), np.dtype(np.int64), np.dtype(np.float64))
+cdef dict KINDS = {bool: BOOL, np.bool_: BOOL, int: INT, np.int64: INT}
+KINDS |= {float: FLOAT, np.float64: FLOAT}
+cdef double LARGEST_WHOLE = 2.0**53
+
+
+cdef struct Operand:
+    Py_ssize_t node  # -1 for a number that has none yet
+    double low, high
+    bint whole
+    int kind
+
+
+cdef class Tape:
+    """The nodes that wait to be written to a graph's arrays, as rows of: the operation, three
+    operands, the range, and whether the node is whole."""
+
+    cdef public Py_ssize_t count, waiting
+    cdef readonly object rows
+    cdef double[:, ::1] view
+
+    def __cinit__(self):
+        self.view = self.rows = np.empty((MOST_WAITING, 7))
+
+    cdef Py_ssize_t write(self, int op, Py_ssize_t *operands, Operand made) except -1:
+        if self.waiting == MOST_WAITING:
+            self.flush()
+        cdef double *row = &self.view[self.waiting, 0]
+        row[0], row[1], row[2], row[3] = op, operands[0], operands[1], operands[2]
+        row[4], row[5], row[6] = made.low, made.high, made.whole
+        self.waiting += 1
+        self.count += 1
+        return self.count - 1
+
+
+@cython.freelist(8)
+cdef class Node:
+    """One node, which carries its own range."""
+
+    cdef readonly Tape _graph
+    cdef readonly object dtype
+    cdef Operand fields
+
+    def __init__(self, Tape graph not None, node, dtype, double low, double high, bint whole):
+        kind = DTYPES.index(dtype) if dtype in DTYPES else OTHER
+        self._graph, self.dtype = graph, dtype
+        self.fields = Operand(node, low, high, whole, kind)
+
+    @property
+    def _node(self):
+        return self.fields.node
+
+    @property
+    def _range(self):
+        return self.fields.low, self.fields.high, self.fields.whole
+
+    def __reduce__(self):
+        return type(self), (self._graph, self._node, self.dtype, *self._range)
+
+
+cdef bint read(value, Node like, Operand *operand) except -1:
+    if isinstance(value, Node):
+        operand[0] = (<Node>value).fields
+        return (<Node>value)._graph is like._graph and operand.kind != OTHER
+    kind = KINDS.get(type(value))
+    if kind is None or (kind == INT and not -(2**53) < value < 2**53):
+        return False
+    cdef double real = value
+    operand[0] = Operand(-1, real, real, fabs(real) <= LARGEST_WHOLE and real == floor(real), kind)
+    return isfinite(real)
+
+
+cdef Operand sizes(Operand a) noexcept:
+    a.low, a.high = fmax(fmax(a.low, -a.high), 0), fmax(-a.low, a.high)
+    return a
+
+
+cdef Operand corners(Operand made, double p, double q, double r, double s) noexcept:
+    made.low, made.high = fmin(fmin(p, q), fmin(r, s)), fmax(fmax(p, q), fmax(r, s))
+    return made
+
+
+cdef Operand result(int op, Operand a, Operand b, Operand c) noexcept:
+    """The ranges are those of lamanneal/_model/ops.py. The kind is OTHER if there is none here."""
+    cdef Operand made = Operand(-1, 0, 1, a.whole and b.whole, max(a.kind, b.kind))
+    if op == OP_ADD:
+        made.low, made.high = a.low + b.low, a.high + b.high
+    elif op == OP_SUBTRACT and made.kind != BOOL:
+        made.low, made.high = a.low - b.high, a.high - b.low
+    elif op == OP_MULTIPLY:
+        made = corners(made, a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high)
+    elif op == OP_DIVIDE and (b.low > 0 or b.high < 0):
+        made = corners(made, a.low / b.low, a.low / b.high, a.high / b.low, a.high / b.high)
+        made.whole, made.kind = False, FLOAT
+    elif op == OP_MINIMUM or (op == OP_AND and made.kind == BOOL):
+        made.low, made.high = fmin(a.low, b.low), fmin(a.high, b.high)
+    elif op == OP_MAXIMUM or (op == OP_OR and made.kind == BOOL):
+        made.low, made.high = fmax(a.low, b.low), fmax(a.high, b.high)
+    elif op == OP_LESS:
+        made = Operand(-1, a.high < b.low, a.low < b.high, True, BOOL)
+    elif op == OP_LESS_EQUAL:
+        made = Operand(-1, a.high <= b.low, a.low <= b.high, True, BOOL)
+    elif op == OP_EQUAL or op == OP_NOT_EQUAL:
+        made = Operand(-1, a.low == b.high and a.high == b.low, 0, True, BOOL)
+        made.high = a.low <= b.high and b.low <= a.high
+        if op == OP_NOT_EQUAL:
+            made.low, made.high = 1 - made.high, 1 - made.low
+    elif op == OP_NOT and a.kind == BOOL:
+        made.low, made.high = 1 - a.high, 1 - a.low
+    elif op == OP_ABS:
+        made = sizes(a)
+    elif op == OP_SQUARE and a.kind != BOOL:
+        made = sizes(a)
+        made.low, made.high = made.low * made.low, made.high * made.high
+    elif op == OP_SQRT and a.kind != BOOL and a.low >= 0:
+        made = Operand(-1, sqrt(a.low), sqrt(a.high), False, FLOAT)
+    elif op == OP_HYPOT and made.kind != BOOL:
+        made = Operand(-1, 0, 1.001 * hypot(sizes(a).high, sizes(b).high), False, FLOAT)
+    elif op == OP_WHERE and a.kind == BOOL:
+        made = corners(made, b.low, b.high, c.low, c.high)
+        made.whole, made.kind = b.whole and c.whole, max(b.kind, c.kind)
+    else:
+        made.kind = OTHER
+    return made
+
+
+def quick(int op, *values):
+    """`op` of nodes and numbers, with numpy's rules for the types."""
+    cdef Operand[3] operands
+    cdef Py_ssize_t[3] nodes = [-1, -1, -1]
+    cdef Py_ssize_t k
+    cdef Node like = None
+    cdef bint tame = True
+    for value in values:
+        if isinstance(value, Node):
+            like = value
+    if like is None:
+        return None
+    operands[1] = operands[2] = Operand(-1, 0, 0, True, BOOL)
+    for k in range(min(len(values), 3)):
+        if not read(values[k], like, &operands[k]):
+            return None
+        tame = tame and isfinite(operands[k].low) and isfinite(operands[k].high)
+    if operands[0].kind == BOOL == operands[1].kind:
+        op = OP_OR if op in (OP_ADD, OP_MAXIMUM) else OP_AND if op in (OP_MULTIPLY, OP_MINIMUM) else op
+    cdef Operand made = result(op, operands[0], operands[1], operands[2])
+    cdef bint exact = -LARGEST_WHOLE < made.low and made.high < LARGEST_WHOLE
+    if made.kind == OTHER or (made.kind != FLOAT and not (exact and tame)):
+        return None
+    made.whole = made.whole and exact and tame
+    if not (tame and isfinite(made.low) and isfinite(made.high)):
+        made.low, made.high = -INFINITY, INFINITY
+    cdef Py_ssize_t[3] nothing = [-1, -1, -1]
+    for k in range(min(len(values), 3)):
+        nodes[k] = operands[k].node
+        if nodes[k] < 0:
+            nodes[k] = like._graph.write(OP_CONSTANT, nothing, operands[k])
+    made.node = like._graph.write(op, nodes, made)
+    cdef Node answer = Node.__new__(type(like))
+    answer._graph, answer.dtype, answer.fields = like._graph, DTYPES[made.kind], made
+    return answer
+
+
+def derived(Node position not None, int op, Py_ssize_t group, dtype, low, high, bint whole):
+    """A node that reads a table at `position`."""
+    cdef Py_ssize_t[3] nodes = [position.fields.node, group, -1]
+    cdef Operand made = Operand(-1, low, high, whole, OTHER)
+    if not (isfinite(made.low) and isfinite(made.high)):
+        made = Operand(-1, -INFINITY, INFINITY, False, OTHER)
+    made.whole = made.whole and -LARGEST_WHOLE <= made.low and made.high <= LARGEST_WHOLE
+    node = position._graph.write(op, nodes, made)
+    return type(position)(position._graph, node, dtype, made.low, made.high, made.whole)
