@@ -1,3 +1,4 @@
+import ctypes
 import gc
 import itertools
 import math
@@ -36,6 +37,8 @@ def code(x):
     ("problem", "states"),
     [
         (la.Problem(code, la.Bits(3)), list(itertools.product((0, 1), repeat=3))),
+        (la.Problem(code, la.Choices(3, 3)), list(itertools.product(range(3), repeat=3))),
+        (la.Problem(code, la.Subsets(3, 1)), np.eye(3, dtype=int)),
         (la.problems.OneMax(4), list(itertools.product((0, 1), repeat=4))),
         (la.Problem(abs, la.Neighborhood(lambda rng: 0, next_integer)), range(-30, 31)),
         *[
@@ -54,6 +57,49 @@ def test_boltzmann_frequencies(problem, states):
     for level in np.unique(costs.round(9)):
         expected = weights[np.isclose(costs, level)].sum() / weights.sum()
         assert np.isclose(seen, level).mean() == pytest.approx(expected, abs=0.015)
+
+
+@pytest.mark.parametrize(
+    ("space", "least"),
+    [
+        (la.Bits((2, 3)), -15),
+        (la.Choices((2, 3), 4), -45),
+        (la.Integers(np.zeros((2, 3)), 2), -30),
+        (la.Subsets(6, 2), -9),
+    ],
+    ids=repr,
+)
+def test_shapes_with_python_and_compiled_costs(space, least):
+    def in_python(x):
+        assert x.shape == space.shape
+        return -float(x.ravel() @ np.arange(6))
+
+    @ctypes.CFUNCTYPE(ctypes.c_double, ctypes.POINTER(ctypes.c_int64), ctypes.c_size_t)
+    def compiled(x, n):
+        return -sum(i * x[i] for i in range(n))
+
+    for cost in in_python, compiled:
+        problem = la.Problem(cost, space)
+        result = la.anneal(problem, 3000, seed=0)
+        assert result.cost == problem.cost(result.x) == in_python(result.x) == least
+        assert la.anneal(problem, 0, start=result.x).cost == least
+
+
+@pytest.mark.parametrize(
+    ("make", "named"),
+    [
+        (lambda: la.Choices(3, 0), "k"),
+        (lambda: la.Choices((2, -1), 3), "shape"),
+        (lambda: la.Choices((10**6, 10**6), 3), "entries"),
+        (lambda: la.Subsets(3, 4), "k"),
+        (lambda: la.Problem(sum, la.Subsets(3, 1)).cost([1, 1, 0]), "1 ones"),
+        (lambda: la.Problem(sum, la.Choices(2, 3)).cost([0, 3]), r"x\[1\]"),
+        (lambda: la.Problem(np.sum, la.Bits((2, 3))).cost(np.zeros((3, 2))), r"\(2, 3\)"),
+    ],
+)
+def test_bad_shapes_and_counts_are_named(make, named):
+    with pytest.raises(ValueError, match=named):
+        make()
 
 
 def test_boltzmann_density_in_a_box():

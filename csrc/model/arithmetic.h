@@ -45,13 +45,13 @@ LAM__INLINE int compensated_is_spoilt(const compensated_sum *self) {
     return !(self->lost <= 1e-17 * fabs(self->high));
 }
 
-/* NaN wins, as in numpy. */
+/* NaN wins, as in numpy: it alone is not at most itself. */
 LAM__INLINE double model_minimum(double a, double b) {
-    return LAM__RARELY(a != a) ? a : lam__min(a, b);
+    return lam__if_at_most(a, a, lam__min(a, b), a);
 }
 
 LAM__INLINE double model_maximum(double a, double b) {
-    return LAM__RARELY(a != a) ? a : lam__max(a, b);
+    return lam__if_at_most(a, a, lam__max(a, b), a);
 }
 
 /* The remainder has the divisor's sign, and the quotient goes with it. */

@@ -1,28 +1,20 @@
 #include "mix.h"
 
-#include <stdlib.h>
-#define TUNE(n, d)                                                                                 \
-    ({                                                                                             \
-        static double v = -1;                                                                      \
-        if (v < 0) {                                                                               \
-            const char *e = getenv(n);                                                             \
-            v = e ? atof(e) : d;                                                                   \
-        }                                                                                          \
-        v;                                                                                         \
-    })
-
-/* A burst takes about this much work. */
+/* Work is counted in steps of the evaluator. A burst takes about this many. */
 #define BURST_WORK 1000
-/* Drawing and deciding a move takes about this much, beside what the evaluator counts. */
-#define MOVE_WORK 10
+/* Drawing and deciding a move takes about this many, as timed, beside what the evaluator counts. */
+#define MOVE_WORK 20
 #define CHANGE_WORK 4
+#define CONTESTANT_WORK 3
 /* Shares are renewed after this many bursts, and what has been seen then fades by this factor. */
 #define BURSTS_A_ROUND 128
-#define FADE TUNE("FADE", 0.97)
-/* This much of the work is shared out evenly, so that no kind is written off for good. */
-#define EVEN_SHARE TUNE("EVEN_SHARE", 0.1)
-/* The rest goes by payoff for work, to this power. */
-#define GREED TUNE("GREED", 2)
+#define FADE 0.97
+/* This much of the work is shared out evenly, so that no kind is written off for good. The rest
+ * goes in proportion to payoff for work: favouring the best kind more made the search narrower. */
+#define EVEN_SHARE 0.1
+/* Sweeps of single changes anneal better than their payoff says, so where they are at their
+ * cheapest they get this much beforehand. */
+#define SWEEP_SHARE 0.8
 
 static int is_allowed(const model_moves *moves, size_t kind, int symmetric) {
     return !symmetric || moves->kinds[kind].is_symmetric;
@@ -31,24 +23,31 @@ static int is_allowed(const model_moves *moves, size_t kind, int symmetric) {
 static double draw_work(const move_kind *kind) {
     if (kind->type == MOVE_CHANGE)
         return CHANGE_WORK;
-    return MOVE_WORK + (kind->type == MOVE_EXCHANGE_LIKELY ? (double)kind->parameter : 0);
+    return MOVE_WORK +
+           (kind->type == MOVE_EXCHANGE_LIKELY ? CONTESTANT_WORK * (double)kind->parameter : 0);
+}
+
+static int is_cheap_sweep(const model_moves *moves, size_t kind) {
+    return moves->are_previews_exact && moves->kinds[kind].type == MOVE_CHANGE;
 }
 
 static void renew_shares(kind_record *records, const model_moves *moves) {
-    double best = 0, sum = 0;
+    const double count = (double)moves->kind_count;
+    double sum = 0, sweeps = 0;
     for (size_t kind = 0; kind < moves->kind_count; kind++) {
         kind_record *record = &records[kind];
-        record->share = record->payoff / (record->work + BURST_WORK);
-        best = lam__max(record->share, best);
-        record->payoff = record->payoff > 1e-290 ? FADE * record->payoff : 0;
+        sum += record->share = record->payoff / (record->work + BURST_WORK);
+        sweeps += is_cheap_sweep(moves, kind);
+        record->payoff = record->payoff > 1e-290 ? FADE * record->payoff : 0; /* no subnormals */
         record->work *= FADE;
         record->moves *= FADE;
     }
-    for (size_t kind = 0; kind < moves->kind_count; kind++)
-        sum += records[kind].share = best > 0 ? pow(records[kind].share / best, GREED) : 1;
-    for (size_t kind = 0; kind < moves->kind_count; kind++)
-        records[kind].share =
-            EVEN_SHARE / (double)moves->kind_count + (1 - EVEN_SHARE) * records[kind].share / sum;
+    for (size_t kind = 0; kind < moves->kind_count; kind++) {
+        const double earned = sum > 0 ? records[kind].share / sum : 1 / count;
+        records[kind].share = EVEN_SHARE / count + (1 - EVEN_SHARE) * earned;
+        if (is_cheap_sweep(moves, kind))
+            records[kind].share += SWEEP_SHARE / (1 - SWEEP_SHARE) / sweeps;
+    }
 }
 
 void model_next_burst(model_mix *self, kind_record *records, const model_moves *moves,

@@ -8,6 +8,7 @@
 typedef struct kind_record {
     double payoff, work, moves; /* fading sums */
     double share;
+    double trial_work; /* the evaluator's, for one move: a running mean */
     uint32_t cursor;
 } kind_record;
 

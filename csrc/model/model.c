@@ -9,23 +9,20 @@
 #include "mix.h"
 #include "problems/problems.h"
 #include "run/seed.h"
+#include "stretches.h"
+#include "strips.h"
+#include "tallies.h"
 
 /* A move that changes no cost pays this much of its allowance, for crossing a plateau. */
-#include <stdlib.h>
-#define TUNE(n, d)                                                                                 \
-    ({                                                                                             \
-        static double v = -1;                                                                      \
-        if (v < 0) {                                                                               \
-            const char *e = getenv(n);                                                             \
-            v = e ? atof(e) : d;                                                                   \
-        }                                                                                          \
-        v;                                                                                         \
-    })
-#define PLATEAU_PAYOFF TUNE("PLATEAU_PAYOFF", 0.1)
+#define PLATEAU_PAYOFF 0.3
 /* From a forbidden state, one move in this many is made though it breaks more. */
 enum { RECKLESS = 16 };
 /* The work of trying a move out, beside what the evaluator counts. */
 enum { TRIAL_WORK = 6 };
+/* A move that is accepted is evaluated twice if strips are used, so they must be this much quicker
+ * than the evaluator has been on about this many of the latest moves of the kind. */
+#define STRIPS_LEAD 1.2
+#define USUAL_WORK_MEMORY 32
 
 typedef struct model {
     model_program program;
@@ -33,7 +30,8 @@ typedef struct model {
     const model_preview *previews;
     const uint8_t *is_permuted; /* by block */
     const int32_t *subset_sizes;
-    uint32_t *next_used; /* the first cell from each on that anything but a path reads */
+    const uint32_t *next_used;
+    model_strips strips;
     size_t kept_size;
 } model;
 
@@ -50,10 +48,11 @@ typedef struct workspace {
     model_tallies tallies;
     model_evaluator evaluator;
     model_sheet spare;
+    double *stripped;
     move_source source;
     const void *live; /* the state that the evaluator follows */
     uint64_t stamp;
-    int is_pending, is_forbidden;
+    int is_pending, is_forbidden, is_sweeping;
     int may_cut_short; /* whether a difference may be any number above the allowance */
     double direct;     /* the part of the pending difference that needed no propagation */
 } workspace;
@@ -70,6 +69,7 @@ static size_t lay_out(const model *self, char *block, workspace *placed, size_t 
     placed->tallies.place = model_take(&arena, self->program.cells, sizeof(int32_t));
     placed->tallies.block_of = model_take(&arena, self->program.cells, sizeof(int32_t));
     placed->spare = model_sheet_place(&self->program, &arena);
+    placed->stripped = model_strips_place(&self->strips, &self->program, &arena);
     model_evaluator_place(&placed->evaluator, &self->program, &arena, 1);
     return arena.size;
 }
@@ -90,6 +90,12 @@ LAM__INLINE uint64_t *stamp_of(const model *self, const void *state) {
     return (uint64_t *)state + self->program.cells;
 }
 
+/* A term is direct if it changes as soon as cells are set. */
+static int is_indirect_term(const model_program *program, const model_node *node) {
+    return node->gain != 0 && (node->op == OP_PAIRS ? program->slots[node->a].gain == 0
+                                                    : !model_is_set_at_once(program, node));
+}
+
 static void create(lam_setup *setup) {
     model *self = setup->allocate(setup, 1, sizeof *self);
     if (!self)
@@ -102,7 +108,6 @@ static void create(lam_setup *setup) {
     moves->members = setup->array(setup, "members", LAM_INT32, &moves->member_count);
     self->is_permuted = setup->array(setup, "is_permuted", LAM_UINT8, NULL);
     self->subset_sizes = setup->array(setup, "subset_sizes", LAM_INT32, NULL);
-    self->next_used = setup->allocate(setup, program->cells + 1, sizeof *self->next_used);
     moves->kind_count /= sizeof(move_kind) / sizeof(int64_t);
     moves->block_count /= sizeof(model_block) / sizeof(int64_t);
     moves->low = program->low, moves->high = program->high;
@@ -110,13 +115,12 @@ static void create(lam_setup *setup) {
         setup->error = "there are too many kinds of move";
     if (setup->error)
         return;
-    self->next_used[program->cells] = program->cells;
-    for (uint32_t cell = program->cells; cell--;) {
-        const model_node *node = &program->nodes[cell];
-        int used = node->gain != 0 || node->is_read || node->first_edge != node[1].first_edge;
-        self->next_used[cell] = used ? cell : self->next_used[cell + 1];
-    }
+    moves->are_previews_exact = 1;
+    for (size_t id = 0; id < program->count; id++)
+        moves->are_previews_exact &= !is_indirect_term(program, &program->nodes[id]);
+    self->next_used = model_next_used(program, setup);
     self->previews = model_previews_create(program, setup);
+    model_strips_create(&self->strips, program, setup);
     workspace sizes;
     setup->data = self;
     setup->scratch_size = lay_out(self, NULL, &sizes, &self->kept_size);
@@ -172,52 +176,12 @@ static double cost(lam_context *context, const void *state) {
     return fabs(objective) <= DBL_MAX ? objective : INFINITY;
 }
 
-/* The order is kept if it fits, since a resumed run must draw as if it had never stopped. */
-static void tally(const model_moves *moves, model_tallies *tallies, const double *x, size_t cells) {
-    memset(tallies->block_of, -1, cells * sizeof(int32_t));
-    memset(tallies->place, -1, cells * sizeof(int32_t));
-    for (int32_t number = 0; (size_t)number < moves->block_count; number++) {
-        const model_block *block = &moves->blocks[number];
-        const int32_t first = (int32_t)block->first, end = first + (int32_t)block->count;
-        int32_t ones = 0, fits = 1;
-        for (int32_t k = first; k < end && block->is_binary; k++) {
-            tallies->block_of[moves->members[k]] = number;
-            ones += x[moves->members[k]] != 0;
-        }
-        for (int32_t k = first; k < end && block->is_binary && fits; k++) {
-            const int32_t cell = tallies->order[k];
-            fits = (size_t)cell < cells && tallies->block_of[cell] == number &&
-                   tallies->place[cell] < 0 && (x[cell] != 0) == (k < first + ones);
-            if (fits)
-                tallies->place[cell] = k;
-        }
-        for (int32_t k = first, one = first, zero = first + ones; k < end && !fits; k++) {
-            const int32_t cell = moves->members[k];
-            tallies->order[tallies->place[cell] = x[cell] != 0 ? one++ : zero++] = cell;
-        }
-        tallies->ones[number] = ones;
-    }
-}
-
-static void retally(const model_moves *moves, model_tallies *tallies, model_change change) {
-    const int32_t number = tallies->block_of[change.cell];
-    if (number < 0)
-        return;
-    const int32_t from = tallies->place[change.cell], rises = change.value != 0;
-    const int32_t to = (int32_t)moves->blocks[number].first + tallies->ones[number] - !rises;
-    tallies->ones[number] += 2 * rises - 1;
-    tallies->place[tallies->order[from] = tallies->order[to]] = from;
-    tallies->place[tallies->order[to] = (int32_t)change.cell] = to;
-}
-
 static double slack_of(const model_evaluator *evaluator) {
     const model_program *program = evaluator->program;
     double slack = 0;
     for (size_t id = program->cells; id < program->count; id++) {
         const model_node *node = &program->nodes[id];
-        const int is_direct = node->op == OP_PAIRS ? program->slots[node->a].gain != 0
-                                                   : model_is_set_at_once(program, node);
-        if (node->gain != 0 && !is_direct)
+        if (is_indirect_term(program, node))
             slack += node->gain * (evaluator->sheet.values[id].value -
                                    (node->gain > 0 ? program->low : program->high)[id]);
     }
@@ -228,13 +192,16 @@ static void aim(const model *self, workspace *space) {
     const model_mix *mix = &space->lessons->mix;
     space->source.kind = &self->moves.kinds[mix->kind];
     space->source.block = &self->moves.blocks[space->source.kind->first_block + mix->block];
+    space->source.members = self->moves.members + space->source.block->first;
+    space->source.member_count = (uint32_t)space->source.block->count;
+    space->is_sweeping = space->source.kind->type == MOVE_CHANGE;
     space->source.cursor = &space->records[mix->kind].cursor;
 }
 
 static void follow(const model *self, void *scratch, const void *state) {
     workspace *space = workspace_of(self, scratch);
     space->is_forbidden = !(fabs(model_evaluator_reset(&space->evaluator, state)) <= DBL_MAX);
-    tally(&self->moves, &space->tallies, state, self->program.cells);
+    model_tally(&self->moves, &space->tallies, state, self->program.cells);
     const double slack = slack_of(&space->evaluator);
     if (!(fabs(space->lessons->slack - slack) <= 1e-9 * (1 + slack)))
         space->lessons->slack = slack;
@@ -251,48 +218,6 @@ static void follow(const model *self, void *scratch, const void *state) {
     space->is_pending = 0;
 }
 
-/* The steps of a path that a reordered stretch changes. */
-static void reorder_path(model_evaluator *evaluator, const model_path *path, const model_move *move,
-                         const double *x) {
-    const model_program *program = evaluator->program;
-    const int64_t first = move->first, length = move->length, shift = move->shift;
-    const int is_whole = shift == STRETCH_REVERSED && !path->symmetric;
-    /* Step k leads into place k of the stretch: its old and its new ones. */
-    const int64_t inner = shift > 0 ? 1 : shift == STRETCH_ENDS_SWAPPED ? 2 - (length == 2) : 0;
-    const int64_t olds[] = {0, length, shift > 0 ? shift : 1, length - 1};
-    const int64_t news[] = {0, length, shift > 0 ? length - shift : 1, length - 1};
-    for (int64_t k = 0; k < (is_whole ? length + 1 : 2 + inner); k++) {
-        const int64_t old = is_whole ? k : olds[k], to = is_whole ? k : news[k];
-        if (first + old == path->first_cell || first + old == path->first_cell + path->length)
-            continue;
-        const double *stretch = x + first;
-        const double from =
-            to == 0 ? stretch[-1] : stretch[model_stretch_source(move, (uint32_t)to - 1)];
-        const double onto =
-            to == length ? stretch[to] : stretch[model_stretch_source(move, (uint32_t)to)];
-        model_replace_term(evaluator, (size_t)path->node,
-                           model_step(program, path, stretch[old - 1], stretch[old]),
-                           model_step(program, path, from, onto));
-        evaluator->work += 4;
-    }
-}
-
-static void reorder(const model *self, model_evaluator *evaluator, const model_move *move,
-                    const double *x) {
-    const uint32_t first = move->first, end = first + move->length;
-    for (uint32_t cell = self->next_used[first]; cell < end; cell = self->next_used[cell + 1]) {
-        if (move->shift == STRETCH_ENDS_SWAPPED && cell > first && cell < end - 1 &&
-            (cell = self->next_used[end - 1]) >= end)
-            break;
-        model_set(evaluator, cell, x[first + model_stretch_source(move, cell - first)]);
-    }
-    for (size_t k = 0; k < self->program.path_count; k++) {
-        const model_path *path = &self->program.paths[k];
-        if (first >= path->first_cell && first < path->first_cell + path->length)
-            reorder_path(evaluator, path, move, x);
-    }
-}
-
 /* No difference means anything here, so moves are judged by how many terms they leave infinite.
  * The engine makes any move that is not forbidden, so one that is refused is made empty. */
 static double escape(lam_context *context, workspace *space, model_move *move, int32_t before) {
@@ -303,6 +228,15 @@ static double escape(lam_context *context, workspace *space, model_move *move, i
     return NAN;
 }
 
+static double delta_in_strips(const model *self, workspace *space, const double *x,
+                              const model_move *move) {
+    memcpy(space->stripped, x, self->program.cells * sizeof *x);
+    model_apply_move(move, space->stripped);
+    space->lessons->mix.work += self->strips.work;
+    return model_strips_delta(&self->strips, &self->program, space->stripped,
+                              space->evaluator.sheet.values);
+}
+
 /* The rest of a proposal whose move is drawn. */
 static double try_move(lam_context *context, const double *x, model_move *move) {
     const model *self = context->data;
@@ -310,6 +244,13 @@ static double try_move(lam_context *context, const double *x, model_move *move) 
     model_evaluator *evaluator = &space->evaluator;
     if (space->is_pending)
         model_undo(evaluator);
+    space->is_pending = 0;
+    double *usual_work = &space->records[space->lessons->mix.kind].trial_work;
+    if (LAM__RARELY(*usual_work > STRIPS_LEAD * self->strips.work) && space->may_cut_short) {
+        const double delta = delta_in_strips(self, space, x, move);
+        if (delta > context->allowance && !space->is_forbidden)
+            return delta;
+    }
     move->stamp = space->stamp * 0x9e3779b97f4a7c15u + context->rng.c;
     const int can_escape = LAM__RARELY(space->is_forbidden) && self->program.hazard >= 0;
     const int32_t hazards_before = can_escape ? hazards(evaluator) : 0;
@@ -317,7 +258,7 @@ static double try_move(lam_context *context, const double *x, model_move *move) 
     for (uint32_t k = 0; k < move->count; k++)
         model_set(evaluator, move->changes[k].cell, move->changes[k].value);
     if (move->length)
-        reorder(self, evaluator, move, x);
+        model_reorder(evaluator, self->next_used, move, x);
     space->is_pending = 1;
     space->direct = evaluator->delta;
     double delta = evaluator->delta - space->lessons->slack;
@@ -327,6 +268,7 @@ static double try_move(lam_context *context, const double *x, model_move *move) 
     }
     evaluator->work += 2 * (uint64_t)(evaluator->log_end - evaluator->log);
     space->lessons->mix.work += (double)evaluator->work;
+    *usual_work += ((double)evaluator->work - *usual_work) / USUAL_WORK_MEMORY;
     if (LAM__RARELY(space->is_forbidden))
         return can_escape ? escape(context, space, move, hazards_before) : NAN;
     return fabs(delta) <= DBL_MAX ? delta : INFINITY;
@@ -344,6 +286,29 @@ LAM__INLINE double least_delta(const workspace *space, const model_change *chang
            lam__max(margin, source->previews[changes[1].cell].margin);
 }
 
+/* The same for the next change of a sweep. This is most of the time of a quadratic model, so its
+ * two commonest cases are written out. */
+LAM__INLINE double next_in_sweep(const workspace *space, uint64_t bits, model_change *change) {
+    const move_source *source = &space->source;
+    const size_t cell = model_next_cell(source, bits);
+    const model_preview *preview = &source->previews[cell];
+    const double *cache = source->caches + preview->cache, old = source->x[cell] - preview->low;
+    if (preview->is_plain_bit) {
+        *change = (model_change){cell, preview->low + (1 - old)};
+        return (1 - 2 * old) * (preview->gain + preview->slot_gain * *cache) -
+               space->lessons->slack;
+    }
+    if (preview->is_plain_label) {
+        const int64_t from = (int64_t)old,
+                      other = (int64_t)(bits >> 32) * (int64_t)preview->span >> 32;
+        const int64_t to = other + (other >= from);
+        *change = (model_change){cell, preview->low + (double)to};
+        return preview->slot_gain * (cache[to] - cache[from]) - space->lessons->slack;
+    }
+    *change = model_any_change(source, cell, bits);
+    return least_delta(space, change, 1);
+}
+
 /* The loop's context stays in registers only if its address goes nowhere, hence the copies. */
 LAM__INLINE double propose(lam_context *context, const void *state, void *out) {
     const model *self = context->data;
@@ -359,9 +324,9 @@ LAM__INLINE double propose(lam_context *context, const void *state, void *out) {
         aim(self, space);
     }
     mix->left--;
-    if (space->may_cut_short && space->source.kind->type == MOVE_CHANGE) {
-        const model_change change = model_next_change(&space->source, lam_bits(&context->rng));
-        const double least = least_delta(space, &change, 1);
+    if (space->may_cut_short & space->is_sweeping) {
+        model_change change;
+        const double least = next_in_sweep(space, lam_bits(&context->rng), &change);
         if (least > context->allowance)
             return least;
         if (LAM__RARELY(change.value == space->source.x[change.cell]))
@@ -397,7 +362,7 @@ static void keep(const lam_context *context, const model_move *move, const doubl
     model_keep(evaluator);
     mix->work += (double)evaluator->work;
     for (uint32_t k = 0; k < move->count; k++)
-        retally(&self->moves, &space->tallies, move->changes[k]);
+        model_retally(&self->moves, &space->tallies, move->changes[k]);
     space->stamp = move->stamp;
     space->is_pending = 0;
     /* These are rare, and are mended by starting afresh. */

@@ -7,8 +7,7 @@ enum { TRIES = 4 };
 enum { OCTAVES_A_KIND = 3 };
 
 static size_t any_cell(const move_source *from, lam_rng *rng) {
-    return (size_t)
-        from->moves->members[from->block->first + lam_below(rng, (uint32_t)from->block->count)];
+    return (size_t)from->members[lam_below(rng, from->member_count)];
 }
 
 /* Returns whether the value is within the cell's bounds. */
@@ -178,12 +177,14 @@ static int draw_stretch(const move_source *from, lam_rng *rng, model_move *move)
 int model_draw_move(const move_source *from, lam_rng *rng, model_move *move) {
     int valid, tries = from->symmetric ? 1 : TRIES;
     size_t cell;
+    uint64_t bits;
     move->length = 0;
     do {
         move->count = 0;
         switch (from->kind->type) {
         case MOVE_CHANGE:
-            move->changes[0] = model_next_change(from, lam_bits(rng));
+            bits = lam_bits(rng);
+            move->changes[0] = model_any_change(from, model_next_cell(from, bits), bits);
             valid = put(from, move, move->changes[0].cell, move->changes[0].value);
             break;
         case MOVE_SWAP:

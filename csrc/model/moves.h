@@ -60,6 +60,7 @@ typedef struct model_moves {
     const int32_t *members;
     const double *low, *high; /* of each cell */
     size_t kind_count, block_count, member_count;
+    int are_previews_exact; /* whether every term of the objective is direct */
 } model_moves;
 
 /* The members of each binary block, with its ones first. */
@@ -76,7 +77,8 @@ typedef struct move_source {
     const model_tallies *tallies;
     const model_preview *previews;
     const double *x, *caches;
-    uint32_t *cursor;
+    const int32_t *members; /* of the block */
+    uint32_t member_count, *cursor;
     int symmetric; /* whether every move must be as likely as its reverse */
 } move_source;
 
@@ -93,19 +95,22 @@ LAM__INLINE uint32_t model_stretch_source(const model_move *move, uint32_t place
 }
 
 LAM__INLINE double model_preview_of(const move_source *from, model_change change) {
-    return model_preview_change(&from->previews[change.cell], from->caches,
-                                from->moves->low[change.cell], from->x[change.cell], change.value);
+    return model_preview_change(&from->previews[change.cell], from->caches, from->x[change.cell],
+                                change.value);
 }
 
 /* Each cell in turn, but one in 32 is passed over, so that ties cannot fall into step. */
-LAM__INLINE model_change model_next_change(const move_source *from, uint64_t bits) {
-    const uint32_t count = (uint32_t)from->block->count;
+LAM__INLINE size_t model_next_cell(const move_source *from, uint64_t bits) {
     uint32_t cursor = *from->cursor + 1 + !(bits & 31);
-    if (LAM__RARELY(cursor >= count))
-        cursor %= count;
+    if (LAM__RARELY(cursor >= from->member_count))
+        cursor %= from->member_count;
     *from->cursor = cursor;
-    const size_t cell = (size_t)from->moves->members[from->block->first + cursor];
-    const double low = from->moves->low[cell], span = from->moves->high[cell] - low;
+    return (size_t)from->members[cursor];
+}
+
+/* Any other value, if there is one. */
+LAM__INLINE model_change model_any_change(const move_source *from, size_t cell, uint64_t bits) {
+    const double low = from->previews[cell].low, span = from->previews[cell].span;
     const double other = low + (double)(int64_t)(lam__unit(bits) * span);
     return (model_change){cell, lam__if_at_most(from->x[cell], other, other + (span > 0), other)};
 }

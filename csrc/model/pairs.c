@@ -96,6 +96,23 @@ static void tell_partners(model_evaluator *self, size_t id, double value, double
     self->work += count / 2;
 }
 
+static void move_among_partners(model_evaluator *self, size_t id, double old, double value) {
+    const model_program *program = self->program;
+    const model_slot *slot = &program->slots[id];
+    const int64_t first = program->partner_starts[id], end = program->partner_starts[id + 1];
+    const ptrdiff_t width = slot->width, origin = (ptrdiff_t)slot->cache - (ptrdiff_t)id * width;
+    const ptrdiff_t from = origin + (ptrdiff_t)place_of(slot, old);
+    const ptrdiff_t to = origin + (ptrdiff_t)place_of(slot, value);
+    double *restrict caches = self->caches;
+    for (int64_t k = first; k < end; k++) {
+        const ptrdiff_t row = program->partners[k] * width;
+        const double coupling = program->grid_couplings[k];
+        caches[row + from] -= coupling;
+        caches[row + to] += coupling;
+    }
+    self->work += (uint64_t)(end - first) / 2;
+}
+
 void model_keep_slots(model_evaluator *self) {
     for (uint32_t k = 0; k < self->touched_count; k++) {
         const size_t id = self->touched[k];
@@ -103,8 +120,7 @@ void model_keep_slots(model_evaluator *self) {
         if (!self->program->slots[id].width) {
             tell_partners(self, id, 0, now->proposed - now->kept);
         } else {
-            tell_partners(self, id, now->kept, -1);
-            tell_partners(self, id, now->proposed, 1);
+            move_among_partners(self, id, now->kept, now->proposed);
         }
         *now = (model_slot_value){now->proposed, now->proposed, 0};
     }

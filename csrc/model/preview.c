@@ -56,6 +56,13 @@ model_preview *model_previews_create(const model_program *program, lam_setup *se
                 gains +=
                     add_family(&previews[cell], program, &program->families[edge.target], gains);
         }
+        model_preview *self = &previews[cell];
+        self->low = program->low[cell];
+        self->span = program->high[cell] - program->low[cell];
+        const int is_plain = !self->by_value && self->margin < INFINITY;
+        self->is_plain_bit = is_plain && !self->has_equalities && self->span == 1;
+        self->is_plain_label =
+            is_plain && self->has_equalities && self->gain == 0 && self->span > 0;
     }
     return setup->error ? NULL : previews;
 }

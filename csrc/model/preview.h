@@ -12,15 +12,17 @@ typedef struct model_preview {
     double margin;
     const double *by_value; /* the gains of its indicators, from its lowest value on; or NULL */
     size_t cache;           /* of its slot; for equalities, the place of its own lowest value */
+    double low, span;       /* of the cell's values */
     int has_equalities;
+    int is_plain_bit, is_plain_label; /* only a product, or only equalities; and a finite margin */
 } model_preview;
 
 /* One for each cell. NULL on failure. */
 model_preview *model_previews_create(const model_program *, lam_setup *);
 
-/* `low` is the cell's lower bound. */
-LAM__INLINE double model_preview_change(const model_preview *self, const double *caches, double low,
-                                        double old, double value) {
+LAM__INLINE double model_preview_change(const model_preview *self, const double *caches, double old,
+                                        double value) {
+    const double low = self->low;
     const double *cache = caches + self->cache;
     if (!self->has_equalities && !self->by_value)
         return (value - old) * (self->gain + self->slot_gain * *cache);

@@ -23,7 +23,7 @@ typedef enum lam_schedule_kind {
 /* The user's choice. Each schedule's file says what its parameters mean; NaN is "not given". */
 typedef struct lam_schedule_spec {
     lam_schedule_kind kind;
-    double parameters[4];
+    double parameters[5];
 } lam_schedule_spec;
 
 typedef struct lam_tuning {

@@ -2,11 +2,12 @@
  * rate is steered down a geometric curve. A probe comes first, and a quench last.
  *
  * Parameters: the curve's first and last rate, or NaN where the problem knows none; the period of
- * a problem that sweeps through its moves; and 1 to refine a start. */
+ * a problem that sweeps through its moves; 1 to refine a start; and the length of a short descent,
+ * if it does not follow from the period. */
 #include "schedule.h"
 #include "uphill_constants.h"
 
-enum { FIRST_RATE, LAST_RATE, PERIOD, REFINE };
+enum { FIRST_RATE, LAST_RATE, PERIOD, REFINE, SHORT_DESCENT };
 
 static double fraction_done(const lam_schedule *schedule) {
     return (double)schedule->position / (double)schedule->length;
@@ -54,8 +55,12 @@ static uint64_t block_length(const lam_schedule *schedule) {
 }
 
 static lam_progress progress(const lam_schedule *schedule, const lam__control *control) {
-    double period = given(schedule, REFINE, 0) ? INFINITY : given(schedule, PERIOD, INFINITY);
-    double short_length = period * lam__max(period, FEWEST_SHORT_SWEEPS);
+    double period = given(schedule, PERIOD, INFINITY);
+    double short_length = schedule->spec.parameters[SHORT_DESCENT];
+    if (!(short_length > 0))
+        short_length = period * lam__max(period, FEWEST_SHORT_SWEEPS);
+    if (given(schedule, REFINE, 0))
+        short_length = INFINITY;
     if (schedule->timed && schedule->restarts.descents == 0)
         short_length /= HOT_SLOWDOWN;
     return (lam_progress){fraction_done(schedule), short_length / (double)schedule->length,

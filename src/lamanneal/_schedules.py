@@ -42,6 +42,7 @@ class UphillHints(NamedTuple):
     first_rate: float = nan
     last_rate: float = nan
     period: float = nan  # of a problem that proposes its moves in turn
+    short_descent: float = nan  # its iterations
 
 
 class Schedule:
@@ -109,7 +110,8 @@ class UphillLam(Schedule):
         return self._spec_for(UphillHints)
 
     def _spec_for(self, hints: Callable[[], UphillHints]) -> Spec:
-        return Kind.UPHILL_LAM, *hints(), self.refine
+        first_rate, last_rate, period, short_descent = hints()
+        return Kind.UPHILL_LAM, first_rate, last_rate, period, self.refine, short_descent
 
 
 def _check_cooling(initial: float, pace: float | None, pace_name: str, final: float | None) -> None:

@@ -183,6 +183,9 @@ static void visit_size(int n) {
     valid = are_bits;
     visit("ones_count", n, 0, ARGUMENTS(ARRAY("costs", costs, LAM_FLOAT64, n + 1)));
     visit_space("bits", n, 0, ARGUMENTS(NUMBER("n", n)));
+    visit_space("choices", n, 0, ARGUMENTS(NUMBER("n", n), NUMBER("k", 2)));
+    if (n >= 2)
+        visit_space("subsets", n, 0, ARGUMENTS(NUMBER("n", n), NUMBER("k", n / 2)));
     for (int variant = 0; variant < 9; variant++)
         visit_quadratic(variant < 6 ? "quadratic" : "quadratic_uncached", n, variant % 3,
                         variant % 2);

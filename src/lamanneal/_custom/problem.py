@@ -26,8 +26,8 @@ class Problem(NativeProblem):
     def __init__(self, cost: Any, space: ArraySpace | Neighborhood) -> None:
         if not isinstance(space, (ArraySpace, Neighborhood)):
             raise TypeError(
-                "space must be Bits, Choices, Subsets, Integers, Permutations, Box or Neighborhood, "
-                f"not {space!r:.60}"
+                "space must be Bits, Choices, Subsets, Integers, Permutations, Box or "
+                f"Neighborhood, not {space!r:.60}"
             )
         self._cost, self._space = cost, space
         self._compiled = None

@@ -67,14 +67,14 @@ def _operators(ufunc: np.ufunc) -> tuple[Callable[..., Any], Callable[..., Any]]
     return forward, reflected
 
 
-def _method(function: Callable[..., Any]) -> Callable[..., Any]:
+def _method(function: Any) -> Callable[..., Any]:
     def method(self: "Expression", *arguments: Any, **options: Any) -> Any:
         return function(self, *arguments, **options)
 
     return method
 
 
-def _method_of_many(function: Callable[..., Any]) -> Callable[..., Any]:
+def _method_of_many(function: Any) -> Callable[..., Any]:
     """For methods that take a tuple, or its entries one by one."""
 
     def method(self: "Expression", *entries: Any, **options: Any) -> Any:
@@ -112,9 +112,9 @@ class Expression:
         return FUNCTIONS[np.transpose](self)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        if method == "__call__" and not options and ufunc in _QUICK:
-            if (made := quick(_QUICK[ufunc], *inputs)) is not None:
-                return made
+        is_plain = method == "__call__" and not options and ufunc in _QUICK
+        if is_plain and (made := quick(_QUICK[ufunc], *inputs)) is not None:
+            return made
         implementation = UFUNCS.get(ufunc if method == "__call__" else (ufunc, method))
         if implementation is None or options:
             name = ufunc.__name__ + ("" if method == "__call__" else f".{method}")

@@ -8,6 +8,7 @@ import numpy as np
 
 from lamanneal._annealable import NativeProblem
 from lamanneal._layout import Layout, check_space
+from lamanneal._model import budget
 from lamanneal._model.compiler import compile_objective, compile_values
 from lamanneal._model.expression import Constant, Expression, from_nodes
 from lamanneal._model.graph import Graph, Ids
@@ -124,31 +125,14 @@ class Model(NativeProblem):
         )
         return ModelKernel(**arrays, **move_arrays(self._layout, len(arrays["slot_node"]) > 0))
 
-    def _neighbours(self) -> int:
-        """About how many states are one simple move away."""
-        layout = self._layout
-        spans = np.minimum(layout.high - layout.low, 20)
-        count = 0.0
-        for space, cells in layout.parts():
-            count += (
-                10 * space.n if isinstance(space, Box) else spans[cells.start : cells.stop].sum()
-            )
-        return max(int(count), 1)
-
     def _default_iterations(self) -> int:
-        return min(max(1000 * self._neighbours(), 300_000), 10_000_000)
+        return budget.default_iterations(self._layout)
 
     def _default_schedule(self) -> Schedule:
         return UphillLam()
 
     def _uphill_hints(self) -> UphillHints:
-        import os
-
-        return UphillHints(
-            float(os.environ.get("FIRST", 0.2)),
-            float(os.environ.get("LAST", 0.03)) / self._neighbours(),
-            float(os.environ.get("PERIOD", math.nan)) * self._neighbours(),
-        )
+        return budget.uphill_hints(self._layout)
 
     def _can_forbid(self) -> bool:
         return bool(self._kernel.arguments["hazard"] >= 0)

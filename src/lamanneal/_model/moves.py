@@ -117,15 +117,16 @@ def _blocks(layout: Layout) -> list[list[Block]]:
             pools[type(space), moves, binary].append(block)
     for (kind, _, _), blocks in pools.items():
         if not issubclass(kind, (Permutations, Subsets)):
-            cells = np.concatenate([block.cells for block in blocks])
-            blocks = [Block(cells, blocks[0].space, (), max(block.span for block in blocks))]
+            pooled = np.concatenate([block.cells for block in blocks])
+            blocks = [Block(pooled, blocks[0].space, (), max(block.span for block in blocks))]
         own.append(sorted(blocks, key=lambda block: -len(block.cells)))
     return own
 
 
 def move_arrays(layout: Layout, has_pairs: bool = False) -> dict[str, Any]:
     """What csrc/model/moves.h describes."""
-    kinds, rows, blocks, first = [], [], [], 0
+    rows: list[list[int]] = []
+    kinds, blocks, first = [], [], 0
     for group in _blocks(layout):
         binary = group[0].is_binary(layout)
         kinds += [

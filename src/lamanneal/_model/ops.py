@@ -216,7 +216,7 @@ def _within_one(low: Any, high: Any) -> tuple[Any, Any]:
     return 0 * low - 1, 0 * high + 1
 
 
-RULES: dict[Op, Rule] = {
+RULES: dict[Op, Any] = {
     Op.ADD: lambda al, ah, bl, bh: (al + bl, ah + bh),
     Op.SUBTRACT: lambda al, ah, bl, bh: (al - bh, ah - bl),
     Op.MULTIPLY: lambda al, ah, bl, bh: _corners(al * bl, al * bh, ah * bl, ah * bh),

@@ -182,7 +182,8 @@ class Nodes:
                 yield Op(self.op[wave[0]]), wave.astype(np.int32)
 
     def is_binary(self) -> Mask:
-        return self.whole & (self.low == 0) & (self.high == 1)
+        binary: Mask = self.whole & (self.low == 0) & (self.high == 1)
+        return binary
 
     def is_tame(self) -> Mask:
         """Whether a node is always finite."""

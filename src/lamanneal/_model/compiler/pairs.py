@@ -101,7 +101,7 @@ def _forms(nodes: Nodes, parts: tuple[Any, Any, Any, Any], of_equalities: bool) 
         np.maximum.reduceat(nodes.high[slot_node], firsts) - low + 1 if of_equalities else 0 * low
     )
     reach = 1 if of_equalities else nodes.sizes(ends[0]) * nodes.sizes(ends[1])
-    bound = np.bincount(form, abs(weights[paired]) * reach)
+    bound = np.bincount(form, abs(weights[paired]) * reach).astype(float)
     rounder, exact, fine = grid_rounders(form, weights[paired], bound)
     pays = fine & (np.bincount(form) >= LEAST_PAIRS_A_SLOT * slot_counts)
     pays &= np.cumsum(pays * width * slot_counts) <= MOST_CACHED_AMOUNTS
@@ -123,6 +123,7 @@ def _forms(nodes: Nodes, parts: tuple[Any, Any, Any, Any], of_equalities: bool) 
     slot, both = slot.reshape(2, -1).astype(np.int32), np.tile(weights[paired], 2)
     where = slot.ravel(), slot[::-1].ravel()
     matrix = sparse.csr_array((both, where), shape=(len(slots), len(slots)))
+    starts: Any
     starts, partners, couplings = matrix.indptr, matrix.indices, matrix.data
     if not of_equalities and len(sums) == 1 and matrix.nnz >= DENSE * len(slots) ** 2:
         every = np.arange(len(slots), dtype=np.int32)
@@ -169,5 +170,5 @@ def joined(found: list[Pairs]) -> Pairs:
         shifted = part._replace(
             starts=part.starts[1:] + whole.starts[-1], partners=part.partners + len(whole.node)
         )
-        whole = Pairs(*map(np.concatenate, zip(whole, shifted, strict=True)))
+        whole = Pairs(*(np.append(*columns) for columns in zip(whole, shifted, strict=True)))
     return whole

@@ -109,8 +109,7 @@ def _replace_by_tables(nodes: Nodes, wanted: Ids, variables: Ids, tables: Floats
 
 def _reproduces(found: Floats, tables: Floats) -> Mask:
     """A huge entry would swallow a small one of the same row."""
-    close: Mask = (abs(found - tables) <= 1e-13 * abs(tables)).all(axis=1)
-    return close
+    return np.asarray((abs(found - tables) <= 1e-13 * abs(tables)).all(axis=1))
 
 
 def make_indicators(nodes: Nodes) -> None:
@@ -204,7 +203,7 @@ def _truth_tables(nodes: Nodes, depth: Ids, wanted: Ids, first: Ids, second: Ids
             values[known] = np.where(single & ~of_first[known], inner[:, [0, 0, 1, 1]], inner)
             operands.append(values)
         tables[row[wave]] = _evaluate(nodes, op, operands)
-    return tables[row[wanted]]
+    return np.asarray(tables[row[wanted]])
 
 
 def _replace_by_polynomials(nodes: Nodes, wanted: Ids, a: Ids, b: Ids, tables: Floats) -> None:

@@ -53,7 +53,9 @@ def _elementwise(function: Any, build: Builder) -> Callable[..., Expression]:
             graph.reserve(math.prod(np.broadcast_shapes(*(getattr(v, "shape", ()) for v in given))))
             if only_constants(given):
                 return folded(graph, function, *given)
-        kinds = [each.dtype.char if hasattr(each, "dtype") else type(each) for each in given]
+        kinds: list[Any] = [
+            each.dtype.char if hasattr(each, "dtype") else type(each) for each in given
+        ]
         return fitted(build(graph, result_type(function, *kinds), *given))
 
     return implementation

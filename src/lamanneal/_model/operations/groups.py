@@ -63,7 +63,7 @@ def bincount(x: Any, weights: Any = None, minlength: int = 0) -> Any:
         nodes = _scatter(x, weights, length)
     else:
         member = x == np.arange(length)[:, None]
-        nodes = np.where(member, weights, 0).sum(axis=1)._nodes  # type: ignore[attr-defined]
+        nodes = np.where(member, weights, 0).sum(axis=1)._nodes
     return from_nodes(graph, nodes, dtype)
 
 

@@ -132,8 +132,8 @@ def _table(source: Expression, axes: tuple[int, ...]) -> _Table:
         if by_content not in memo:
             memo[by_content] = _Table(source, axes)
         memo[by_place] = memo[by_object] = entries, memo[by_content]
-    found = memo[by_place][1]
-    return found
+    table: _Table = memo[by_place][1]
+    return table
 
 
 def _by_expressions(graph: Graph, source: Expression, key: list[Any]) -> Expression:

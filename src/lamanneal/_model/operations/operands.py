@@ -35,7 +35,7 @@ def graph_of(values: Iterable[Any]) -> Graph:
 def checked_constant(values: Any) -> Any:
     """A dense or sparse array of real numbers, which may share memory with `values`."""
     sparse = hasattr(values, "tocsr")
-    array = values if sparse else np.asarray(values)
+    array: Any = values if sparse else np.asarray(values)
     if array.dtype.kind == "O" and all(isinstance(each, NUMBERS) for each in array.flat):
         raise ValueError(_TOO_LARGE.format("a constant is", max(map(abs, array.flat))))
     if array.dtype.kind not in "biuf":
@@ -62,7 +62,7 @@ def operand(graph: Graph, value: Any) -> Expression:
             raise ValueError("these expressions belong to different models")
         return value
     if isinstance(value, (list, tuple)) and _holds_expression(value):
-        stacked: Any = np.stack([operand(graph, each) for each in value])  # type: ignore[misc]
+        stacked: Any = np.stack([operand(graph, each) for each in value])
         return operand(graph, stacked)
     return Constant(graph, checked_constant(value))
 

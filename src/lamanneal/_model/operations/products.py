@@ -34,7 +34,7 @@ def _weighted(graph: Graph, matrix: Constant, other: Expression, dtype: Any) -> 
         rows, columns = np.indices(matrix.shape).reshape(2, -1)
         weights = matrix._dense.ravel()
     else:
-        graph.reserve(np.count_nonzero(matrix._dense) * width)
+        graph.reserve(int(np.count_nonzero(matrix._dense)) * width)
         rows, columns = np.nonzero(matrix._dense)
         weights = matrix._dense[rows, columns]
     count = matrix.shape[0] * width

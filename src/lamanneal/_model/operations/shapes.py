@@ -59,8 +59,8 @@ def _leaves(value: Any) -> list[Any]:
     return [value]
 
 
-for _function in (np.concatenate, np.stack, np.hstack, np.vstack, np.column_stack):
-    _joining(_function)
+for _join in (np.concatenate, np.stack, np.hstack, np.vstack, np.column_stack):
+    _joining(_join)
 
 
 @implements(np.append)

@@ -1,0 +1,38 @@
+"""How long and how hot a model's run is, from its variables alone."""
+
+import numpy as np
+
+from lamanneal._layout import Layout
+from lamanneal._schedules import UphillHints
+from lamanneal._spaces import Box
+
+# With no budget given, each simple move is tried this often, within these bounds in all.
+TRIES_A_NEIGHBOUR, FEWEST_ITERATIONS, MOST_ITERATIONS = 1000, 300_000, 10_000_000
+# A cell with more values than this is searched by steps, and counts as having this many.
+MOST_VALUES = 20
+# The run favours moves that get accepted, so a molten model has a higher rate than usual.
+FIRST_RATE = 0.4
+# A discrete model is frozen once this many uphill moves are accepted in as many tries as it has
+# cells. Reals never freeze: the colder they get, the more digits are right.
+LAST_RATE_TIMES_CELLS, HIGHEST_LAST_RATE, LAST_RATE_OF_REALS = 0.15, 0.003, 1e-5
+# The moves for each cell in a short descent, and the fewest in one.
+SHORT_DESCENT_A_CELL, SHORTEST_DESCENT = 300, 20_000
+
+
+def default_iterations(layout: Layout) -> int:
+    values = np.minimum(layout.high - layout.low, MOST_VALUES)
+    for space, cells in layout.parts():
+        if isinstance(space, Box):
+            values[cells.start : cells.stop] = MOST_VALUES
+    return min(max(TRIES_A_NEIGHBOUR * int(values.sum()), FEWEST_ITERATIONS), MOST_ITERATIONS)
+
+
+def uphill_hints(layout: Layout) -> UphillHints:
+    cells = max(layout.cells, 1)
+    if any(isinstance(space, Box) for space in layout.spaces.values()):
+        return UphillHints(FIRST_RATE, LAST_RATE_OF_REALS)
+    return UphillHints(
+        FIRST_RATE,
+        min(LAST_RATE_TIMES_CELLS / cells, HIGHEST_LAST_RATE),
+        short_descent=max(SHORT_DESCENT_A_CELL * cells, SHORTEST_DESCENT),
+    )

@@ -1,0 +1,115 @@
+"""What cannot be compiled is an error at the user's line, which names the way out."""
+
+import math
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import lamanneal as la
+
+TABLE = np.arange(5.0)
+
+
+@pytest.fixture
+def model():
+    return la.Model()
+
+
+@pytest.fixture
+def x(model):
+    return model.variable("x", la.Choices(4, 5))
+
+
+def add_in_place(x):
+    total = np.zeros(4)
+    total += x
+
+
+def assign(x):
+    x[0] = 1
+
+
+@pytest.mark.parametrize(
+    ("mistake", "kind", "cure"),
+    [
+        (lambda x: 1 if x[0] else 2, TypeError, r"np\.where"),
+        (lambda x: max(x[0], x[1]), TypeError, r"np\.maximum"),
+        (lambda x: 0 < x[0] < 3, TypeError, r"\(a < e\) & \(e < b\)"),
+        (lambda x: x[0] == 1 or x[1] == 1, TypeError, r"&, \|"),
+        (lambda x: TABLE[x], TypeError, r"model\.constant"),
+        (lambda x: TABLE[x[0]], TypeError, r"model\.constant"),
+        (lambda x: [1, 2, 3][x[0]], TypeError, r"model\.constant"),
+        (lambda x: math.sqrt(x[0]), TypeError, r"np\.sqrt"),
+        (lambda x: int(x[0]), TypeError, r"astype\(int\)"),
+        (lambda x: np.array([x[0], x[1]]), TypeError, r"np\.stack"),
+        (np.median, TypeError, r"median.*la\.Problem"),
+        (np.arctan, TypeError, r"arctan.*model\.constant"),
+        (lambda x: x.sort(), TypeError, "sort"),
+        (lambda x: np.argsort(x), TypeError, "Permutations"),
+        (lambda x: x[x > 1], IndexError, r"np\.where\(mask"),
+        (lambda x: np.where(x), TypeError, r"np\.where\(e, a, 0\)"),
+        (lambda x: np.bincount(x / 2), TypeError, r"astype\(int\)"),
+        (lambda x: x[x + 9], IndexError, "9 to 13.*length 4"),
+        (lambda x: x[7], IndexError, "7"),
+        (lambda x: x + np.ones(3), ValueError, "shape"),
+        (lambda x: x @ np.ones(3), ValueError, "shapes"),
+        (lambda x: x * 1j, TypeError, "real numbers"),
+        (lambda x: x**40, ValueError, r"2\*\*53"),
+        (lambda x: x + la.Model().variable("y", la.Bits(4)), ValueError, "different models"),
+        (add_in_place, TypeError, r"a = a \+ e"),
+        (assign, TypeError, r"np\.where"),
+    ],
+)
+def test_expressions(x, mistake, kind, cure):
+    with pytest.raises(kind, match=cure):
+        mistake(x)
+
+
+@pytest.mark.parametrize(
+    ("mistake", "cure"),
+    [
+        (lambda m, x: m.minimize(x), r"\.sum\(\)"),
+        (lambda m, x: m.minimize(sum), "call the function"),
+        (lambda m, x: m.variable("x", la.Bits(1)), "already"),
+        (lambda m, x: m.variable(3, la.Bits(1)), "name"),
+        (lambda m, x: m.variable("y", 7), "Choices"),
+        (lambda m, x: m.variable("y", la.Integers(0, 2**60)), "Box"),
+        (lambda m, x: m.constant(["a"]), "real numbers"),
+        (lambda m, x: m.cost([0, 0, 0, 0]), "dict.*'x'"),
+        (lambda m, x: m.cost({}), "lacks.*'x'"),
+        (lambda m, x: m.cost({"x": [0] * 4, "y": [0]}), "'y'"),
+        (lambda m, x: m.cost({"x": [0, 0, 0, 5]}), r"\[3\]"),
+        (lambda m, x: la.anneal(m, start={"x": [0]}), "start"),
+    ],
+)
+def test_the_model_itself_and_it_stays_usable(model, x, mistake, cure):
+    with pytest.raises((TypeError, ValueError), match=cure):
+        mistake(model, x)
+    model.maximize(x.sum())
+    assert la.anneal(model, 2000, seed=0).cost == -16
+
+
+@pytest.mark.parametrize(
+    "huge",
+    [
+        lambda m, x: x[:, None] == x,
+        lambda m, x: np.outer(x, x),
+        lambda m, x: np.tile(x, 10**6),
+        lambda m, x: np.broadcast_to(x, (10**6, len(x))).sum(),
+        lambda m, x: np.bincount(x, minlength=10**10),
+        lambda m, x: np.repeat(x, 10**6),
+        lambda m, x: np.pad(x, 10**10),
+        lambda m, x: np.lib.stride_tricks.sliding_window_view(x, 50_000).sum(axis=1),
+        lambda m, x: m.variable("y", la.Bits(2 * 10**8)),
+    ],
+)
+def test_a_model_past_the_limit_is_refused_before_memory_is_taken(model, huge):
+    x = model.variable("x", la.Choices(100_000, 3))
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match=r"100,000,000|100000000"):
+            huge(model, x)
+        assert tracemalloc.get_traced_memory()[1] < 20e6
+    finally:
+        tracemalloc.stop()
