@@ -19,6 +19,14 @@ class Statement(NamedTuple):
     # By name, pairs (a, b) that stand for a <= b.
     limits: Callable[..., dict[str, tuple[Any, Any]]] = lambda x, constant: {}
     penalty: float = 0  # for each unit by which a limit is broken, where that is fixed
+    equalities: Callable[..., dict[str, tuple[Any, Any]]] = lambda x: {}
+
+    def checked_cost(self, x: np.ndarray) -> float:
+        """In plain numpy; inf if `x` is infeasible."""
+        la.Problem(np.sum, self.space).cost(x)  # raises unless `x` is in the space
+        met = [np.all(a <= b) for a, b in self.limits(x, np.asarray).values()]
+        met += [np.all(a == b) for a, b in self.equalities(x).values()]
+        return float(self.objective(x, np.asarray)) if all(met) else np.inf
 
     def penalized(self, x: Any, constant: Any = lambda array: array) -> Any:
         broken = sum(np.maximum(a - b, 0).sum() for a, b in self.limits(x, constant).values())
@@ -27,6 +35,16 @@ class Statement(NamedTuple):
     def with_penalties(self) -> la.Model:
         model = la.Model()
         model.minimize(self.penalized(model.variable("x", self.space), model.constant))
+        return model
+
+    def with_constraints(self) -> la.Model:
+        model = la.Model()
+        x = model.variable("x", self.space)
+        model.minimize(self.objective(x, model.constant))
+        for name, (a, b) in self.limits(x, model.constant).items():
+            model.require(a <= b, name)
+        for name, (a, b) in self.equalities(x).items():
+            model.require(a == b, name)
         return model
 
 
@@ -47,17 +65,22 @@ def distances(n: int, seed: int = 0) -> np.ndarray:
     return np.linalg.norm(points[:, None] - points, axis=2)
 
 
+def differences(n: int) -> np.ndarray:
+    return np.triu(np.random.default_rng(0).uniform(0, 10, (n, n)), 1)
+
+
 def diversity(n: int = 500, chosen: int = 50) -> Statement:
-    d = np.random.default_rng(0).uniform(0, 10, (n, n))
-    d = np.triu(d, 1)
+    d = differences(n)
     return Statement(la.Subsets(n, chosen), lambda x, _: -(x @ d @ x))
 
 
-def seating(guests: int = 120, tables: int = 15) -> Statement:
+def likings(guests: int) -> np.ndarray:
     rng = np.random.default_rng(0)
-    liking = np.triu(
-        rng.integers(-5, 10, (guests, guests)) * (rng.random((guests, guests)) < 0.2), 1
-    )
+    return np.triu(rng.integers(-5, 10, (guests, guests)) * (rng.random((guests, guests)) < 0.2), 1)
+
+
+def seating(guests: int = 120, tables: int = 15) -> Statement:
+    liking = likings(guests)
     return Statement(
         la.Choices(guests, tables),
         lambda table, _: -(liking * (table[:, None] == table)).sum(),
@@ -102,6 +125,16 @@ def assignment(name: str = "d10200") -> Statement:
         lambda agent, constant: constant(costs)[agent, jobs].sum(),
         loads,
         penalty=5,
+    )
+
+
+def assignment_in_bits(name: str) -> Statement:
+    costs, sizes, capacities = instances.assignment(name)
+    return Statement(
+        la.Bits(costs.shape),
+        lambda x, _: (costs * x).sum(),
+        lambda x, _: {"capacity": ((sizes * x).sum(axis=1), capacities)},
+        equalities=lambda x: {"one agent": (x.sum(axis=0), 1)},
     )
 
 

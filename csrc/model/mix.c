@@ -21,7 +21,7 @@ static int is_allowed(const model_moves *moves, size_t kind, int symmetric) {
 }
 
 static double draw_work(const move_kind *kind) {
-    if (kind->type == MOVE_CHANGE)
+    if (kind->type == MOVE_CHANGE && !kind->is_aimed && !kind->repairs)
         return CHANGE_WORK;
     return MOVE_WORK +
            (kind->type == MOVE_EXCHANGE_LIKELY ? CONTESTANT_WORK * (double)kind->parameter : 0);

@@ -10,11 +10,11 @@ static size_t any_cell(const move_source *from, lam_rng *rng) {
     return (size_t)from->members[lam_below(rng, from->member_count)];
 }
 
-/* Returns whether the value is within the cell's bounds. */
+/* Returns whether the value is within the cell's domain. */
 static int put(const move_source *from, model_move *move, size_t cell, double value) {
     move->changes[move->count] = (model_change){cell, value};
     move->count += value != from->x[cell];
-    return value >= from->moves->low[cell] && value <= from->moves->high[cell];
+    return value == from->x[cell] || model_is_allowed(from->moves, cell, value);
 }
 
 static int swap(const move_source *from, model_move *move, size_t a, size_t b) {
@@ -124,7 +124,8 @@ static int swap_runs(const move_source *from, model_move *move, size_t a, size_t
 }
 
 static int draw_on_table(const move_source *from, lam_rng *rng, model_move *move) {
-    const line along = line_through(from, any_cell(from, rng), from->kind->parameter);
+    const size_t cell = from->focus ? from->focus - 1 : any_cell(from, rng);
+    const line along = line_through(from, cell, from->kind->parameter);
     const move_type type = (move_type)from->kind->type;
     const int is_run = type != MOVE_SWAP_IN_LINE && type != MOVE_SWAP_IN_TWO_LINES;
     const int is_double = type != MOVE_SWAP_RUNS_ACROSS && type != MOVE_FILL_RUN;
@@ -135,6 +136,13 @@ static int draw_on_table(const move_source *from, lam_rng *rng, model_move *move
         const uint32_t a = lam_below(rng, places), b = lam_below(rng, places - 1);
         first = b < a ? b : a;
         second = (b < a ? a : b + 1) + length - 1;
+    }
+    if (from->focus) { /* the first run slides over it, and may then overlap the second */
+        const uint32_t place = (uint32_t)((cell - along.start) / along.stride);
+        const uint32_t before = lam_below(rng, length), last = along.length - length;
+        first = before > place ? 0 : place - before < last ? place - before : last;
+        if (is_double && first < (second = lam_below(rng, last + 1)) + length && second < first + length)
+            return 0;
     }
     const size_t a = along.start + first * along.stride, b = along.start + second * along.stride;
     if (type == MOVE_FILL_RUN) {
@@ -214,6 +222,64 @@ int model_draw_move(const move_source *from, lam_rng *rng, model_move *move) {
     } while (!(valid && move->count) && --tries);
     move->count *= (uint32_t)valid;
     return move->count > 0;
+}
+
+static int is_changed(const model_move *move, size_t cell) {
+    for (uint32_t k = 0; k < move->count; k++)
+        if (move->changes[k].cell == cell)
+            return 1;
+    return 0;
+}
+
+static model_change within_bounds(const model_moves *moves, model_change change) {
+    change.value = lam__min(lam__max(change.value, moves->low[change.cell]), moves->high[change.cell]);
+    return change;
+}
+
+int model_extend_move(const move_source *from, lam_rng *rng, model_change change, model_move *move) {
+    const model_moves *moves = from->moves;
+    const int32_t number = moves->block_of[change.cell];
+    const uint32_t made = move->count;
+    if (number < 0 || moves->is_permuted[number])
+        return 0;
+    change = within_bounds(moves, change);
+    int valid = put(from, move, change.cell, change.value) && move->count > made;
+    if (valid && moves->subset_sizes[number] >= 0) {
+        move_source own = *from;
+        own.block = &moves->blocks[number];
+        valid = flip_any_with(&own, rng, move, change.value != 0);
+        move->count -= (uint32_t)valid;
+        valid = valid && !is_changed(move, move->changes[move->count].cell);
+        move->count++;
+    }
+    move->count = valid ? move->count : made;
+    return valid;
+}
+
+/* The wanted item comes from wherever it is, by a swap. */
+static int fetch_item(const move_source *from, model_change change, model_move *move) {
+    const model_block *block = &from->moves->blocks[from->moves->block_of[change.cell]];
+    size_t other = (size_t)from->moves->members[block->first];
+    const size_t last = other + (size_t)block->count - 1;
+    while (other < last && from->x[other] != change.value)
+        other++;
+    move->first = (uint32_t)(other < change.cell ? other : change.cell);
+    move->length = (uint32_t)(other + change.cell - 2 * move->first + 1);
+    move->shift = STRETCH_ENDS_SWAPPED;
+    return other != change.cell;
+}
+
+int model_draw_move_for(const move_source *from, lam_rng *rng, model_change change,
+                        model_move *move) {
+    const int32_t number = from->moves->block_of[change.cell];
+    const int64_t type = from->kind->type;
+    if (number >= 0 && from->moves->is_permuted[number])
+        return fetch_item(from, within_bounds(from->moves, change), move);
+    if (type < MOVE_SWAP_IN_LINE || type > MOVE_FILL_RUN || number != from->block - from->moves->blocks)
+        return model_extend_move(from, rng, change, move);
+    move_source focused = *from;
+    focused.focus = change.cell + 1;
+    return model_draw_move(&focused, rng, move);
 }
 
 static void reverse(double *first, size_t length) {

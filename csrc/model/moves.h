@@ -1,10 +1,10 @@
-/* The moves of a model. lamanneal/_model/moves.py lists the kinds that suit its variables. */
+/* The moves of a model. lamanneal/_moves.py lists the kinds that suit its variables. */
 #ifndef LAM_MODEL_MOVES_H
 #define LAM_MODEL_MOVES_H
 
 #include "preview.h"
 
-/* As in lamanneal/_model/moves.py, which says what each does. */
+/* As in lamanneal/_moves.py, which says what each does. */
 typedef enum move_type {
     MOVE_CHANGE,
     MOVE_SWAP,
@@ -36,9 +36,12 @@ typedef struct model_block {
 typedef struct move_kind {
     int64_t type, parameter, first_block, blocks;
     int64_t is_symmetric;
+    /* Under constraints: whether it starts from a violated one, how many changes may follow to
+     * mend what it breaks, and how many cells compete for each of those. */
+    int64_t is_aimed, repairs, contestants;
 } move_kind;
 
-enum { LONGEST_RUN = 8, MOST_CHANGES = 2 * LONGEST_RUN + 8 };
+enum { LONGEST_RUN = 8, MOST_REPAIRS = 4, MOST_CHANGES = 2 * LONGEST_RUN + 2 * MOST_REPAIRS };
 typedef struct model_change {
     size_t cell;
     double value;
@@ -58,15 +61,19 @@ typedef struct model_moves {
     const move_kind *kinds;
     const model_block *blocks;
     const int32_t *members;
-    const double *low, *high; /* of each cell */
-    size_t kind_count, block_count, member_count;
+    const uint8_t *is_permuted; /* by block */
+    const int32_t *subset_sizes;
+    int32_t *block_of; /* by cell; -1 if it cannot change */
+    double *low, *high;
+    uint64_t *banned; /* bit k rules out the value low + k */
+    size_t cells, kind_count, block_count, member_count;
     int are_previews_exact; /* whether every term of the objective is direct */
 } model_moves;
 
 /* The members of each binary block, with its ones first. */
 typedef struct model_tallies {
     int32_t *order, *ones;
-    int32_t *place, *block_of; /* by cell */
+    int32_t *place; /* by cell */
 } model_tallies;
 
 /* What a move is drawn from. */
@@ -79,11 +86,33 @@ typedef struct move_source {
     const double *x, *caches;
     const int32_t *members; /* of the block */
     uint32_t member_count, *cursor;
+    size_t focus;  /* a cell that the move must touch, counted from 1 */
     int symmetric; /* whether every move must be as likely as its reverse */
 } move_source;
 
-/* Returns 0 if the draw would change nothing, or leave the bounds. */
+/* Reads the arguments that lamanneal/_moves.py makes. Failure shows in the setup. */
+model_moves model_moves_create(lam_setup *);
+void model_draw_initial(const model_moves *, lam_rng *, double *x);
+
+LAM__INLINE void model_source_aim(move_source *self, const move_kind *kind, size_t block) {
+    self->kind = kind;
+    self->block = &self->moves->blocks[(size_t)kind->first_block + block];
+    self->members = self->moves->members + self->block->first;
+    self->member_count = (uint32_t)self->block->count;
+}
+
+LAM__INLINE int model_is_allowed(const model_moves *self, size_t cell, double value) {
+    const uint64_t banned = self->banned[cell];
+    return value >= self->low[cell] && value <= self->high[cell] &&
+           !(banned && banned >> (int)(value - self->low[cell]) & 1);
+}
+
+/* These return 0 if the draw would change nothing, or leave a cell's domain. */
 int model_draw_move(const move_source *, lam_rng *, model_move *);
+/* A move that makes this change; or, if the kind works on a table, that touches its cell. */
+int model_draw_move_for(const move_source *, lam_rng *, model_change, model_move *);
+/* Adds a change, and a second one where the cell's space needs it. */
+int model_extend_move(const move_source *, lam_rng *, model_change, model_move *);
 void model_apply_move(const model_move *, double *x);
 
 /* The place, within the stretch, of what comes to lie at `place`. */
@@ -110,7 +139,7 @@ LAM__INLINE size_t model_next_cell(const move_source *from, uint64_t bits) {
 
 /* Any other value, if there is one. */
 LAM__INLINE model_change model_any_change(const move_source *from, size_t cell, uint64_t bits) {
-    const double low = from->previews[cell].low, span = from->previews[cell].span;
+    const double low = from->moves->low[cell], span = from->moves->high[cell] - low;
     const double other = low + (double)(int64_t)(lam__unit(bits) * span);
     return (model_change){cell, lam__if_at_most(from->x[cell], other, other + (span > 0), other)};
 }

@@ -173,7 +173,7 @@ void model_program_create(model_program *self, lam_setup *setup) {
     self->constant = setup->number(setup, "constant");
     self->offset = READ("offset", LAM_FLOAT64), self->limits = READ("limits", LAM_FLOAT64);
     self->low = READ("low", LAM_FLOAT64), self->high = READ("high", LAM_FLOAT64);
-    self->rounder = READ("rounder", LAM_FLOAT64);
+    self->rounder = READ("rounder", LAM_FLOAT64), self->whole = READ("whole", LAM_UINT8);
     self->term_starts = READ("term_starts", LAM_INT64);
     self->term_nodes = READ("term_nodes", LAM_INT32);
     self->term_weights = READ("term_weights", LAM_FLOAT64);

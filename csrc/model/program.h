@@ -129,6 +129,7 @@ typedef struct model_program {
     uint32_t *bucket_of;
     const int32_t *bucket_starts;
     const double *offset, *limits, *rounder, *low, *high;
+    const uint8_t *whole;
     const int64_t *term_starts;
     const int32_t *term_nodes;
     const double *term_weights;

@@ -5,7 +5,7 @@
 #include "moves.h"
 
 /* The order is kept if it fits `x`, since a resumed run must draw as if it had never stopped. */
-void model_tally(const model_moves *, model_tallies *, const double *x, size_t cells);
+void model_tally(const model_moves *, model_tallies *, const double *x);
 void model_retally(const model_moves *, model_tallies *, model_change);
 
 #endif

@@ -24,6 +24,6 @@ extern const lam_problem lam_tsp_two_change, lam_tsp_near, lam_tsp_directed;
 extern const lam_problem lam_quadratic, lam_quadratic_uncached, lam_qap_narrow, lam_qap_wide;
 extern const lam_problem lam_bits_space, lam_permutations_space, lam_integers_space, lam_box_space,
     lam_adaptive_box_space, lam_choices_space, lam_subsets_space;
-extern const lam_problem lam_model;
+extern const lam_problem lam_cells_space, lam_constrained, lam_model;
 
 #endif

@@ -38,6 +38,10 @@ const void *lam_run_best(lam_engine *engine, size_t index, double *cost, const c
 void lam_run_trace_costs(lam_engine *engine, lam_chain *chain) {
     lam_run *run = (lam_run *)engine;
     lam__walk *walk = &run->walk;
+    if (engine->plan.ranking) {
+        chain->objective = engine->plan.ranking->objective(&walk->context, walk->state);
+        return;
+    }
     double largest = lam__max(run->audits.largest_cost, walk->control.largest);
     double smallest = lam__min(fabs(chain->cost), fabs(chain->best_cost));
     if (!sums_differences(run) || largest < 1e6 * smallest || walk->context.error)

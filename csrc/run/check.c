@@ -39,6 +39,15 @@ static int agrees(const lam_run *run, double reported, double before, double aft
     return isfinite(reported) && fabs(run->reported - run->actual) <= rounding(run, before, after);
 }
 
+/* Differences hold penalties then, so it is the rank that the kernel expects that is compared. */
+static int ranks_agree(lam_run *run, lam_context *context, const void *move, double after) {
+    run->reported = run->engine.plan.ranking->rank_after(context, move);
+    run->actual = after;
+    const double unit = after > LAM_LARGEST_OBJECTIVE ? LAM_RANK_A_VIOLATION : 1;
+    const double rounding = 1e-9 * (fabs(after) + unit * run->engine.plan.largest_term);
+    return run->reported == after || fabs(run->reported - after) <= rounding;
+}
+
 /* Tries each move on a copy of the state, whether or not it will be accepted. */
 static double checked_propose(lam_run *run, lam_context *context, const void *state, void *move) {
     const lam_problem *problem = run->walk.problem;
@@ -47,6 +56,11 @@ static double checked_propose(lam_run *run, lam_context *context, const void *st
     if (context->error || reported == INFINITY)
         return reported;
     double after = cost_after(run, context, state, move);
+    if (run->engine.plan.ranking) {
+        if (!context->error && isfinite(before) && !ranks_agree(run, context, move, after))
+            context->error = lam_wrong_difference;
+        return reported;
+    }
     run->reported = problem->flags & LAM_WHOLE_COST ? reported - before : reported;
     run->actual = after - before;
     if (isfinite(run->actual))
@@ -62,6 +76,8 @@ static double checked_propose(lam_run *run, lam_context *context, const void *st
 #define LAM_LOOP checked_loop
 #define LAM_LOOP_PROPOSE(context, state, move) checked_propose(RUN_OF(walk), context, state, move)
 #define LAM_LOOP_APPLY walk->problem->apply
+#define LAM__LOOP_COST_AFTER(context, state, sum) \
+    (RUN_OF(walk)->engine.plan.ranking ? walk->problem->cost(context, state) : (sum))
 #include "lamanneal/loop.h"
 
 uint64_t lam_checked_loop(lam__walk *walk, uint64_t count) {

@@ -91,6 +91,8 @@ static void take_sample(lam_engine *self) {
         sample[LAM_TRACE_TARGET_RATE * length] = reading.target_rate;
         sample[LAM_TRACE_TEMPERATURE * length] = reading.temperature;
         sample[LAM_TRACE_COST * length] = chain.cost;
+        if (self->plan.ranking)
+            sample[LAM_TRACE_OBJECTIVE * length] = chain.objective;
         *best = self->traced ? lam__min(chain.best_cost, best[-1]) : chain.best_cost;
     }
     self->traced++;

@@ -5,6 +5,7 @@
 
 #include "journal.h"
 #include "pace.h"
+#include "penalties/rank.h"
 #include "schedules/schedule.h"
 
 typedef struct lam_engine lam_engine;
@@ -26,6 +27,7 @@ enum {
     LAM_TRACE_TEMPERATURE,
     LAM_TRACE_COST,
     LAM_TRACE_BEST_COST,
+    LAM_TRACE_OBJECTIVE, /* where the costs are ranks */
     LAM_TRACE_COLUMNS
 };
 
@@ -37,6 +39,8 @@ typedef struct lam_plan {
     size_t trace_length; /* at most 2^32, and at most `iterations` */
     int check;           /* every difference against the whole cost */
     double largest_term; /* of the cost's sum, if known: the check forgives its rounding */
+
+    const lam_ranking *ranking; /* under constraints, and else NULL */
 
     /* Optional. Called after every `sweep_length` iterations; it may replace present solutions. */
     void (*between_sweeps)(lam_engine *, void *data);
@@ -60,6 +64,7 @@ typedef struct lam_chain {
     lam__control *control;
     double cost, best_cost;
     int accepted;
+    double objective; /* for the trace, where the costs are ranks */
 } lam_chain;
 
 typedef struct lam_region {

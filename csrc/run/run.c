@@ -88,10 +88,11 @@ static void anneal(lam_run *run, uint64_t count) {
         audits->forbidden_moves = audits->any_allowed ? 0 : audits->forbidden_moves + 1;
     }
     run->engine.iterations += count;
+    run->schedule.has_been_feasible = walk->best_cost <= LAM_LARGEST_OBJECTIVE;
     lam_schedule_count(&run->schedule, &walk->control, count, walk->cost, walk->delta);
     if (!walk->context.error && walk->next_move == walk->journal_end)
         lam_journal_turn(&run->journal, walk);
-    if (lam_schedule_wants_best(&run->schedule, walk->best_cost))
+    if (!run->engine.plan.ranking && lam_schedule_wants_best(&run->schedule, walk->best_cost))
         return_to_best(run);
     int audit_due = run->engine.iterations == audits->next;
     if (audit_due || walk->swamped)

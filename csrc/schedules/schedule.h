@@ -23,7 +23,7 @@ typedef enum lam_schedule_kind {
 /* The user's choice. Each schedule's file says what its parameters mean; NaN is "not given". */
 typedef struct lam_schedule_spec {
     lam_schedule_kind kind;
-    double parameters[5];
+    double parameters[6];
 } lam_schedule_spec;
 
 typedef struct lam_tuning {
@@ -38,6 +38,7 @@ typedef struct lam_schedule {
     uint64_t phase_end, left_in_phase; /* the latter as of the last rescaling */
     double cost, delta; /* of the present state, give or take a constant; of the latest move */
     /* If not zero: a walk that is further than this above its best cost should go back there. */
+    int has_been_feasible; /* the engine says so, under constraints */
     double most_excess;
 
     /* The Self-Tuning Lam's. */

@@ -10,10 +10,14 @@ typedef struct lam_controller {
     double proposed, expected, accepted; /* uphill moves since the last correction */
     double streak;                       /* of corrections in one direction that were far off */
     int held;                            /* whether a floor keeps T above where it would be */
+    /* Under constraints: where the corridor for T begins, and where a state was first feasible. */
+    double anchor_temperature, anchor_along, feasible_since;
 } lam_controller;
 
 /* Moves T along with a target that has changed from `old_target`. */
 void lam_controller_follow(lam_controller *, double old_target, double target);
+/* For costs with weights that change. `along` is the share of the descent that is done. */
+void lam_controller_keep_in_corridor(lam_controller *, double along, int is_feasible);
 void lam_controller_hold_above(lam_controller *, double floor);
 /* Adds a block's counts, and corrects T once there are enough. It then sets the measured `rate`. */
 void lam_controller_steer(lam_controller *, double target, double descent_length, double proposed,

@@ -81,6 +81,15 @@
 /* T follows the curve by itself, this far as it would if all uphill moves were of one size. */
 #define FEEDFORWARD 0.6
 
+#include "penalties/penalty_constants.h"
+/* Under constraints, T is free until this much of a descent after the first feasible state. Then
+ * it falls by a factor between these two in a whole descent; but after this share it may fall
+ * faster, for the sake of any costs that are far smaller than the rest. */
+#define SETTLING_SHARE 0.05
+#define GENTLEST_FALL TUNE("GF", 12)
+#define STEEPEST_FALL TUNE("SF", 18)
+#define CORRIDOR_SHARE 0.9
+
 /* The restart policy */
 
 /* Costs within this many temperatures of each other are the same. */

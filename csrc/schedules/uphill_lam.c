@@ -2,12 +2,13 @@
  * rate is steered down a geometric curve. A probe comes first, and a quench last.
  *
  * Parameters: the curve's first and last rate, or NaN where the problem knows none; the period of
- * a problem that sweeps through its moves; 1 to refine a start; and the length of a short descent,
- * if it does not follow from the period. */
+ * a problem that sweeps through its moves; 1 to refine a start; the length of a short descent, if
+ * it does not follow from the period; and 1 if the costs hold weights that change, or 2 if some
+ * variables are reals too: those never freeze, so no corridor may hold T up. */
 #include "schedule.h"
 #include "uphill_constants.h"
 
-enum { FIRST_RATE, LAST_RATE, PERIOD, REFINE, SHORT_DESCENT };
+enum { FIRST_RATE, LAST_RATE, PERIOD, REFINE, SHORT_DESCENT, WEIGHTS_CHANGE };
 
 static double fraction_done(const lam_schedule *schedule) {
     return (double)schedule->position / (double)schedule->length;
@@ -72,6 +73,8 @@ static void open_block(lam_schedule *schedule, lam__control *control) {
     double target = target_rate(schedule);
     lam_controller_follow(controller, control->target_base, target);
     lam_controller_hold_above(controller, planned(schedule, schedule->cooling.temperatures));
+    if (given(schedule, WEIGHTS_CHANGE, 0) == 1)
+        lam_controller_keep_in_corridor(controller, along_descent(schedule), schedule->has_been_feasible);
     control->rule = LAM__STEADY;
     control->temperature = controller->temperature;
     control->target_base = target;
@@ -157,7 +160,8 @@ static void end_probe(lam_schedule *schedule, lam__control *control) {
     /* A mean can be far too hot, which must not happen to a start: then approach from below. */
     double size = refine ? control->smallest : control->mean_size;
     schedule->controller.temperature = lam__sane_temperature(size / -log(target_rate(schedule)));
-    if (!refine)
+    /* Sizes that will not last are nothing to plan by. */
+    if (!refine && !given(schedule, WEIGHTS_CHANGE, 0))
         plan_cooling(schedule);
     if (schedule->cooling.temperatures[0] > 0)
         scout(schedule, control);

@@ -42,6 +42,8 @@ static shaped_step *shaped_of(lam_context *context) {
     return (shaped_step *)(lessons_of(context)->of + ((const lam_space *)context->data)->n);
 }
 
+static void learn(lam_context *, double delta);
+
 static void create(lam_setup *setup) {
     size_t n = 0;
     const double *low = setup->array(setup, "low", LAM_FLOAT64, &n);
@@ -53,6 +55,7 @@ static void create(lam_setup *setup) {
     lam_space_find_free(setup, &self->space, low, high);
     size_t free = self->space.free_count, shaped = free > 1 && free <= MOST_SHAPED ? free : 0;
     *self = (adaptive_box){self->space, low, high, integral, shaped};
+    self->space.learn = learn;
     setup->scratch_size += sizeof(lessons) + 2 * n * sizeof(double) + shaped_step_bytes(shaped);
 }
 

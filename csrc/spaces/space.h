@@ -11,6 +11,7 @@ typedef double (*lam_objective)(lam_context *, const void *x);
 typedef struct lam_space {
     lam_objective objective;
     void *owner; /* for the objective */
+    void (*learn)(lam_context *, double delta); /* optional: told how each proposal came out */
     size_t n;
     uint32_t *free, free_count; /* the variables whose bounds differ, if there are bounds */
 } lam_space;

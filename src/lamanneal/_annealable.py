@@ -1,5 +1,6 @@
 """What `anneal` asks of every kind of problem."""
 
+import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -54,6 +55,17 @@ class Annealable(ABC):
     def _copy(self, x: Any) -> Any:
         """A state for a callback, which may change it."""
         return x.copy() if hasattr(x, "dtype") else x
+
+    def _is_constrained(self) -> bool:
+        """Then the engine's costs are ranks: see csrc/penalties/rank.h."""
+        return False
+
+    def _violations(self, x: Any) -> dict[str, float]:
+        return {}
+
+    def _sufficient_cost(self) -> float:
+        """One that no state can beat, if that is known."""
+        return -math.inf
 
     def _identity(self) -> tuple[str, dict[str, Any]]:
         """A name and arrays of numbers that tell this problem from others, in any release."""

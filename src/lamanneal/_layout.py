@@ -30,6 +30,15 @@ def check_space(space: Any, name: str) -> ArraySpace:
     return space
 
 
+def probe_shares(n: int) -> list[NDArray[np.float64]]:
+    """Scattered numbers between 0 and 1 that are the same in every release."""
+    return [np.arange(1, n + 1) * np.sqrt(step) % 1 for step in (3, 5, 7)]
+
+
+def probes(space: ArraySpace) -> list[NDArray[Any]]:
+    return [space._sample(shares) for shares in probe_shares(space.n)]
+
+
 class Layout:
     def __init__(self, spaces: Mapping[str, ArraySpace]) -> None:
         self.spaces = dict(spaces)
@@ -57,6 +66,10 @@ class Layout:
     @property
     def high(self) -> NDArray[np.float64]:
         return self._bounds[1]  # type: ignore[no-any-return]
+
+    def sample(self, shares: NDArray[np.float64]) -> NDArray[np.float64]:
+        parts = [space._sample(shares[cells.start : cells.stop]) for space, cells in self.parts()]
+        return np.concatenate([np.zeros(0), *parts])
 
     def has_moves(self) -> bool:
         return any(space._has_moves() for space in self.spaces.values())

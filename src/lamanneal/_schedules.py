@@ -43,6 +43,21 @@ class UphillHints(NamedTuple):
     last_rate: float = nan
     period: float = nan  # of a problem that proposes its moves in turn
     short_descent: float = nan  # its iterations
+    changing_weights: int = 0  # 1 under constraints; 2 if there are reals too
+
+
+# Under constraints, changing weights stir the walk, so it needs less heat: a first rate of about
+# so many moves among as many as there are cells, within these bounds; and this at the end.
+FIRST_RATE_TIMES_CELLS, LOWEST_FIRST_RATE, HIGHEST_FIRST_RATE = 6, 0.03, 0.3
+LAST_RATE_TIMES_CELLS, LAST_RATE_OF_REALS = 0.03, 1e-5
+
+
+def hints_under_constraints(cells: int, has_reals: bool) -> UphillHints:
+    cells = max(cells, 1)
+    first = min(max(FIRST_RATE_TIMES_CELLS / cells, LOWEST_FIRST_RATE), HIGHEST_FIRST_RATE)
+    if has_reals:
+        return UphillHints(HIGHEST_FIRST_RATE, LAST_RATE_OF_REALS, changing_weights=2)
+    return UphillHints(first, LAST_RATE_TIMES_CELLS / cells, changing_weights=1)
 
 
 class Schedule:
@@ -107,11 +122,11 @@ class UphillLam(Schedule):
             raise TypeError(f"refine must be True or False, not {self.refine!r:.60}")
 
     def _spec(self) -> Spec:
-        return self._spec_for(UphillHints)
+        return self._spec_for(UphillHints)[:5]  # checkpoints store this
 
     def _spec_for(self, hints: Callable[[], UphillHints]) -> Spec:
-        first_rate, last_rate, period, short_descent = hints()
-        return Kind.UPHILL_LAM, first_rate, last_rate, period, self.refine, short_descent
+        first_rate, last_rate, period, *further = hints()
+        return Kind.UPHILL_LAM, first_rate, last_rate, period, self.refine, *further
 
 
 def _check_cooling(initial: float, pace: float | None, pace_name: str, final: float | None) -> None:

@@ -45,6 +45,21 @@ class ArraySpace(ABC):
     def _arguments(self) -> dict[str, Any]:
         return {"n": self.n}
 
+    def _identity(self) -> dict[str, Any]:
+        return self._arguments()
+
+    def _reals(self) -> NDArray[np.bool_]:
+        return np.zeros(self.n, bool)
+
+    def _sample(self, shares: NDArray[np.float64]) -> NDArray[Any]:
+        """A flat state, from a number between 0 and 1 for each entry."""
+        low, high = self._bounds()
+        offsets = (np.subtract(high, low, dtype=float) + 1) * shares
+        return np.asarray(np.minimum(low + np.minimum(offsets, 2**52).astype(np.int64), high))
+
+    def _decode(self, x: NDArray[Any]) -> Any:
+        return x if len(self.shape) == 1 else x.reshape(self.shape)
+
     @abstractmethod
     def _bounds(self) -> tuple[Any, Any]:
         """Numbers, or flat arrays."""
@@ -144,6 +159,9 @@ class Subsets(ArraySpace):
     def _bounds(self) -> tuple[Any, Any]:
         return int(self.k == self.n), int(self.k > 0)
 
+    def _sample(self, shares: NDArray[np.float64]) -> NDArray[Any]:
+        return (np.argsort(shares) < self.k).astype(np.int64)
+
     def _encode(self, x: Any, name: str) -> NDArray[Any]:
         bits = checks.two_valued(x, self.n, name)
         if bits.sum() != self.k:
@@ -178,6 +196,9 @@ class Permutations(ArraySpace):
 
     def _bounds(self) -> tuple[Any, Any]:
         return 0, max(self.n - 1, 0)
+
+    def _sample(self, shares: NDArray[np.float64]) -> NDArray[Any]:
+        return np.argsort(shares)
 
     def _encode(self, x: Any, name: str) -> NDArray[Any]:
         return checks.permutation(x, self.n, name)
@@ -284,3 +305,9 @@ class Box(BoundedSpace):
 
     def _convert(self, x: NDArray[Any], name: str) -> NDArray[Any]:
         return x.astype(np.float64)
+
+    def _reals(self) -> NDArray[np.bool_]:
+        return np.ones(self.n, bool)
+
+    def _sample(self, shares: NDArray[np.float64]) -> NDArray[Any]:
+        return np.asarray(np.minimum(self._low + shares * (self._high - self._low), self._high))

@@ -1,4 +1,4 @@
-"""A dimod sampler that takes the place of dwave-samplers' `SimulatedAnnealingSampler`."""
+"""dimod samplers. `LamSampler` takes the place of dwave-samplers' `SimulatedAnnealingSampler`."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
@@ -24,7 +24,9 @@ except ModuleNotFoundError as error:
         "lamanneal.dimod needs dimod: install lamanneal with the extra [dimod]", name="dimod"
     ) from error
 
-__all__ = ["LamSampler"]
+from lamanneal._cqm import LamCQMSampler
+
+__all__ = ["LamCQMSampler", "LamSampler"]
 
 _DEFAULT_SWEEPS = 1000
 # Arguments that we cannot follow, each with the value that asks for nothing.

@@ -57,13 +57,24 @@ def temperature(results: _Results, ax: Axes | None = None, label: str | None = N
 
 
 def cost(results: _Results, ax: Axes | None = None, label: str | None = None) -> Axes:
-    """The current cost and the best so far. Many runs show their median and middle half."""
+    """The current cost and the best so far. Many runs show their median and middle half.
+
+    Under constraints, dots mark feasible states, and a shade lasts until the first is found.
+    """
     traces = _traces(results)
     ax = _axes(ax)
     iterations, prefix = _iterations(traces), f"{label}, " if label else ""
     color = _draw_spread(ax, iterations, _table(traces, "best_cost"), f"{prefix}best so far")
     current = _quartiles(_table(traces, "cost"))[1]
     ax.plot(iterations, current, color=color, linewidth=0.8, alpha=0.5, label=f"{prefix}current")
+    if all(trace.violation is not None for trace in traces):
+        met = (_table(traces, "violation") == 0).mean(axis=0) >= 0.5
+        ax.plot(iterations[met], current[met], ".", color=color, label=f"{prefix}feasible")
+        searching = np.isnan(_table(traces, "best_cost")).mean(axis=0) > 0.5
+        searching &= np.minimum.accumulate(searching)
+        if searching.any():
+            until = iterations[searching][-1]
+            ax.axvspan(0, until, color=color, alpha=0.1, label=f"{prefix}nothing feasible yet")
     return _finish(ax, "cost", iterations, label)
 
 

@@ -14,6 +14,7 @@
  *   LAM__LOOP_TRUSTED     no move is slow, and `apply_if` can be given a forbidden one
  *   LAM__LOOP_WHOLE_COST  0 or 1, to settle the LAM_WHOLE_COST flag at compile time
  *   LAM__LOOP_LEARN       (context, delta): told how each proposal came out
+ *   LAM__LOOP_COST_AFTER  (context, state, sum): the cost after a move, where it is not that sum
  *   LAM__LOOP_TARGET      function attributes, such as an instruction set
  */
 #include "walk.h"
@@ -28,6 +29,9 @@
 #endif
 #ifndef LAM__LOOP_TARGET
 #define LAM__LOOP_TARGET
+#endif
+#ifndef LAM__LOOP_COST_AFTER
+#define LAM__LOOP_COST_AFTER(context, state, sum) (sum)
 #endif
 #define LAM__LOOP_UNDER LAM__JOIN(LAM_LOOP, _under_rule)
 
@@ -71,7 +75,7 @@ LAM__LOOP_TARGET LAM__INLINE uint64_t LAM__LOOP_UNDER(lam__walk *walk, uint64_t 
             LAM_LOOP_APPLY(&context, state, move);
             if (LAM__RARELY(context.error))
                 break;
-            cost = next_cost;
+            cost = LAM__LOOP_COST_AFTER(&context, state, next_cost);
             move += walk->move_size;
             /* Back from a huge cost, the running sum has lost the digits that now matter. */
             if (!whole_cost && LAM__RARELY(-delta > 1e9 * (fabs(cost) + control.smallest))) {
@@ -120,6 +124,7 @@ LAM__LOOP_TARGET static uint64_t LAM_LOOP(lam__walk *walk, uint64_t count) {
 #undef LAM__LOOP_WHOLE_COST
 #undef LAM_LOOP_APPLY_IF
 #undef LAM__LOOP_LEARN
+#undef LAM__LOOP_COST_AFTER
 #undef LAM__LOOP_TARGET
 #undef LAM__LOOP_TRUSTED
 #undef LAM__LOOP_WARY

@@ -29,6 +29,13 @@ def cost(value: Any) -> float:
     return float(value)
 
 
+def _check_violations(violations: Any) -> None:
+    _expect(violations, dict)
+    for name, value in violations.items():
+        _expect(name, str)
+        amount(value, math.inf)
+
+
 def _run_record(run: RunResult) -> dict[str, Any]:
     tuning, trace = (part and vars(part) for part in (run.tuning, run.trace))
     return vars(run) | {"x": State(run.x), "tuning": tuning, "trace": trace}
@@ -38,6 +45,7 @@ def _run(record: dict[str, Any]) -> RunResult:
     amount(record["iterations"])
     _expect(record["stop_reason"], str)
     record["cost"] = cost(record["cost"])
+    _check_violations(record.get("violations", {}))
     record["tuning"] = Tuning(**record["tuning"]) if record["tuning"] else None
     record["trace"] = Trace(**record["trace"]) if record["trace"] else None
     return RunResult(**record)
@@ -65,6 +73,8 @@ def report_of(record: dict[str, Any]) -> Report:
         return Report(job, results=results, finished=True)
     last = Snapshot(**record["snapshot"])
     amount(last.iterations)
+    cost(last.cost)
+    _check_violations(last.violations)
     _expect(record["saved"], str)
     fraction = amount(last.fraction, 1)
-    return Report(job, fraction, last.iterations, cost(last.cost), last, record["saved"])
+    return Report(job, fraction, last.iterations, last._rank, last, record["saved"])

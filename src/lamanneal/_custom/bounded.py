@@ -41,6 +41,13 @@ class AdaptiveBox(Box):
     def _arguments(self) -> dict[str, Any]:
         return {**super()._arguments(), "integral": self.integral}
 
+    def _reals(self) -> NDArray[np.bool_]:
+        return np.asarray(~self.integral)
+
+    def _sample(self, shares: NDArray[np.float64]) -> NDArray[Any]:
+        point = super()._sample(shares)
+        return np.where(self.integral, np.round(point), point)
+
     def _convert(self, x: NDArray[Any], name: str) -> NDArray[Any]:
         point = super()._convert(x, name)
         broken = self.integral & (point != np.round(point))
@@ -52,16 +59,18 @@ class AdaptiveBox(Box):
 
 class BoundedFunction(Problem):
     def __init__(
-        self, fun: Any, bounds: Any, args: Any, integrality: ArrayLike | None, polish: bool
+        self, fun: Any, bounds: Any, args: Any, integrality: ArrayLike | None, polish: bool, constraints: Any
     ) -> None:
         if not is_compiled(fun):
             checks.function(fun, "fun")
         self.box = AdaptiveBox(bounds, integrality)
-        super().__init__(fun, self.box)
+        super().__init__(fun, self.box, constraints)
         self._args = args if isinstance(args, tuple) else (args,)
         if self._compiled and self._args:
             raise TypeError("a compiled function takes no args: give it a data pointer instead")
         self.polished = bool(polish) and len(self.box.continuous) > 0
+        if self.polished:  # the polish lands on the equalities
+            self._cells_to_mend = ()
 
     def _identity(self) -> tuple[str, dict[str, Any]]:
         kind, data = super()._identity()

@@ -1,14 +1,24 @@
 """A cost function over a space."""
 
+import copy
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from lamanneal._annealable import NativeProblem, Start
 from lamanneal._custom.compiled import CompiledCost, is_compiled
+from lamanneal._custom.constraints import Constraint, Floats, Gaps, parse
 from lamanneal._custom.in_place import ADVICE
+from lamanneal._custom.named import NamedSpaces
 from lamanneal._custom.neighborhood import Neighborhood
+from lamanneal._layout import probes
+from lamanneal._native.constrained import ConstrainedObjective
 from lamanneal._native.kernel import Kernel
 from lamanneal._native.neighborhood import checked_cost
 from lamanneal._native.objective import PythonObjective
+from lamanneal._schedules import Schedule, UphillHints, UphillLam, hints_under_constraints
 from lamanneal._spaces import ArraySpace
 from lamanneal._util import checks
 from lamanneal._util.warn import warn
@@ -18,40 +28,94 @@ class Problem(NativeProblem):
     """Minimise `cost(x)` over the states of `space`. A cost that is not finite forbids a state.
 
     `cost` is a Python callable or, over arrays, a compiled function: a numba `cfunc`, a ctypes or
-    cffi function, or a `scipy.LowLevelCallable`.
+    cffi function, or a `scipy.LowLevelCallable`. If `space` is a dict of spaces, `x` is a dict of
+    arrays. `constraints` are scipy's `LinearConstraint`, `NonlinearConstraint` or dicts.
     """
 
     _args: tuple[Any, ...] = ()
+    _constraints: tuple[Constraint, ...] = ()
 
-    def __init__(self, cost: Any, space: ArraySpace | Neighborhood) -> None:
+    def __init__(
+        self,
+        cost: Any,
+        space: ArraySpace | Neighborhood | Mapping[str, ArraySpace],
+        constraints: Any = None,
+    ) -> None:
+        if isinstance(space, Mapping):
+            space = NamedSpaces(space)
         if not isinstance(space, (ArraySpace, Neighborhood)):
             raise TypeError(
-                "space must be Bits, Choices, Subsets, Integers, Permutations, Box or "
-                f"Neighborhood, not {space!r:.60}"
+                "space must be Bits, Choices, Subsets, Integers, Permutations, Box, a dict of "
+                f"those, or Neighborhood, not {space!r:.60}"
             )
         self._cost, self._space = cost, space
         self._compiled = None
         if not is_compiled(cost):
             checks.function(cost, "cost")
-        elif isinstance(space, Neighborhood):
-            raise TypeError("a compiled cost needs a space of arrays, not a Neighborhood")
+        elif isinstance(space, (Neighborhood, NamedSpaces)):
+            raise TypeError("a compiled cost needs a space of arrays, not a Neighborhood or a dict")
         else:
             self._compiled = CompiledCost(cost, space._c_type)
+        if isinstance(space, ArraySpace):
+            self._constraints = tuple(parse(constraints, space.n))
+        elif constraints:
+            raise TypeError("constraints need a space of arrays, not a Neighborhood")
 
     def cost(self, x: Any, /) -> float:
-        """The cost of the state `x`."""
+        """The cost of the state `x`. Constraints play no part in it."""
         if isinstance(self._space, Neighborhood):
             return checked_cost(self._cost(x))
-        return super().cost(x)
+        return self._cost_kernel.cost(self._encode(x, "x"))
+
+    @property
+    def _arrays(self) -> ArraySpace:
+        assert isinstance(self._space, ArraySpace)
+        return self._space
+
+    @cached_property
+    def _cost_kernel(self) -> Kernel:
+        space, cost = self._arrays, self._cost
+        if self._compiled:
+            return self._compiled.kernel(space._kernel_name, space._arguments())
+        is_flat = len(space.shape) == 1 and not isinstance(space, NamedSpaces)
+        function = cost if is_flat else lambda x: cost(space._decode(x))
+        return PythonObjective(space._kernel_name, function, self._args, **space._arguments())
+
+    @cached_property
+    def _gaps(self) -> Gaps:
+        return Gaps(list(self._constraints), self._arrays)
+
+    @cached_property
+    def _cells_to_mend(self) -> Any:
+        low, high = self._arrays._bounds()
+        return np.flatnonzero(self._arrays._reals() & (low < high) & self._gaps.is_equality.any())
+
+    def _measure(self, x: Any, is_proposal: bool = False) -> Floats:
+        """The objective, and then the gaps."""
+        if is_proposal and len(self._cells_to_mend):
+            self._gaps.mend(x, self._cells_to_mend)
+        return np.concatenate([[self._cost_kernel.cost(x)], self._gaps(x)])
 
     def _create_kernel(self) -> Kernel:
-        assert isinstance(self._space, ArraySpace)
-        name, arguments = self._space._kernel_name, self._space._arguments()
-        if self._compiled:
-            return self._compiled.kernel(name, arguments)
-        cost, shape = self._cost, self._space.shape
-        function = cost if len(shape) == 1 else lambda x: cost(x.reshape(shape))
-        return PythonObjective(name, function, self._args, **arguments)
+        if not self._constraints:
+            return self._cost_kernel
+        moves, gaps = Kernel(self._arrays._kernel_name, **self._arrays._arguments()), self._gaps
+        return ConstrainedObjective(moves, self._measure, gaps.tolerances, gaps.is_equality)
+
+    def _is_constrained(self) -> bool:
+        return bool(self._constraints)
+
+    def _violations(self, x: Any) -> dict[str, float]:
+        return self._gaps.violations(self._encode(x, "x")) if self._constraints else {}
+
+    def _default_schedule(self) -> Schedule:
+        is_new = self._constraints or isinstance(self._space, NamedSpaces)
+        return UphillLam() if is_new else super()._default_schedule()
+
+    def _uphill_hints(self) -> UphillHints:
+        if not self._constraints:
+            return UphillHints()
+        return hints_under_constraints(self._arrays.n, bool(self._arrays._reals().any()))
 
     def _open(self, start: Start, seed: int, stream: int) -> tuple[Kernel, Start]:
         if isinstance(self._space, Neighborhood):
@@ -62,10 +126,10 @@ class Problem(NativeProblem):
         if isinstance(self._space, Neighborhood):
             return 100_000
         python_budget = min(max(2000 * self._space.n, 20_000), 1_000_000)
-        return 10 * python_budget if self._compiled else python_budget
+        return python_budget if self._calls_python() else 10 * python_budget
 
     def _calls_python(self) -> bool:
-        return self._compiled is None
+        return self._compiled is None or bool(self._constraints)
 
     def _calls_compiled(self) -> bool:
         return self._compiled is not None
@@ -73,7 +137,11 @@ class Problem(NativeProblem):
     def _identity(self) -> tuple[str, dict[str, Any]]:
         if isinstance(self._space, Neighborhood):
             return "Neighborhood", {}
-        return self._space._kernel_name, self._space._arguments()
+        data = self._space._identity()
+        if self._constraints:
+            gaps = np.frexp([self._gaps(x) for x in probes(self._space)])
+            data = data | {"gaps": np.round(gaps, 8) + 0.0, "equal": self._gaps.is_equality}
+        return self._space._kernel_name, data
 
     def _has_moves(self) -> bool:
         return isinstance(self._space, Neighborhood) or self._space._has_moves()
@@ -82,8 +150,17 @@ class Problem(NativeProblem):
         return x if isinstance(self._space, Neighborhood) else self._space._encode(x, name)
 
     def _decode(self, x: Any) -> Any:
-        flat = isinstance(self._space, Neighborhood) or len(self._space.shape) == 1
-        return x if flat else x.reshape(self._space.shape)  # type: ignore[union-attr]
+        return x if isinstance(self._space, Neighborhood) else self._space._decode(x)
+
+    def _vet(self, x: Any) -> None:
+        (self._space.layout.vet if isinstance(self._space, NamedSpaces) else super()._vet)(x)
+
+    def _copy(self, x: Any) -> Any:
+        return copy.deepcopy(x) if isinstance(self._space, NamedSpaces) else super()._copy(x)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        return {name: value for name, value in state.items() if name != "_cost_kernel"}
 
     def _confirmed_cost(self, x: Any, recorded: float) -> float:
         if not isinstance(self._space, Neighborhood):

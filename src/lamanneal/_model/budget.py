@@ -3,10 +3,11 @@
 import numpy as np
 
 from lamanneal._layout import Layout
-from lamanneal._schedules import UphillHints
+from lamanneal._schedules import UphillHints, hints_under_constraints
 from lamanneal._spaces import Box
 
 # With no budget given, each simple move is tried this often, within these bounds in all.
+# Constraints double that.
 TRIES_A_NEIGHBOUR, FEWEST_ITERATIONS, MOST_ITERATIONS = 1000, 300_000, 10_000_000
 # A cell with more values than this is searched by steps, and counts as having this many.
 MOST_VALUES = 20
@@ -17,19 +18,27 @@ FIRST_RATE = 0.4
 LAST_RATE_TIMES_CELLS, HIGHEST_LAST_RATE, LAST_RATE_OF_REALS = 0.15, 0.003, 1e-5
 # The moves for each cell in a short descent, and the fewest in one.
 SHORT_DESCENT_A_CELL, SHORTEST_DESCENT = 300, 20_000
+# Weights take long to settle, so under constraints only small models have short descents.
+MOST_CELLS_TO_RESTART, CONSTRAINED_DESCENT = 100, 200_000
 
 
-def default_iterations(layout: Layout) -> int:
+def default_iterations(layout: Layout, constrained: bool) -> int:
     values = np.minimum(layout.high - layout.low, MOST_VALUES)
     for space, cells in layout.parts():
         if isinstance(space, Box):
             values[cells.start : cells.stop] = MOST_VALUES
-    return min(max(TRIES_A_NEIGHBOUR * int(values.sum()), FEWEST_ITERATIONS), MOST_ITERATIONS)
+    wanted = max(TRIES_A_NEIGHBOUR * int(values.sum()), FEWEST_ITERATIONS)
+    return min(wanted * (2 if constrained else 1), MOST_ITERATIONS)
 
 
-def uphill_hints(layout: Layout) -> UphillHints:
+def uphill_hints(layout: Layout, constrained: bool) -> UphillHints:
     cells = max(layout.cells, 1)
-    if any(isinstance(space, Box) for space in layout.spaces.values()):
+    has_reals = any(isinstance(space, Box) for space in layout.spaces.values())
+    if constrained:
+        hints = hints_under_constraints(cells, has_reals)
+        is_small = cells <= MOST_CELLS_TO_RESTART and not has_reals
+        return hints._replace(short_descent=CONSTRAINED_DESCENT) if is_small else hints
+    if has_reals:
         return UphillHints(FIRST_RATE, LAST_RATE_OF_REALS)
     return UphillHints(
         FIRST_RATE,

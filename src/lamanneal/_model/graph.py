@@ -51,6 +51,12 @@ class Graph(Tape):
         vars(self).update(state)
         self.count = len(self.op)
 
+    def copy(self) -> "Graph":
+        """One that can be added to, and whose operations can be changed."""
+        state, copied = self.__reduce__()[2], Graph()
+        copied.__setstate__(state | {name: state[name].copy() for name in ("op", "operands", "terms")})
+        return copied
+
     @property
     def size(self) -> int:
         return self.count + self.term_count + self.table_length

@@ -1,24 +1,28 @@
 """`Model`."""
 
+import copy
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from lamanneal._annealable import NativeProblem
-from lamanneal._layout import Layout, check_space
+from lamanneal._layout import Layout, check_space, probe_shares
 from lamanneal._model import budget
-from lamanneal._model.compiler import compile_objective, compile_values
 from lamanneal._model.expression import Constant, Expression, from_nodes
 from lamanneal._model.graph import Graph, Ids
-from lamanneal._model.moves import move_arrays
-from lamanneal._model.operations.operands import checked_constant, operand
+from lamanneal._model.kernel import Compiled, compile_model, values_at
+from lamanneal._model.operations.operands import checked_constant, extremes, operand
 from lamanneal._model.ops import Op
 from lamanneal._native.kernel import Kernel
-from lamanneal._native.model import ModelKernel
+from lamanneal._result import LARGEST_OBJECTIVE
 from lamanneal._schedules import Schedule, UphillHints, UphillLam
 from lamanneal._spaces import ArraySpace, Box, Permutations
+
+_CACHED = ("_kernel", "_compiled", "_layout")
 
 
 class Model(NativeProblem):
@@ -33,6 +37,8 @@ class Model(NativeProblem):
         self._spaces: dict[str, ArraySpace] = {}
         self._cells: list[Ids] = []
         self._objective, self._sign = np.zeros(0, np.int32), 1.0
+        self._conditions: list[Ids] = []
+        self._names: list[str] = []
 
     def variable(self, name: str, space: ArraySpace) -> Any:
         """An array of the space's shape, whose values the search chooses."""
@@ -83,16 +89,37 @@ class Model(NativeProblem):
         self._objective, self._sign = expression._nodes.ravel(), sign
         self._changed()
 
+    def require(self, condition: Any, name: str | None = None) -> None:
+        """Each element of `condition` must be true. `result.violations` goes by `name`.
+
+        A comparison is violated by its distance, `a & b` by the sum, and `a | b` by the least.
+        """
+        if not isinstance(name, str | None):
+            raise TypeError(f"name must be a str, not {name!r:.60}")
+        parts = [np.zeros(0, np.int32)]
+        for each in condition if isinstance(condition, (list, tuple, Iterator)) else [condition]:
+            if callable(each):
+                raise TypeError("a condition must be an expression: call the function on the variables")
+            expression = operand(self._graph, each)
+            kind = expression.dtype.kind
+            if kind != "b" and (kind == "f" or not set(extremes(expression)) <= {0, 1}):
+                raise TypeError(
+                    f"a condition must be true or false, not {expression.dtype}: "
+                    "compare it, as in e <= 0"
+                )
+            parts.append(expression._nodes.ravel())
+        self._names.append(f"constraint {len(self._names)}" if name is None else name)
+        self._conditions.append(np.concatenate(parts))
+        self._changed()
+
     def value(self, expression: Any, x: Any) -> Any:
         """What numpy gives for `expression` at the state `x`."""
         cells, expression = self._encode(x, "x"), operand(self._graph, expression)
         if isinstance(expression, Constant):
             return np.array(expression)[()]
         nodes = expression._nodes
-        arrays, wanted, errors = compile_values(self._graph, self._variables, nodes.ravel())
-        kernel = ModelKernel(**arrays, **move_arrays(Layout({})))
-        values, failed = np.split(kernel.values(cells, np.append(wanted, errors)), [len(wanted)])
-        if failed.any():
+        values = values_at(self._graph, self._variables, nodes.ravel(), cells)
+        if values is None:
             raise IndexError(
                 "this state is forbidden: an index leaves its array, or astype(int) is given a "
                 "number that is huge or NaN"
@@ -101,11 +128,21 @@ class Model(NativeProblem):
             return values.astype(expression.dtype).reshape(nodes.shape)[()]
 
     def cost(self, x: Any, /) -> float:
-        """The objective at the state `x`, negated if it is maximised; inf if `x` is forbidden."""
-        return super().cost(x)
+        """The objective at the state `x`, negated if it is maximised; inf if `x` is forbidden.
+
+        Constraints play no part in it.
+        """
+        cells, structure = self._encode(x, "x"), self._compiled.structure
+        if not structure or np.array_equal(structure.to_user(structure.to_search(cells)), cells):
+            rank = self._kernel.cost(cells)
+            if not self._is_constrained() or not LARGEST_OBJECTIVE < rank < math.inf:
+                return rank
+        values = values_at(self._graph, self._variables, self._objective, cells)
+        cost = math.inf if values is None else self._sign * float(values.sum())
+        return cost + 0.0 if math.isfinite(cost) else math.inf
 
     def _changed(self) -> None:
-        for name in ("_kernel", "_layout"):
+        for name in _CACHED:
             vars(self).pop(name, None)
 
     @cached_property
@@ -116,23 +153,38 @@ class Model(NativeProblem):
     def _variables(self) -> Ids:
         return np.concatenate([np.zeros(0, np.int32), *self._cells])
 
-    def _create_kernel(self) -> Kernel:
-        permutations = [
-            cells for space, cells in self._layout.parts() if isinstance(space, Permutations)
-        ]
-        arrays = compile_objective(
-            self._graph, self._variables, permutations, self._objective, self._sign
+    @cached_property
+    def _compiled(self) -> Compiled:
+        conditions = np.concatenate([np.zeros(0, np.int32), *self._conditions])
+        return compile_model(
+            self._graph, self._layout, self._variables, self._objective, self._sign, conditions
         )
-        return ModelKernel(**arrays, **move_arrays(self._layout, len(arrays["slot_node"]) > 0))
+
+    def _create_kernel(self) -> Kernel:
+        return self._compiled.kernel
+
+    def _is_constrained(self) -> bool:
+        return bool(self._conditions) and len(self._compiled.gaps.node) > 0
+
+    def _violations(self, x: Any) -> dict[str, float]:
+        conditions, amounts = self._compiled.amounts(self._encode(x, "x"))
+        owners = np.searchsorted(np.cumsum([*map(len, self._conditions)]), conditions, "right")
+        sums, found = np.bincount(owners, amounts), defaultdict[str, float](float)
+        for owner in np.flatnonzero(sums):
+            found[self._names[owner]] += float(sums[owner])
+        return dict(found)
+
+    def _sufficient_cost(self) -> float:
+        return 0 if self._conditions and not len(self._objective) else -math.inf
 
     def _default_iterations(self) -> int:
-        return budget.default_iterations(self._layout)
+        return budget.default_iterations(self._compiled.layout, self._is_constrained())
 
     def _default_schedule(self) -> Schedule:
         return UphillLam()
 
     def _uphill_hints(self) -> UphillHints:
-        return budget.uphill_hints(self._layout)
+        return budget.uphill_hints(self._compiled.layout, self._is_constrained())
 
     def _can_forbid(self) -> bool:
         return bool(self._kernel.arguments["hazard"] >= 0)
@@ -144,22 +196,19 @@ class Model(NativeProblem):
         return float(sizes.max(initial=0) * np.abs(arguments["gain"]).max(initial=0))
 
     def _identity(self) -> tuple[str, dict[str, Any]]:
-        """The graph may differ between releases, so the model is known by a few of its costs."""
-        layout, probes = self._layout, []
-        for step in (3, 5, 7):
-            shares = np.arange(1, layout.cells + 1) * math.sqrt(step) % 1
-            cells = np.floor(layout.low + shares * (layout.high - layout.low + 1))
-            for space, part in layout.parts():
-                place = slice(part.start, part.stop)
-                if isinstance(space, Permutations):
-                    cells[place] = np.argsort(shares[place])
-                elif isinstance(space, Box):
-                    cells[place] = space._low + shares[place] * (space._high - space._low)
-            probes.append(math.frexp(self._kernel.cost(np.minimum(cells, layout.high))))
-        return "Model", layout.identity() | {"costs": np.round(probes, 8)}
+        """The graph may differ between releases, so the model is known by a few of its values."""
+        layout = self._layout
+        nodes = np.concatenate([self._objective, *self._conditions])
+        values = np.zeros((0, 2))
+        for shares in probe_shares(layout.cells):
+            found = values_at(self._graph, self._variables, nodes, layout.sample(shares))
+            if found is not None:
+                found[: len(self._objective)] *= self._sign
+                values = np.append(values, np.frexp(np.nan_to_num(found)))
+        return "Model", layout.identity() | {"values": np.round(values, 8) + 0.0}
 
     def _has_moves(self) -> bool:
-        return self._layout.has_moves()
+        return self._compiled.layout.has_moves()
 
     def _encode(self, x: Any, name: str) -> Any:
         return self._layout.encode(x, name)
@@ -171,13 +220,16 @@ class Model(NativeProblem):
         self._layout.vet(x)
 
     def _copy(self, x: Any) -> Any:
-        return x and {name: array.copy() for name, array in x.items()}
+        return copy.deepcopy(x)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in super().__getstate__().items() if name != "_layout"}
+        return {name: value for name, value in super().__getstate__().items() if name not in _CACHED}
 
     def __repr__(self) -> str:
         shown = [f"{name}: {space!r}" for name, space in list(self._spaces.items())[:4]]
         if len(self._spaces) > len(shown):
             shown.append(f"{len(self._spaces) - len(shown):,} more variables")
-        return f"Model({', '.join(shown) or 'no variables'}; {self._graph.size:,} elements)"
+        size = f"{self._graph.size:,} elements"
+        if self._conditions:
+            size = f"{sum(map(len, self._conditions)):,} conditions, {size}"
+        return f"Model({', '.join(shown) or 'no variables'}; {size})"

@@ -17,7 +17,7 @@ cdef extern from "schedules/schedule.h" nogil:
 
     ctypedef struct lam_schedule_spec:
         int kind
-        double parameters[5]
+        double parameters[6]
 
     ctypedef struct lam_tuning:
         double initial_temperature, beta, alpha, mean_delta, gamma
@@ -73,7 +73,11 @@ cdef extern from "run/engine.h" nogil:
     ctypedef enum lam_role:
         LAM_PRESENT
 
+    ctypedef struct lam_ranking:
+        double (*objective)(lam_context *, const void *)
+
     ctypedef struct lam_plan:
+        const lam_ranking *ranking
         lam_schedule_spec spec
         uint64_t iterations
         double target_cost, largest_term
@@ -122,6 +126,7 @@ cdef extern from "run/engine.h" nogil:
 cdef extern from "run/run.h" nogil:
     ctypedef struct lam__walk:
         lam_context context
+        void *state
         char *next_move
 
     ctypedef struct lam_audits:
@@ -185,7 +190,7 @@ cdef inline lam_schedule_spec to_spec(tuple spec) except *:
     if not 0 <= spec[0] < <int>LAM_SCHEDULE_KINDS:
         raise ValueError(f"no schedule is of kind {spec[0]}")
     converted.kind = spec[0]
-    for i in range(5):
+    for i in range(6):
         converted.parameters[i] = spec[i + 1] if i + 1 < len(spec) else NAN
     return converted
 

@@ -41,7 +41,8 @@ BUILD = f"{SOURCE_DIGEST.decode()} {sys.byteorder} {sizeof(size_t)}"
 cdef tuple STOP_REASONS = (None, "iterations", "time_limit", "target_cost", None)
 cdef tuple ROLES = ("present", "best", "candidate")
 cdef tuple COLUMNS = (
-    "iteration", "accepted", "acceptance_rate", "target_rate", "temperature", "cost", "best_cost"
+    "iteration", "accepted", "acceptance_rate", "target_rate", "temperature", "cost", "best_cost",
+    "objective",
 )
 
 
@@ -187,10 +188,16 @@ cdef class Engine:
     def reading(self, size_t lane):
         cdef core.lam_chain chain = self.chain(lane)
         cdef core.lam_reading now = core.lam_schedule_read(chain.schedule, chain.control)
+        cdef const core.lam_ranking *ranking = self.engine.plan.ranking
+        if ranking and chain.cost < INFINITY:
+            chain.cost = ranking.objective(&self.run.walk.context, self.run.walk.state)
         return chain.cost, now.temperature, now.acceptance_rate, now.target_rate
 
     def tuning(self, size_t lane):
         return core.tuned_values(self.chain(lane).schedule)
+
+    cdef tuple columns(self):
+        return COLUMNS if self.engine.plan.ranking else COLUMNS[:-1]
 
     def trace(self, size_t lane):
         """Arrays by name. A long trace is not copied, which would take as long as making it."""
@@ -200,7 +207,7 @@ cdef class Engine:
         if 10 * taken.size < self.samples[lane].size:
             taken = taken.copy()
         special = {"iteration": taken[0].view(np.int64), "accepted": taken[1] != 0}
-        return dict(zip(COLUMNS, taken)) | special
+        return dict(zip(self.columns(), taken)) | special
 
     @property
     def best_cost(self):
@@ -314,5 +321,6 @@ cdef class Engine:
             trace = saved["trace"]
             trace = trace | {"iteration": trace["iteration"].astype(np.int64).view(np.float64)}
             engine.traced = len(trace["cost"])
-            self.samples[lane, :, : engine.traced] = [trace[name] for name in COLUMNS]
+            for column, name in enumerate(self.columns()):
+                self.samples[lane, column, : engine.traced] = trace[name]
         return 0

@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t
 from libc.string cimport memset
 
 from lamanneal cimport lam_context
-from lamanneal._native.core cimport lam_plan
+from lamanneal._native.core cimport lam_plan, lam_ranking
 from lamanneal._native.kernel cimport Kernel
 
 import numpy as np
@@ -13,13 +13,25 @@ import numpy as np
 cnp.import_array()
 
 cdef extern from "model/model.h" nogil:
+    const lam_ranking *lam_model_ranking(const void *data)
     size_t lam_model_kept_size(const void *data)
     void lam_model_values(lam_context *, const double *, const int32_t *, size_t, double *)
 
 
 cdef class ModelKernel(Kernel):
-    def __init__(self, **arguments):
+    cdef object structure
+
+    def __init__(self, structure, /, **arguments):
+        """Outside, a state always has the user's cells. `structure` converts them, if any."""
         Kernel.__init__(self, "model", **arguments)
+        self.structure = structure
+
+    cdef int write(self, void *state, x) except -1:
+        return Kernel.write(self, state, self.structure.to_search(x) if self.structure else x)
+
+    cdef object read(self, const void *state):
+        x = Kernel.read(self, state)
+        return self.structure.to_user(x) if self.structure else x
 
     cdef size_t kept_scratch(self) noexcept:
         return lam_model_kept_size(self.services.setup.data)
@@ -27,6 +39,7 @@ cdef class ModelKernel(Kernel):
     cdef void adapt(self, lam_plan *plan) noexcept:
         # Most of a move's bytes are never touched, so its size says little about a page's cost.
         plan.page_moves = min(64 + self.services.setup.x_length // 16, <size_t>65536)
+        plan.ranking = lam_model_ranking(self.services.setup.data)
 
     def values(self, x, nodes):
         cdef lam_context context

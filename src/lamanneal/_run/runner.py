@@ -4,8 +4,10 @@ import math
 from time import perf_counter
 from typing import Any, Protocol
 
+import numpy as np
+
 from lamanneal._native.engine import Engine
-from lamanneal._result import RunResult, Snapshot, Trace
+from lamanneal._result import LARGEST_OBJECTIVE, RANK_A_VIOLATION, RunResult, Snapshot, Trace
 from lamanneal._run.jobs import Settings, Task
 from lamanneal._schedules import Tuning
 from lamanneal._util.plain_data import State, decode
@@ -19,6 +21,16 @@ SAMPLES_A_SECOND, SAMPLES_ALWAYS_KEPT = 500_000, 10_000
 SNAPSHOT_SHARE, FREE_SNAPSHOT_SECONDS = 0.05, 0.05
 # Fewer forbidden moves in a row may be chance.
 FORBIDDEN_MOVES_TO_WARN = 10
+
+
+def _trace(samples: dict[str, Any]) -> Trace:
+    if "objective" in samples:  # the costs are ranks
+        for cost, violation in ("cost", "violation"), ("best_cost", "best_violation"):
+            is_broken = samples[cost] > LARGEST_OBJECTIVE
+            samples[violation] = np.where(is_broken, samples[cost] / RANK_A_VIOLATION, 0)
+            samples[cost] = np.where(is_broken, np.inf, samples[cost])
+        samples["cost"] = samples.pop("objective")
+    return Trace(**samples)
 
 
 class Watcher(Protocol):
@@ -40,7 +52,9 @@ class Runner:
         self._deadline = self._created + task.seconds
         self._saved = decode(task.saved, settings.allow_pickle) if task.saved else None
         self._under_way = self._closed = False
-        self._shown: tuple[Any, float] | None = None
+        self._shown: tuple[Any, float, dict[str, float]] | None = None
+        self._judged: tuple[Any, float, dict[str, float]] = None, math.nan, {}
+        self._judged_rank = math.nan
         self.cost_seconds = self._snapshot_seconds = 0.0
         problem = settings.problem
         self._kernel, self._start = problem._open(settings.start, settings.seed, self.job.key)
@@ -49,7 +63,10 @@ class Runner:
         self._plan = self._budget_and_samples()
         spec = settings.schedule._spec_for(problem._uphill_hints)
         check = problem._largest_term() if settings.check else None
-        plan = spec, *self._plan, settings.target_cost, check
+        self._target = max(settings.target_cost, problem._sufficient_cost())
+        if problem._is_constrained():
+            self._target = min(self._target, LARGEST_OBJECTIVE)
+        plan = spec, *self._plan, self._target, check
         self._engine = Engine(self._kernel, plan, settings.seed, self.job.runs, self.job.in_lanes)
 
     def _budget_and_samples(self) -> tuple[int | None, int]:
@@ -134,6 +151,21 @@ class Runner:
         best = self._engine.best(lane, salvage)
         return (self._settings.problem._decode(best[0]), best[1]) if best else (None, math.inf)
 
+    def _judged_best(self, lane: int, salvage: bool = False) -> tuple[Any, float, dict[str, float]]:
+        """The best state, its objective, and its violations."""
+        problem, (x, rank) = self._settings.problem, self._best(lane, salvage)
+        if not (problem._is_constrained() and LARGEST_OBJECTIVE < rank < math.inf):
+            return x, rank, {}
+        if rank != self._judged_rank:
+            try:
+                self._judged = x, problem.cost(x), problem._violations(x)
+            except Exception:
+                if not salvage:
+                    raise
+                self._judged = x, LARGEST_OBJECTIVE, {"all": rank / RANK_A_VIOLATION}
+            self._judged_rank = rank
+        return problem._copy(self._judged[0]), self._judged[1], dict(self._judged[2])
+
     def reading(self) -> tuple[float, float, float, float]:
         """The best run's present cost, temperature, acceptance rate and target rate."""
         return self._engine.reading(self._engine.best_lane())
@@ -144,11 +176,12 @@ class Runner:
         allowed = FREE_SNAPSHOT_SECONDS / self._settings.runs
         allowed += SNAPSHOT_SHARE * (begun - self._created)
         if not self._shown or self._closed or self._snapshot_seconds + self.cost_seconds <= allowed:
-            self._shown = self._best(self._engine.best_lane())
+            self._shown = self._judged_best(self._engine.best_lane())
             self._snapshot_seconds += (took := perf_counter() - begun)
             self.cost_seconds = max(self.cost_seconds, took)
         iterations = self.iterations * len(self.job.runs)
-        return Snapshot(*self._shown, iterations, 0.0, self.fraction, *self.reading())
+        x, cost, violations = self._shown
+        return Snapshot(x, cost, iterations, 0.0, self.fraction, *self.reading(), violations)
 
     def results(self, stop_reason: str, *, salvage: bool = False) -> list[RunResult]:
         """With `salvage`, the problem has failed and may fail again."""
@@ -167,7 +200,7 @@ class Runner:
                 "anneal(..., check=True) finds the move",
             )
         stuck = engine.only_forbidden_moves >= FORBIDDEN_MOVES_TO_WARN
-        if stuck and problem._can_forbid() and engine.best_cost < math.inf:
+        if stuck and problem._can_forbid() and not problem._is_constrained() and engine.best_cost < math.inf:
             warn(
                 "every move was forbidden, so the result is the first state with a finite cost: "
                 "use moves that keep the constraint, or a penalty in place of inf"
@@ -175,9 +208,9 @@ class Runner:
 
     def _result(self, lane: int, stop_reason: str, salvage: bool) -> RunResult:
         values, samples = self._engine.tuning(lane), self._engine.trace(lane)
-        x, cost = self._best(lane, salvage)
+        x, cost, violations = self._judged_best(lane, salvage)
         if cost < math.inf and not salvage:
             cost = self._settings.problem._confirmed_cost(x, cost)
         tuning = None if values is None else Tuning(*values)
-        trace = None if samples is None else Trace(**samples)
-        return RunResult(x, cost, self.iterations, stop_reason, tuning, trace)
+        trace = None if samples is None else _trace(samples)
+        return RunResult(x, cost, self.iterations, stop_reason, tuning, trace, violations)

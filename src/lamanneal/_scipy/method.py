@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
 _BUDGETS = ("iterations", "maxfun", "maxfev", "maxiter")
-_CALLBACK_STATUS = 99  # scipy's own
+_CALLBACK_STATUS, _INFEASIBLE_STATUS = 99, 4  # scipy's own; the second is SLSQP's
 _MESSAGES = {
     "iterations": "The budget of function calls was used up.",
     "time_limit": "The time limit was reached.",
@@ -103,10 +103,6 @@ def scipy_method(
     `options` are the keywords of `lamanneal.minimize`. `maxfun`, `maxfev` and `maxiter` all stand
     for `iterations`, the most calls of `fun`, and `disp` shows a progress bar.
     """
-    if constraints is not None and (not isinstance(constraints, (list, tuple)) or constraints):
-        raise ValueError(
-            "lamanneal cannot honour constraints: return inf from fun for a point that breaks one"
-        )
     start = checks.finite_array(x0, "x0").ravel()
     box = _bounds(bounds, len(start))
     inside = np.clip(start, box._low, box._high)
@@ -123,6 +119,7 @@ def scipy_method(
         budget,
         x0=inside,
         args=args,
+        constraints=constraints,
         callback=relay,
         **{"progress": disp, **options},
     )
@@ -132,8 +129,10 @@ def scipy_method(
         fun=result.cost,
         nfev=result.iterations,
         nit=result.iterations,
-        success=not stopped,
-        status=_CALLBACK_STATUS if stopped else 0,
-        message=_MESSAGES["callback" if stopped else result.stop_reason],
+        success=not stopped and result.feasible,
+        status=_CALLBACK_STATUS if stopped else 0 if result.feasible else _INFEASIBLE_STATUS,
+        message=_MESSAGES["callback" if stopped else result.stop_reason]
+        + ("" if result.feasible else " No point met the constraints."),
+        maxcv=max(result.violations.values(), default=0.0),
         seed=result.seed,
     )

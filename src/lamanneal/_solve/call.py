@@ -23,11 +23,23 @@ from lamanneal._solve.arguments import Workers, check_workers
 from lamanneal._solve.progress import ProgressBar
 from lamanneal._solve.tally import Tally
 from lamanneal._util import checks
+from lamanneal._util.warn import warn
 
 # Jobs end by themselves at the time limit. Those that are this late are told to stop.
 OVERDUE_SECONDS = 0.1
 # A job that stops works out this many whole costs, which its pool has to wait for.
 COSTS_TO_STOP = 4
+MOST_NAMED = 8  # violations in a warning
+
+
+def _warn_of_violations(violations: dict[str, float]) -> None:
+    if violations:
+        named = [f"{name!r} by {amount:.6g}" for name, amount in violations.items()]
+        more = f", and {len(named) - MOST_NAMED:,} more" * (len(named) > MOST_NAMED)
+        warn(
+            "no feasible state was found; the least violating one breaks "
+            f"{', '.join(named[:MOST_NAMED])}{more}. Give it more time, or loosen those"
+        )
 
 
 class Call(Channel):
@@ -61,7 +73,7 @@ class Call(Channel):
             self._deadline -= self._store.time_limit_spent
         if isinstance(workers, int) and not self._jobs.restarting:
             workers = min(workers, self._jobs.each_length)
-        self._bar = ProgressBar() if progress else None
+        self._bar = ProgressBar(settings.problem._is_constrained()) if progress else None
         try:
             try:
                 with heartbeat_for(settings):
@@ -78,6 +90,7 @@ class Call(Channel):
         finally:
             self._error = None  # its traceback leads back here
         if result := self._result():
+            _warn_of_violations(result.violations)
             return result
         raise ValueError(f"no state had a finite cost, in {self._tally.iterations()} iterations")
 
@@ -160,7 +173,7 @@ class Call(Channel):
                 self._store.save(self._tally.open | self._tally.finished)
         finally:
             if self._bar:
-                self._bar.show(self._fraction(), self._tally.best_cost(), last)
+                self._bar.show(self._fraction(), self._tally.best_rank(), last)
 
     def _tick(self) -> None:
         """What the caller's thread does between slices: the bar, the checkpoint, the callback."""
@@ -170,11 +183,12 @@ class Call(Channel):
         now, fraction = perf_counter(), self._fraction()
         if now < self._call_at and fraction < self._call_fraction:
             return
-        x, cost = self._tally.best_state()
+        x, cost, violations = self._tally.best_state()
         snapshot = dataclasses.replace(
             self._news,
             x=self._settings.problem._copy(x),
             cost=cost,
+            violations=violations,
             iterations=self._tally.iterations(),
             elapsed=now - self._begun,
             fraction=fraction,

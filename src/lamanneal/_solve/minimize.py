@@ -23,6 +23,7 @@ def minimize(
     x0: ArrayLike | None = None,
     args: Any = (),
     integrality: ArrayLike | None = None,
+    constraints: Any = None,
     polish: bool = True,
     time_limit: float | None = None,
     schedule: Schedule | None = None,
@@ -46,13 +47,14 @@ def minimize(
         x0: A point to start from. The result is never worse.
         args: Further arguments of `fun`.
         integrality: True for each variable that takes whole numbers only.
+        constraints: scipy's `LinearConstraint`, `NonlinearConstraint` or dicts; one or a list.
         polish: Keep part of the budget for quasi-Newton searches. Turn it off for a function
             that is noisy or flat in places.
 
     The other arguments are those of `anneal`.
     """
     begun = perf_counter()
-    problem = BoundedFunction(fun, bounds, args, integrality, polish)
+    problem = BoundedFunction(fun, bounds, args, integrality, polish, constraints)
     if x0 is not None:
         x0 = problem._encode(x0, "x0")
     settings = check_settings(

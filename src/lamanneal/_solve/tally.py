@@ -26,7 +26,7 @@ class Tally:
             report.inherit(earlier)
             self.open[key] = report
         for run in report.results:
-            if self._best is None or run.cost < self._best.cost:
+            if self._best is None or run._rank < self._best._rank:
                 self._best = run
 
     def iterations(self) -> int:
@@ -35,15 +35,15 @@ class Tally:
     def jobs_done(self) -> float:
         return len(self.finished) + sum(each.fraction for each in self.open.values())
 
-    def best_cost(self) -> float:
+    def best_rank(self) -> float:
         costs = [report.best_cost for report in self.open.values()]
-        return min([*costs, self._best.cost if self._best else math.inf])
+        return min([*costs, self._best._rank if self._best else math.inf])
 
-    def best_state(self) -> tuple[Any, float]:
+    def best_state(self) -> tuple[Any, float, dict[str, float]]:
         known: list[RunResult | Snapshot | None] = [self._best]
         known += [report.snapshot for report in self.open.values()]
-        pairs = [(each.x, each.cost) for each in known if each]
-        return min(pairs, key=lambda pair: pair[1], default=(None, math.inf))
+        best = min(filter(None, known), key=lambda each: each._rank, default=None)
+        return (best.x, best.cost, dict(best.violations)) if best else (None, math.inf, {})
 
     def runs(self, stop_reason: str) -> list[RunResult]:
         runs: list[RunResult] = []
@@ -51,14 +51,13 @@ class Tally:
             runs += report.results
             # A job that never came back still has its last snapshot to show.
             if (last := report.snapshot) and not report.results:
-                runs.append(
-                    RunResult(last.x, last.cost, report.iterations, stop_reason, None, None)
-                )
+                known = last.x, last.cost, report.iterations, stop_reason, None, None
+                runs.append(RunResult(*known, last.violations))
         return runs
 
     def result(self, settings: Settings, begun: float, stop_reason: str) -> Result | None:
         runs = self.runs(stop_reason)
-        best = min(runs, key=lambda run: run.cost, default=None)
+        best = min(runs, key=lambda run: run._rank, default=None)
         if best is None or best.cost == math.inf:
             return None
         return Result(
@@ -72,4 +71,5 @@ class Tally:
             seed=settings.seed,
             schedule=settings.schedule,
             runs=tuple(runs),
+            violations=dict(best.violations),
         )

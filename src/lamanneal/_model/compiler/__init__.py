@@ -9,7 +9,7 @@ from lamanneal._model.compiler.nodes import Finish, Nodes
 from lamanneal._model.compiler.pairs import extract_pairs, joined
 from lamanneal._model.compiler.paths import extract_paths
 from lamanneal._model.compiler.program import lay_out
-from lamanneal._model.graph import NONE, Graph, Ids
+from lamanneal._model.graph import NONE, Floats, Graph, Ids
 from lamanneal._model.ops import Op
 
 
@@ -21,15 +21,26 @@ def _forbid(nodes: Nodes, conditions: Ids, objective: int) -> None:
     nodes.finish[lookups] = Finish.LOOKUP
 
 
+def _sums_of(nodes: Nodes, terms: Ids) -> Ids:
+    """A sum for each, which nothing else uses, and into which chains of sums can be merged."""
+    sums = nodes.append(Op.SUM, len(terms), -np.inf, np.inf, nodes.whole[terms])
+    nodes.add_terms((sums, terms, 1))
+    return sums
+
+
 @np.errstate(all="ignore")  # ranges may be infinite
 def compile_objective(
-    graph: Graph, variables: Ids, permutations: list[range], objective: Ids, sign: float
-) -> dict[str, Any]:
-    """A program whose cost is `sign` times the sum of the nodes in `objective`."""
-    nodes = Nodes(graph, variables, objective)
-    objective, depth = nodes.roots, nodes.depth
-    nodes.roots = nodes.append(Op.SUM, 1, -np.inf, np.inf, nodes.whole[objective].all())
-    root = int(nodes.roots[0])
+    graph: Graph, variables: Ids, permutations: list[range], objective: Ids, sign: float, gaps: Ids
+) -> tuple[dict[str, Any], Ids]:
+    """A program whose cost is `sign` times the sum of the nodes in `objective`.
+
+    The gaps are its last nodes. Their numbers come with it.
+    """
+    nodes = Nodes(graph, variables, np.append(objective, gaps))
+    (objective, gaps), depth = np.split(nodes.roots, [len(objective)]), nodes.depth
+    root = int(nodes.append(Op.SUM, 1, -np.inf, np.inf, nodes.whole[objective].all())[0])
+    gaps = _sums_of(nodes, gaps)
+    nodes.roots = np.append(root, gaps).astype(np.int32)
     nodes.add_terms((root, objective, sign))
     _forbid(nodes, simplify.lift_checks(nodes), root)
     simplify.fold_constants(nodes)
@@ -53,9 +64,28 @@ def compile_objective(
         hazard, terms, weights = root, np.append(terms, root), np.append(weights, 1)
     constant, nodes.offset[root], nodes.whole[root] = nodes.offset[root], 0, False
     nodes.keep_terms(~tame)
-    nodes.roots = terms.astype(np.int32)
-    arrays, _ = lay_out(nodes, (terms, weights), pairs, paths, hazard)
-    return arrays | {"constant": constant}
+    nodes.roots = np.append(terms, gaps).astype(np.int32)
+    arrays, number = lay_out(nodes, (terms, weights), pairs, paths, hazard, gaps)
+    return arrays | {"constant": constant}, number[gaps]
+
+
+@np.errstate(all="ignore")
+def linear_forms(graph: Graph, variables: Ids, wanted: Ids) -> tuple[Ids, Ids, Floats, Floats]:
+    """Each wanted node as a sum: the rows, cells and weights of all terms, and the offsets.
+
+    A term that is no cell has NONE.
+    """
+    nodes = Nodes(graph, variables, wanted)
+    sums = nodes.roots = _sums_of(nodes, nodes.roots)
+    simplify.fold_constants(nodes)
+    linear.to_sums(nodes, nodes.depth)
+    linear.merge_sums(nodes)
+    row, cell = np.full((2, nodes.count), NONE, np.int32)
+    row[sums], cell[nodes.variables] = np.arange(len(sums)), np.arange(len(variables))
+    kept = row[nodes.rows] != NONE
+    rows, cells = row[nodes.rows[kept]], cell[nodes.columns[kept]]
+    order = np.lexsort((cells, rows))
+    return rows[order], cells[order], nodes.weights[kept][order], nodes.offset[sums]
 
 
 @np.errstate(all="ignore")
@@ -67,5 +97,5 @@ def compile_values(graph: Graph, variables: Ids, wanted: Ids) -> tuple[dict[str,
     nodes.rigid[...] = ~nodes.whole
     linear.to_sums(nodes, nodes.depth)
     linear.merge_sums(nodes)
-    arrays, number = lay_out(nodes, (wanted[:0], np.zeros(0)), joined([]), [], NONE)
+    arrays, number = lay_out(nodes, (wanted[:0], np.zeros(0)), joined([]), [], NONE, wanted[:0])
     return arrays | {"constant": 0}, number[wanted], number[errors]

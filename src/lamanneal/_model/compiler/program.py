@@ -70,13 +70,14 @@ def _order(nodes: Nodes, depth: Ids, total: Any) -> tuple[Ids, Ids]:
 
 
 def lay_out(
-    nodes: Nodes, gains: tuple[Ids, Floats], pairs: Pairs, paths: list[Path], hazard: int
+    nodes: Nodes, gains: tuple[Ids, Floats], pairs: Pairs, paths: list[Path], hazard: int, last: Ids
 ) -> tuple[dict[str, Any], Ids]:
     """The arrays, and each node's new number. `gains` are the terms of the objective."""
     # A pattern may lie in a sum that another pattern has made needless.
     patterns = np.append(np.unique(pairs.form), [path.node for path in paths])
     nodes.roots = np.append(nodes.roots, patterns).astype(np.int32)
     depth = nodes.prune()
+    depth[last] = depth.max(initial=0) + 1
     nodes.finish[nodes.op != Op.SUM] = Finish.NONE
     total, rounder = _totals(nodes)
     if hazard != NONE:
@@ -101,6 +102,7 @@ def lay_out(
         "limits": np.take(nodes.limits, order, axis=0),
         "rounder": rounder[order],
         "gain": np.bincount(number[gains[0]], gains[1], len(order)).astype(np.float64),
+        "whole": nodes.whole[order],
         "low": nodes.low[order],
         "high": nodes.high[order],
         "bucket_starts": bucket_starts,

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from lamanneal._custom.bounded import BoundedFunction
+from lamanneal._result import LARGEST_OBJECTIVE, rank_of
 from lamanneal._run.jobs import Settings, Task
 from lamanneal._run.polish.bfgs import Vector
 from lamanneal._run.polish.descent import Descent
+from lamanneal._run.polish.sqp import Sqp
 from lamanneal._run.runner import Runner, Watcher
 from lamanneal._util import checks
 
@@ -40,9 +42,13 @@ class PolishingRunner(Runner):
         assert isinstance(settings.problem, BoundedFunction)
         self._function = settings.problem
         self._budget = math.inf if task.job.iterations is None else task.job.iterations
+        if self._function._is_constrained():  # the cost of an infeasible result takes a call
+            self._budget = max(self._budget - 1, min(self._budget, 1))
         self._annealing_share = 1 - LEAST_POLISH_SHARE * self._function.polished
         super().__init__(settings, task)
-        self._log = array("d")  # a mark of each point since the origin, and its cost
+        self._log = array("d")  # a mark of each point since the origin, its cost, and any gaps
+        self._gaps = self._function._gaps if self._function._is_constrained() else None
+        self._width = 2 + (len(self._gaps.tolerances) if self._gaps else 0)
         self._origin: dict[str, Any] = {"calls": 0, "best": None}
         self._polished: tuple[Vector, float] | None = None
         # What the polish had found before, in case time runs out before it is found again.
@@ -53,7 +59,7 @@ class PolishingRunner(Runner):
             if self._engine.fits_exactly(saved):
                 self._origin = saved["exact"]["polish"]["origin"]
                 self._log.frombytes(saved["exact"]["polish"]["log"].tobytes())
-            if len(self._log) % 2 or not (np.array(self._log) > -math.inf).all():
+            if len(self._log) % self._width or not (np.array(self._log) > -math.inf).all():
                 raise ValueError("the polish's log does not hold pairs of a mark and a cost")
             self._polished = self._point(self._origin)
         self._calls = self._first_call = checks.whole_number(self._origin["calls"], "calls")
@@ -67,16 +73,16 @@ class PolishingRunner(Runner):
         return self._function._encode(x, "a saved state"), float(cost)
 
     def _annealing_iterations(self) -> int | None:
-        calls = self.job.iterations
-        if calls is None:
+        if self.job.iterations is None:
             return None
+        calls = int(self._budget)
         if self._function.polished:
             calls -= _polish_calls(calls, len(self._function.box.continuous))
         return max(calls - 1, 0)  # the start takes a call
 
     def save(self) -> dict[str, Any]:
         x, cost = self._best() if self._polished else self._earlier
-        calls = max(self._calls, self._first_call + len(self._log) // 2)
+        calls = max(self._calls, self._first_call + len(self._log) // self._width)
         saved = super().save()
         saved["polish"] = {"calls": calls, "best": None if x is None else [x, cost]}
         saved["exact"]["polish"] = {"origin": self._origin, "log": np.array(self._log)}
@@ -84,16 +90,19 @@ class PolishingRunner(Runner):
 
     @property
     def _log_position(self) -> int:
-        return 2 * (self._calls - self._first_call)
+        return self._width * (self._calls - self._first_call)
 
-    def _cost(self, x: Vector) -> float:
+    def _call(self, x: Vector) -> Any:
+        return self._function._measure(x) if self._gaps else (self._function._kernel.cost(x),)
+
+    def _logged_call(self, x: Vector) -> Any:
         if not self._settings.saves:
-            return self._function._kernel.cost(x)
+            return self._call(x)
         at, mark = self._log_position, zlib.crc32(x.tobytes())
         if at >= len(self._log) or self._log[at] != mark:
-            cost = self._function._kernel.cost(x)
-            self._log[at:] = array("d", (mark, cost))
-        return float(self._log[at + 1])
+            values = self._call(x)
+            self._log[at:] = array("d", (mark, *values))
+        return np.array(self._log[at + 1 : at + self._width])
 
     @property
     def iterations(self) -> int:
@@ -134,6 +143,9 @@ class PolishingRunner(Runner):
             return str(stop)
 
     def _evaluate(self, x: Vector) -> float:
+        return float(self._measure(x)[0])
+
+    def _measure(self, x: Vector) -> Any:
         now = perf_counter()
         if self.iterations >= self._budget:
             raise _StopError("iterations")
@@ -144,13 +156,17 @@ class PolishingRunner(Runner):
             if reason := self._watcher.look(self):
                 raise _StopError(reason)
             self._next_look = perf_counter() + self._watcher.slice_seconds
-        cost = self._cost(x)
+        values = self._logged_call(x)
+        cost = float(values[0])
+        if self._gaps:
+            cost = cost if abs(cost) <= LARGEST_OBJECTIVE else math.inf
+            cost = rank_of(cost, float(self._gaps.amounts(values[1:]).sum()))
         self._calls += 1
         if cost < self.best_cost:
             self._polished = x.copy(), cost
-            if cost <= self._settings.target_cost:
+            if cost <= self._target:
                 raise _StopError("target_cost")
-        return cost
+        return values
 
     def _descent(self, start: Vector, spacing: float, central: bool = False) -> Descent:
         box = self._function.box
@@ -161,13 +177,19 @@ class PolishingRunner(Runner):
 
     def _polish(self) -> None:
         """Refines the best point, then tries short searches from elsewhere until one beats it."""
-        self._descent(self._found()[0], FORWARD_SPACING).run()
-        for spacing in CENTRAL_SPACINGS:
-            self._descent(self._found()[0], spacing, central=True).run()
-
         box, free = self._function.box, self._function.box.continuous
+        if self._gaps:
+            Sqp(self._measure, self._found()[0], box, self._gaps).run()
+        else:
+            self._descent(self._found()[0], FORWARD_SPACING).run()
+            for spacing in CENTRAL_SPACINGS:
+                self._descent(self._found()[0], spacing, central=True).run()
+
         rng = np.random.default_rng([self._settings.seed, self.job.runs[0], self._calls])
         start, refined = self._found()
         while self.best_cost == refined:
             start[free] = rng.uniform(box._low[free], box._high[free])
-            self._descent(start, FORWARD_SPACING).run(most_steps=20, tolerance=1e-5)
+            if self._gaps:
+                Sqp(self._measure, start, box, self._gaps).run()
+            else:
+                self._descent(start, FORWARD_SPACING).run(most_steps=20, tolerance=1e-5)

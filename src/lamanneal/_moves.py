@@ -1,4 +1,4 @@
-"""Lists the kinds of move that suit a model's variables. The run learns how much to use each."""
+"""Lists the kinds of move that suit some variables. The run learns how much to use each."""
 
 import math
 from collections import defaultdict
@@ -41,12 +41,17 @@ MOST_AXES, MOST_KINDS = 3, 256
 MOST_OWN_MIXES = 8
 # A kind of step spans a factor of 8 in size, so these reach down to 1e-9 of a real's range.
 STEP_KINDS = 10
+# A wider range than this may only stand for "any", so smaller steps are added, up to so many kinds.
+WIDEST_PLAIN_RANGE, MOST_STEP_KINDS = 1e3, 40
 # Whole numbers with more values than this get steps. With fewer, any other value is near enough.
 MOST_UNORDERED_VALUES = 4
 # Each kind of stretch is this many times as long as the one before.
 STRETCH_RATIO = 5
 # How many cells compete for each end of a likely exchange.
 TOURNAMENTS = (4, 16)
+# Up to this many changes follow a move to mend what it breaks. A real equality needs more, which
+# are Newton's steps. Their cells are drawn blindly, or as the cheapest of this many.
+REPAIRS, REPAIRS_OF_A_REAL, CONTESTANTS = 2, 4, 12
 
 
 class Block(NamedTuple):
@@ -79,7 +84,8 @@ def _kinds(block: Block, binary: bool, has_pairs: bool) -> list[tuple[Move, int]
     if count > 1:
         kinds += [*exchanges, (Move.FLIP_EVENLY, 0)] if binary else [(Move.SWAP, 0)]
     if isinstance(space, Box):
-        sizes = STEP_KINDS
+        excess = math.log(max(block.span / WIDEST_PLAIN_RANGE, 1), 8)
+        sizes = min(STEP_KINDS + math.ceil(excess), MOST_STEP_KINDS)
     elif isinstance(space, Choices) or block.span < MOST_UNORDERED_VALUES:
         sizes = 0
     else:
@@ -123,16 +129,29 @@ def _blocks(layout: Layout) -> list[list[Block]]:
     return own
 
 
-def move_arrays(layout: Layout, has_pairs: bool = False) -> dict[str, Any]:
+def _under_constraints(kinds: list[tuple[Move, int]]) -> list[tuple[Move, int, int, int, int]]:
+    """More kinds: each with whether it is aimed, its most repairs, and its contestants."""
+    moves = [move for move, _ in kinds]
+    main = kinds[moves.index(Move.FLIP_EVENLY)] if Move.FLIP_EVENLY in moves else kinds[0]
+    found = [(*main, 1, 0, size) for size in (1, CONTESTANTS)]
+    if main[0] >= Move.SWAP_PLACES:
+        return found[:1]
+    repairs = REPAIRS_OF_A_REAL if main[0] == Move.STEP else REPAIRS
+    found += [(*main, aimed, repairs, size) for aimed in (0, 1) for size in (1, CONTESTANTS)]
+    found += [(*kind, 0, repairs, 1) for kind in kinds if kind[0] == Move.STEP and kind != main]
+    return found + [(*kind, 1, 0, 1) for kind in kinds if kind[0] >= Move.SWAP_IN_LINE]
+
+
+def move_arrays(layout: Layout, has_pairs: bool = False, constrained: bool = False) -> dict[str, Any]:
     """What csrc/model/moves.h describes."""
     rows: list[list[int]] = []
-    kinds, blocks, first = [], [], 0
+    kinds, further, blocks, first = [], [], [], 0
     for group in _blocks(layout):
         binary = group[0].is_binary(layout)
-        kinds += [
-            (move, parameter, len(rows), len(group), move not in _ONE_SIDED)
-            for move, parameter in _kinds(group[0], binary, has_pairs)
-        ]
+        plain, place = _kinds(group[0], binary, has_pairs), (len(rows), len(group))
+        kinds += [(*kind, *place, kind[0] not in _ONE_SIDED, 0, 0, 1) for kind in plain]
+        if constrained:
+            further += [(*kind[:2], *place, 0, *kind[2:]) for kind in _under_constraints(plain)]
         for block in group:
             shape, padding = block.shape, [0] * (MOST_AXES - len(block.shape))
             strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
@@ -144,7 +163,9 @@ def move_arrays(layout: Layout, has_pairs: bool = False) -> dict[str, Any]:
         blocks += group
     spaces = [block.space for block in blocks]
     return {
-        "kinds": np.array(kinds[:MOST_KINDS], np.int64),
+        "kinds": np.array([*kinds, *further][:MOST_KINDS], np.int64),
+        "cell_low": layout.low,
+        "cell_high": layout.high,
         "blocks": np.array(rows, np.int64),
         "members": np.concatenate([np.zeros(0, int), *(block.cells for block in blocks)]),
         "is_permuted": np.array([isinstance(space, Permutations) for space in spaces], np.uint8),

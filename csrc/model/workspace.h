@@ -1,0 +1,86 @@
+/* What the files of a model's kernel share.
+ *
+ * A state is only the cells and a stamp, so copies are cheap. The values of all other nodes lie in
+ * the scratch, and follow the state on which moves are proposed: if its stamp is not theirs, they
+ * are worked out anew. A proposal stays in them until it is applied, or the next one undoes it. */
+#ifndef LAM_MODEL_WORKSPACE_H
+#define LAM_MODEL_WORKSPACE_H
+
+#include "evaluator.h"
+#include "mix.h"
+#include "penalties/penalties.h"
+#include "strips.h"
+
+typedef struct model {
+    model_program program;
+    model_moves moves;
+    lam_constraints constraints; /* their gaps are the program's last nodes */
+    const model_preview *previews;
+    const uint32_t *next_used;
+    model_strips strips;
+    size_t kept_size;
+} model;
+
+/* The part of the scratch that a checkpoint keeps. Records, tallies and penalties follow it. */
+typedef struct lessons {
+    model_mix mix;
+    /* Running sums: the objective; how far its terms that are not direct could fall in all; and
+     * that together with the penalties. */
+    double objective, objective_slack, slack;
+} lessons;
+
+typedef struct workspace {
+    lessons *lessons;
+    kind_record *records;
+    model_tallies tallies;
+    lam_penalties penalties;
+    model_evaluator evaluator;
+    model_sheet spare;
+    double *stripped;
+    move_source source;
+    const void *live; /* the state that the evaluator follows */
+    uint64_t stamp;
+    int is_pending, is_forbidden;
+    int is_steady; /* whether a difference may be any number above the allowance */
+    int may_cut_short, is_sweeping; /* so, and the kind of move allows it; and that is a sweep */
+    /* Of the pending proposal: the difference, and its part that needed no propagation. */
+    double delta, direct;
+    lam_trial trial;
+} workspace;
+
+LAM__INLINE workspace *workspace_at(const lam_context *context) {
+    return (workspace *)((char *)context->scratch + ((const model *)context->data)->kept_size);
+}
+
+LAM__INLINE uint64_t *stamp_of(const model *self, const void *state) {
+    return (uint64_t *)state + self->program.cells;
+}
+
+LAM__INLINE size_t first_gap(const model *self) {
+    return self->program.count - self->constraints.count;
+}
+
+LAM__INLINE lam_gaps gaps_in(const model *self, model_sheet sheet) {
+    return (lam_gaps){&sheet.values[first_gap(self)].value, sizeof(model_value) / sizeof(double)};
+}
+
+/* workspace.c */
+void model_size_scratch(model *, lam_setup *);
+workspace *model_workspace(const model *, void *scratch);
+/* Makes the workspace follow this state. */
+void model_follow(const model *, void *scratch, const void *state);
+/* Brings the source of moves, and what may be cut short, into line with the mix. */
+void model_use_kind(const model *, workspace *);
+/* Ends a burst of moves: steers the penalties, and chooses the next kind. */
+void model_between_bursts(const model *, workspace *, lam_rng *, double allowance);
+/* A term is direct if it changes as soon as cells are set. */
+int model_is_indirect_term(const model_program *, const model_node *);
+
+/* trial.c */
+/* Draws a move aimed at a violated constraint. Returns 0 if it finds none. */
+int model_draw_aimed(const model *, workspace *, lam_rng *, model_move *);
+/* The rest of a proposal whose move is drawn. Repairs may add to the move. */
+double model_try(lam_context *, const double *x, model_move *);
+void model_keep_move(const lam_context *, const model_move *, const double *x);
+
+#endif

@@ -1,0 +1,107 @@
+/* Steers the weights of constraints by feedback, as Lam steers the temperature.
+ *
+ * A constraint is a gap that must be at most zero, or zero. Its penalty is a weight times its
+ * violation, plus a multiplier times the gap: an augmented Lagrangian. The first changes of the
+ * objective and of each gap measure their scales, so that no unit matters. From then on,
+ *   - the level of all weights follows a target share of feasible states,
+ *   - a constraint that is violated gains weight against the others, and
+ *   - a multiplier rises while its constraint is tight, and falls while it is slack. */
+#ifndef LAM_PENALTIES_H
+#define LAM_PENALTIES_H
+
+#include "penalty_constants.h"
+#include "rank.h"
+
+typedef struct lam_constraints {
+    size_t count;
+    const double *tolerances;
+    const uint8_t *is_equality;
+} lam_constraints;
+
+typedef struct lam_penalty {
+    double weight;     /* for a unit of violation, before the level */
+    double multiplier; /* for a unit of gap */
+    double tolerance, below; /* `below` is -1 for an equality, and else 0 */
+    double scale;            /* the mean size of a change of the gap */
+    uint32_t samples;
+    uint8_t is_uneven; /* its changes differ in size */
+    uint32_t place;    /* in the list of violated constraints, counted from 1 */
+} lam_penalty;
+
+typedef struct lam_steering {
+    double unit, level; /* the objective's scale, and the factor of all weights in that unit */
+    double violation, weighted; /* running sums of the present state */
+    double temperature;         /* a running mean of allowances */
+    double moves, due;
+    uint32_t unit_samples, violated_count, steps, has_multipliers, is_begun;
+    uint32_t is_near_border;    /* a proposal since the last step would have violated more */
+    uint32_t infeasible_streak; /* in steps */
+} lam_steering;
+
+/* A view of one run's memory, which holds only numbers and can be saved. */
+typedef struct lam_penalties {
+    lam_constraints constraints;
+    lam_steering *steering;
+    lam_penalty *of;
+    uint32_t *violated;
+} lam_penalties;
+
+/* The gaps of a state: constraint k has first[k * stride]. */
+typedef struct lam_gaps {
+    const double *first;
+    size_t stride;
+} lam_gaps;
+
+/* Reads the arguments `tolerances` and `is_equality`. */
+lam_constraints lam_constraints_create(lam_setup *);
+size_t lam_penalties_size(const lam_constraints *);
+lam_penalties lam_penalties_view(const lam_constraints *, void *memory);
+double lam_rank_of(const lam_constraints *, double objective, lam_gaps);
+
+/* Goes on from the state with these gaps, and makes memory that came from a file safe. */
+void lam_penalties_follow(lam_penalties *, lam_gaps);
+/* Takes note of a gap that a move has changed for good. The running sums are the caller's. */
+void lam_penalties_keep(lam_penalties *, size_t constraint, double gap);
+/* Counts moves, and returns whether it is time to steer. */
+int lam_penalties_count(lam_penalties *, double moves);
+void lam_penalties_steer(lam_penalties *, lam_gaps, double allowance);
+
+void lam_penalty_measure(lam_penalty *, double change);
+
+LAM__INLINE double lam_violation(double gap, double below, double tolerance) {
+    const double size = lam__max(gap, below * gap);
+    return lam__if_at_most(size, tolerance, 0, size);
+}
+
+/* What a proposal adds up to. */
+typedef struct lam_trial {
+    double violation, weighted, linear;
+} lam_trial;
+
+/* Adds a gap's change, and returns its new violation. */
+LAM__INLINE double lam_trial_add(lam_trial *self, lam_penalty *of, double old, double gap) {
+    if (LAM__RARELY(of->samples < SCALE_SAMPLES))
+        lam_penalty_measure(of, gap - old);
+    const double violation = lam_violation(gap, of->below, of->tolerance);
+    const double change = violation - lam_violation(old, of->below, of->tolerance);
+    self->violation += change;
+    self->weighted += of->weight * change;
+    self->linear += of->multiplier * (gap - old);
+    return violation;
+}
+
+/* The difference that the schedule decides on. */
+LAM__INLINE double lam_penalized(lam_steering *self, const lam_trial *trial, double objective) {
+    if (LAM__RARELY(self->unit_samples < UNIT_SAMPLES) && objective != 0 &&
+        fabs(objective) <= LAM_LARGEST_OBJECTIVE)
+        self->unit += (fabs(objective) - self->unit) / ++self->unit_samples;
+    self->is_near_border |= trial->violation > 0;
+    return objective + self->unit * self->level * trial->weighted + trial->linear;
+}
+
+/* The most by which any move can lower the penalties. */
+LAM__INLINE double lam_penalties_slack(const lam_steering *self) {
+    return self->has_multipliers ? INFINITY : self->unit * self->level * self->weighted;
+}
+
+#endif

@@ -1,0 +1,61 @@
+/* Several variables of any spaces, as one vector of reals, with the moves of a model.
+ * The arguments are those of model_moves_create. */
+#include "model/tallies.h"
+#include "space.h"
+
+typedef struct cells {
+    lam_space space;
+    model_moves moves;
+} cells;
+
+static void create(lam_setup *setup) {
+    const model_moves moves = model_moves_create(setup);
+    cells *self = lam_space_create(setup, sizeof *self, moves.cells, LAM_FLOAT64);
+    if (!self)
+        return;
+    self->moves = moves;
+    setup->scratch_size += (moves.member_count + moves.block_count + moves.cells) * sizeof(int32_t);
+}
+
+static void initial(lam_context *context, void *state) {
+    model_draw_initial(&((const cells *)context->data)->moves, &context->rng, state);
+}
+
+/* A cell is drawn, and then a kind of move for its block. Needs a cell that can change. */
+static void choose_kind(move_source *source, lam_rng *rng) {
+    const model_moves *moves = source->moves;
+    const int32_t cell = moves->members[lam_below(rng, (uint32_t)moves->member_count)];
+    const int64_t block = moves->block_of[cell];
+    uint32_t seen = 0;
+    for (const move_kind *kind = moves->kinds; kind < moves->kinds + moves->kind_count; kind++) {
+        const int fits = block >= kind->first_block && block < kind->first_block + kind->blocks;
+        if (fits && kind->is_symmetric && lam_below(rng, ++seen) == 0)
+            model_source_aim(source, kind, (size_t)(block - kind->first_block));
+    }
+}
+
+/* A draw that changes nothing would waste a call of the cost, so it is repeated this often. */
+enum { TRIES = 16 };
+
+static double propose(lam_context *context, const void *state, void *next) {
+    const model_moves *moves = &((const cells *)context->data)->moves;
+    model_tallies tallies = {.order = (int32_t *)((double *)context->scratch + moves->cells)};
+    tallies.ones = tallies.order + moves->member_count;
+    tallies.place = tallies.ones + moves->block_count;
+    model_tally(moves, &tallies, state);
+    lam_space_copy(context, next, state);
+    for (int tries = TRIES; tries--;) {
+        uint32_t cursor = (uint32_t)(lam_bits(&context->rng) >> 33);
+        move_source source = {.moves = moves, .tallies = &tallies, .x = state, .cursor = &cursor};
+        model_move move;
+        choose_kind(&source, &context->rng);
+        if (source.kind && model_draw_move(&source, &context->rng, &move)) {
+            model_apply_move(&move, next);
+            break;
+        }
+    }
+    return lam_space_cost(context, next);
+}
+
+const lam_problem lam_cells_space = {LAM_SPACE, .create = create, .initial = initial,
+                                     .propose = propose};

@@ -1,0 +1,133 @@
+"""A dimod sampler for constrained quadratic models. `lamanneal.dimod` exports it."""
+
+from collections import defaultdict
+from time import perf_counter
+from typing import Any
+
+import dimod
+import numpy as np
+from scipy import sparse
+
+from lamanneal._layout import LARGEST_CELL
+from lamanneal._model.model import Model
+from lamanneal._solve.anneal import anneal
+from lamanneal._solve.arguments import Workers
+from lamanneal._spaces import Bits, Box, Integers
+from lamanneal._util import checks
+from lamanneal._util.seeds import Seed
+
+# dimod's bounds are huge unless given, so past this range the search starts nearest to zero.
+WIDEST_RANDOM_START = 1e6
+_SENSES = {"==": np.equal, "<=": np.less_equal, ">=": np.greater_equal}
+
+
+class _Statement:
+    """A model with a variable for each type, and `values`: all of them, in the order of `labels`."""
+
+    def __init__(self, cqm: Any) -> None:
+        self.model, self.labels, self.start = Model(), [], {}
+        self.has_wide_range, parts = False, []
+        by_type = defaultdict(list)
+        for label in cqm.variables:
+            by_type[cqm.vartype(label).name].append(label)
+        for name, labels in by_type.items():
+            bounds = np.array([(cqm.lower_bound(v), cqm.upper_bound(v)) for v in labels])
+            if name == "INTEGER":
+                whole = np.ceil(bounds[:, 0]), np.floor(bounds[:, 1])
+                bounds = np.clip(np.column_stack(whole), -LARGEST_CELL, LARGEST_CELL)
+            if name in ("BINARY", "SPIN"):
+                variable = self.model.variable(name, Bits(len(labels)))
+            else:
+                space = Box(bounds) if name == "REAL" else Integers(*bounds.T)
+                variable = self.model.variable(name, space)
+            parts.append((2 * variable - 1 if name == "SPIN" else variable).astype(float))
+            self.labels += labels
+            self.start[name] = np.clip(0, *bounds.T)
+            self.has_wide_range |= np.ptp(bounds, axis=1).max() > WIDEST_RANDOM_START
+        self.values = np.concatenate(parts) if parts else self.model.constant(np.zeros(0))
+        self._place = {label: place for place, label in enumerate(self.labels)}
+        self._add_constraints(cqm)
+
+    def _forms(self, forms: list[Any]) -> Any:
+        """Quadratic expressions of dimod's, as one expression with an entry for each."""
+        place, values = self._place, self.values
+        linear = [(k, place[v], c) for k, form in enumerate(forms) for v, c in form.iter_linear()]
+        pairs = [
+            (k, place[u], place[v], c)
+            for k, form in enumerate(forms)
+            for u, v, c in form.iter_quadratic()
+        ]
+        found = self.model.constant([float(form.offset) for form in forms])
+        if linear:
+            rows, columns, weights = zip(*linear, strict=True)
+            shape = len(forms), len(place)
+            found = found + sparse.csr_array((weights, (rows, columns)), shape=shape) @ values
+        if pairs:
+            rows, firsts, seconds, weights = map(np.array, zip(*pairs, strict=True))
+            sums = sparse.csr_array((weights, (rows, range(len(rows)))), (len(forms), len(rows)))
+            found = found + sums @ (values[firsts] * values[seconds])
+        return found
+
+    def _add_constraints(self, cqm: Any) -> None:
+        # Discrete variables come first, so that they are what becomes a choice.
+        labels = sorted(cqm.constraints, key=lambda label: label not in cqm.discrete)
+        constraints = [cqm.constraints[label] for label in labels]
+        sides = self._forms([each.lhs for each in constraints])
+        terms = [self._forms([cqm.objective])[0]]
+        for number, (label, each) in enumerate(zip(labels, constraints, strict=True)):
+            sense, side = each.sense.value, sides[number]
+            if not each.lhs.is_soft():
+                self.model.require(_SENSES[sense](side, each.rhs), str(label))
+                continue
+            gap = each.rhs - side if sense == ">=" else side - each.rhs
+            amount = abs(gap) if sense == "==" else np.maximum(gap, 0)
+            terms.append(each.lhs.weight() * amount ** (1 + (each.lhs.penalty() == "quadratic")))
+        if len(terms) > 1 or any(cqm.objective.linear.values()) or cqm.objective.num_interactions:
+            self.model.minimize(sum(terms))
+
+    def sample(self, x: dict[str, Any]) -> Any:
+        parts = [2 * values - 1 if name == "SPIN" else values for name, values in x.items()]
+        return np.concatenate([np.zeros(0), *parts])
+
+
+class LamCQMSampler:
+    """Simulated annealing of a constrained quadratic model, with no weights to choose."""
+
+    @property
+    def parameters(self) -> dict[str, list[str]]:
+        return {name: [] for name in ("time_limit", "seed", "num_reads", "workers", "label")}
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        return {}
+
+    def sample_cqm(
+        self,
+        cqm: Any,
+        time_limit: float | None = None,
+        *,
+        seed: Seed = None,
+        num_reads: int = 1,
+        workers: Workers = 1,
+        label: str | None = None,
+    ) -> Any:
+        """Returns a `dimod.SampleSet` with the best state of each read, and its `is_feasible`.
+
+        The reads share `time_limit`. Without one, each gets a budget that suits the model's size.
+        """
+        begun = perf_counter()
+        if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
+            raise TypeError(f"cqm must be a ConstrainedQuadraticModel, not {cqm!r:.60}")
+        num_reads = checks.whole_number(num_reads, "num_reads", 1)
+        stated = _Statement(cqm)
+        if time_limit is not None:
+            time_limit = checks.positive_number(time_limit, "time_limit")
+            time_limit = max(time_limit - (perf_counter() - begun), 0)
+        start = stated.start if stated.has_wide_range else None
+        result = anneal(
+            stated.model, time_limit=time_limit, seed=seed, runs=num_reads, workers=workers, start=start
+        )
+        samples = np.array([stated.sample(run.x) for run in result.runs]), stated.labels
+        found = dimod.SampleSet.from_samples_cqm(samples, cqm)
+        found.info.update({"seed": result.seed} | ({} if label is None else {"problem_label": label}))
+        return found

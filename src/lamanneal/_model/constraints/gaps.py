@@ -1,0 +1,164 @@
+"""Turns conditions into gaps: numbers that must be at most zero, or zero."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamanneal._model.compiler.nodes import Mask, ragged
+from lamanneal._model.graph import Floats, Graph, Ids
+from lamanneal._model.ops import Op
+from lamanneal._tolerances import tolerances
+
+# Where `&` and `|` alternate more often than this, what lies below is only true or false.
+DEEPEST_NESTING = 20
+# A gap beyond this is no distance that a search could follow.
+WIDEST_GAP = 1e100
+# Reals that are equal miss `<` by this share of their size, or else no weight would part them.
+STRICT_MISS = 1e-3
+
+
+class Gaps(NamedTuple):
+    owner: NDArray[Any]  # the condition that each is part of
+    node: Ids
+    is_equality: Mask
+    tolerance: Floats
+
+    def only(self, kept: Any) -> "Gaps":
+        return Gaps(*(column[kept] for column in self))
+
+
+def gaps_of(graph: Graph, conditions: Ids) -> Gaps:
+    """Adds nodes to the graph. Gaps that can never be violated are left out."""
+    gaps = _Lowering(graph).conjunction(conditions, np.ones(len(conditions), bool), 0)
+    low, high = graph.low[gaps.node], graph.high[gaps.node]
+    gaps = gaps.only((high > gaps.tolerance) | (gaps.is_equality & (low < -gaps.tolerance)))
+    return gaps.only(np.argsort(gaps.owner, kind="stable"))
+
+
+class _Lowering:
+    """In each method, `holds` says which of the nodes must be true, and which false."""
+
+    def __init__(self, graph: Graph) -> None:
+        graph.flush()
+        self._graph = graph
+
+    @cached_property
+    def _terms(self) -> tuple[Ids, Ids]:
+        rows, columns = (np.concatenate([part[k] for part in self._graph.terms]) for k in (0, 1))
+        order = np.argsort(rows, kind="stable")
+        return rows[order], columns[order]
+
+    def _number(self, value: Any, like: Ids) -> Ids:
+        return self._graph.constants(value) if np.ndim(value) else self._constant(value, len(like))
+
+    def _constant(self, value: float, count: int) -> Ids:
+        return self._graph.constants([value]).repeat(count)
+
+    def _flatten(self, nodes: Ids, holds: Mask, conjunctive: bool) -> tuple[Any, Ids, Mask]:
+        """The parts of which all must hold, or one; each with its place among `nodes`."""
+        graph, owner, done = self._graph, np.arange(len(nodes)), []
+        while True:
+            op, operands = graph.op[nodes], graph.operands[nodes]
+            negated, like_and = op == Op.NOT, holds == conjunctive
+            pair = op == np.where(like_and, Op.AND, Op.OR)
+            many = op == np.where(like_and, Op.ALL, Op.ANY)
+            rest = ~(negated | pair | many)
+            done.append((owner[rest], nodes[rest], holds[rest]))
+            if rest.all():
+                owners, parts, signs = map(np.concatenate, zip(*done, strict=True))
+                return owners, parts, signs
+            parents = [np.flatnonzero(negated), np.flatnonzero(pair).repeat(2)]
+            children = [operands[negated, 0], operands[pair, :2].ravel()]
+            if many.any():
+                rows, columns = self._terms
+                first, end = np.searchsorted(rows, [operands[many, 0], operands[many, 0] + 1])
+                graph.reserve(int((end - first).sum()))
+                which, place = ragged(end - first)
+                parents.append(np.flatnonzero(many)[which])
+                children.append(columns[first[which] + place])
+            parent, nodes = np.concatenate(parents), np.concatenate(children)
+            graph.reserve(len(nodes))
+            owner, holds = owner[parent], (holds ^ negated)[parent]
+
+    def conjunction(self, nodes: Ids, holds: Mask, nesting: int) -> Gaps:
+        graph = self._graph
+        owner, nodes, holds = self._flatten(nodes, holds, conjunctive=True)
+        op = graph.op[nodes]
+        gaps = Gaps(owner, nodes.copy(), np.zeros(len(nodes), bool), np.zeros(len(nodes)))
+        equal = op == np.where(holds, Op.EQUAL, Op.NOT_EQUAL)
+        compared = equal | (op == Op.LESS) | (op == Op.LESS_EQUAL)
+        either = np.isin(op, (Op.AND, Op.OR, Op.ALL, Op.ANY)) & (nesting < DEEPEST_NESTING)
+        plain = ~(compared | either)
+        gaps.is_equality[equal] = True
+        gaps.node[compared], gaps.tolerance[compared] = self._compare(
+            nodes[compared], holds[compared], equal[compared]
+        )
+        if either.any():
+            gaps.node[either] = self._disjunction(nodes[either], holds[either], nesting)
+        gaps.node[plain] = self._truth(nodes[plain], ~holds[plain])
+        return gaps
+
+    def _truth(self, nodes: Ids, holds: Mask) -> Ids:
+        nodes = nodes.copy()
+        nodes[~holds] = self._graph.apply(Op.NOT, nodes[~holds])
+        return nodes
+
+    def _compare(self, nodes: Ids, holds: Mask, equal: Mask) -> tuple[Ids, Floats]:
+        graph = self._graph
+        strict = ~equal & ((graph.op[nodes] == Op.LESS) == holds)
+        a, b = graph.operands[nodes, :2].T
+        a, b = np.where(holds, a, b), np.where(holds, b, a)
+        gap = graph.apply(Op.SUBTRACT, a, b)
+        sizes = [np.maximum(-graph.low[side], graph.high[side]) for side in (a, b)]
+        size = np.where(np.isfinite(sizes), sizes, 1).max(axis=0)
+        tolerance = np.where(graph.whole[gap], 0, tolerances(size, np.minimum(*sizes), equal))
+
+        steps, reals = strict & graph.whole[gap], strict & ~graph.whole[gap]
+        gap[steps] = graph.apply(Op.ADD, gap[steps], self._number(1, gap[steps]))
+        miss = np.maximum(STRICT_MISS * np.minimum(size, 1), 2 * tolerance)[reals]
+        missed = graph.apply(Op.MAXIMUM, gap[reals], self._number(np.maximum(miss, 1e-30), miss))
+        is_met = self._truth(nodes[reals], holds[reals])
+        gap[reals] = graph.apply(Op.WHERE, is_met, gap[reals], missed)
+
+        wild = ~(np.maximum(-graph.low[gap], graph.high[gap]) <= WIDEST_GAP)
+        if wild.any():
+            gap[wild] = self._tamed(gap[wild], self._truth(nodes[wild], ~holds[wild]))
+        return gap, tolerance
+
+    def _tamed(self, gap: Ids, is_broken: Ids) -> Ids:
+        """A gap that is NaN or huge counts as 1, or as 0 if its condition holds."""
+        graph = self._graph
+        widest = self._number(WIDEST_GAP, gap)
+        is_tame = graph.apply(Op.LESS_EQUAL, graph.apply(Op.ABS, gap), widest)
+        return graph.add(Op.WHERE, [is_tame, gap, is_broken], -WIDEST_GAP, WIDEST_GAP, False)
+
+    def _violations(self, nodes: Ids, holds: Mask, nesting: int) -> Ids:
+        graph = self._graph
+        owner, gap, is_equality, tolerance = self.conjunction(nodes, holds, nesting + 1)
+        gap[is_equality] = graph.apply(Op.ABS, gap[is_equality])
+        loose = tolerance > 0
+        gap[loose] = graph.apply(Op.SUBTRACT, gap[loose], self._number(tolerance[loose], gap))
+        return graph.sums(len(nodes), owner, graph.apply(Op.MAXIMUM, gap, self._number(0, gap)))
+
+    def _disjunction(self, nodes: Ids, holds: Mask, nesting: int) -> Ids:
+        graph, count = self._graph, len(nodes)
+        owner, parts, holds = self._flatten(nodes, holds, conjunctive=False)
+        amounts = self._violations(parts, holds, nesting)
+        # Where each part is missed by 1 or not at all, a count says the same and is quicker.
+        graded = ~graph.whole[amounts] | (graph.high[amounts] > 1)
+        counted = np.bincount(owner[graded], minlength=count)[owner] == 0
+        met = graph.sums(count, owner[counted], self._truth(parts[counted], holds[counted]))
+        gaps = graph.apply(Op.SUBTRACT, self._number(1, met), met)
+
+        order = np.flatnonzero(~counted)[np.argsort(owner[~counted], kind="stable")]
+        owner, amounts = owner[order], amounts[order]
+        while True:  # a tree of minima, as for np.min
+            place = np.arange(len(owner)) - np.searchsorted(owner, owner)
+            second = np.flatnonzero(place % 2)
+            if not len(second):
+                gaps[owner] = amounts
+                return gaps
+            amounts[second - 1] = graph.apply(Op.MINIMUM, amounts[second - 1], amounts[second])
+            owner, amounts = np.delete(owner, second), np.delete(amounts, second)

@@ -1,0 +1,58 @@
+"""Makes a model's kernel: lowers the constraints, takes structure out, compiles, lists moves."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamanneal._layout import Layout
+from lamanneal._model.compiler import compile_objective, compile_values
+from lamanneal._model.constraints.gaps import Gaps, gaps_of
+from lamanneal._model.constraints.structure import Structure, find_structure
+from lamanneal._model.graph import Floats, Graph, Ids
+from lamanneal._moves import move_arrays
+from lamanneal._native.model import ModelKernel
+from lamanneal._spaces import Permutations
+
+_NO_GAPS = Gaps(np.zeros(0, int), np.zeros(0, np.int32), np.zeros(0, bool), np.zeros(0))
+
+
+class Compiled(NamedTuple):
+    kernel: ModelKernel
+    layout: Layout  # of the search
+    structure: Structure | None
+    gaps: Gaps  # in the kernel's order, and with its nodes
+
+    def amounts(self, x: Floats) -> tuple[NDArray[Any], Floats]:
+        """The conditions that are violated, and by how much. One may come several times."""
+        values = self.kernel.values(x, self.gaps.node)
+        amounts = np.where(self.gaps.is_equality, abs(values), values)
+        violated = amounts > self.gaps.tolerance
+        return self.gaps.owner[violated], amounts[violated]
+
+
+def compile_model(
+    graph: Graph, layout: Layout, variables: Ids, objective: Ids, sign: float, conditions: Ids
+) -> Compiled:
+    gaps, structure = _NO_GAPS, None
+    if len(conditions):
+        graph = graph.copy()
+        structure, gaps = find_structure(graph, variables, layout, gaps_of(graph, conditions))
+    if structure:
+        layout, variables = structure.layout, structure.rewrite(graph, variables)
+    permutations = [cells for space, cells in layout.parts() if isinstance(space, Permutations)]
+    arrays, numbers = compile_objective(graph, variables, permutations, objective, sign, gaps.node)
+    gaps = gaps._replace(node=numbers).only(np.argsort(numbers))
+    moves = move_arrays(layout, has_pairs=len(arrays["slot_node"]) > 0, constrained=len(numbers) > 0)
+    kernel = ModelKernel(
+        structure, **arrays, **moves, tolerances=gaps.tolerance, is_equality=gaps.is_equality
+    )
+    return Compiled(kernel, layout, structure, gaps)
+
+
+def values_at(graph: Graph, variables: Ids, nodes: Ids, x: Floats) -> Floats | None:
+    """Rounded as numpy would. None if numpy would raise."""
+    arrays, wanted, errors = compile_values(graph, variables, nodes)
+    kernel = ModelKernel(None, **arrays, **move_arrays(Layout({})), tolerances=[], is_equality=[])
+    values, failed = np.split(kernel.values(x, np.append(wanted, errors)), [len(wanted)])
+    return None if failed.any() else values
