@@ -50,13 +50,13 @@ class Counted:
         return [below] * bool(self.problem.n_ieq_constr) + [on] * bool(self.problem.n_eq_constr)
 
 
-def ours(number: int, seed: int, polish: bool) -> float:
+def ours(number: int, seed: int) -> float:
     task = Counted(number)
     calls = CALLS - 3  # three points show how large the constraints are
-    options = {"constraints": task.constraints(0 if polish else EQUAL), "polish": polish}
-    result = la.minimize(lambda x: task.at(x)[0], task.bounds, calls, seed=seed, **options)
+    options = {"constraints": task.constraints(0), "seed": seed}
+    result = la.minimize(lambda x: task.at(x)[0], task.bounds, calls, **options)
     f, g, h = task.at(result.x)
-    return f if (g <= AT_MOST).all() and (abs(h) <= EQUAL * 1.001).all() else np.inf
+    return f if (g <= AT_MOST).all() and (abs(h) <= EQUAL).all() else np.inf
 
 
 def evolution(number: int, seed: int) -> float:
@@ -74,8 +74,7 @@ def evolution(number: int, seed: int) -> float:
 def errors(number: int) -> list[float]:
     warnings.simplefilter("ignore")
     best = float(get_problem(f"g{number}").pareto_front().min())
-    methods = (lambda s: ours(number, s, True), lambda s: ours(number, s, False))
-    costs = [median(map(m, range(SEEDS))) for m in (*methods, lambda s: evolution(number, s))]
+    costs = [median(method(number, seed) for seed in range(SEEDS)) for method in (ours, evolution)]
     return [max(cost - best, 0) / abs(best) for cost in costs]
 
 
@@ -87,4 +86,4 @@ if __name__ == "__main__":
         for number, row in enumerate(table, 1)
     ]
     rows.append(["Within 0.1%", *map(str, (table <= CLOSE).sum(axis=0))])
-    print_table(["Problem", "`minimize`", "With `polish=False`", "`differential_evolution`"], rows)
+    print_table(["Problem", "`minimize`", "`differential_evolution`"], rows)

@@ -11,6 +11,7 @@ from collections import Counter
 from itertools import combinations
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import lamanneal as la
@@ -72,8 +73,8 @@ def test_numba_queens():
     assert_peaceful(enumerate(columns))
 
 
-def test_job_scheduling_finds_the_optimum():
-    example = runpy.run_path(str(EXAMPLES / "job_scheduling.py"))
+def test_job_order_finds_the_optimum():
+    example = runpy.run_path(str(EXAMPLES / "job_order.py"))
     jobs = example["JOBS"]
     least = [0]  # for each subset of the jobs, done first: dynamic programming on its last job
     for subset in range(1, 1 << len(jobs)):
@@ -83,6 +84,60 @@ def test_job_scheduling_finds_the_optimum():
             min(least[subset ^ bit] + w * max(end - due, 0) for bit, (_, due, w) in members.items())
         )
     assert example["result"].cost == least[-1]
+
+
+def solved(name):
+    """The example's names, and its one variable."""
+    example = runpy.run_path(str(EXAMPLES / name))
+    (x,) = example["result"].x.values()
+    return example, x
+
+
+def test_balanced_teams():
+    example, team = solved("balanced_teams.py")
+    assert np.bincount(team).tolist() == [6] * 5
+    assert np.ptp(np.bincount(team, example["skill"])) == example["result"].cost < 40
+    assert all(team[a] != team[b] for a, b in example["rivals"])
+
+
+def test_wedding_seating():
+    example, table = solved("wedding_seating.py")
+    assert np.bincount(table).tolist() == [8] * 6 and (table[0:16:2] == table[1:16:2]).all()
+    together = sum(table[a] == table[b] for a, b in np.argwhere(example["friends"]))
+    assert together == -example["result"].cost > example["friends"].sum() / 2
+
+
+def test_sudoku():
+    example, digit = solved("sudoku.py")
+    boxes = digit.reshape(3, 3, 3, 3).swapaxes(1, 2).reshape(9, 9)
+    assert all(sorted(group) == [*range(9)] for group in [*digit, *digit.T, *boxes])
+    assert ((example["given"] == 0) | (example["given"] == digit + 1)).all()
+
+
+def test_sensor_placement_beats_a_greedy_choice():
+    example, chosen = solved("sensor_placement.py")
+    reaches = left = example["reaches"]
+    for _ in range(12):
+        left = left[left[:, left.sum(axis=0).argmax()] == 0]
+    assert chosen.sum() == 12 and (reaches @ chosen == 0).sum() < len(left)
+
+
+def test_job_assignment():
+    example, machine = solved("job_assignment.py")
+    jobs = np.arange(60)
+    assert (np.bincount(machine, example["hours"][jobs, machine]) <= example["capacity"]).all()
+    assert example["price"][jobs, machine].sum() == example["result"].cost
+
+
+def test_staff_roster(tmp_path, monkeypatch):
+    pytest.importorskip("matplotlib").use("agg")
+    monkeypatch.setattr(sys, "argv", ["", str(tmp_path / "roster.png")])
+    example, shift = solved("staff_roster.py")
+    example["pyplot"].close(example["figure"])
+    assert all(np.bincount(day).tolist() == [5, 3, 3, 1] for day in shift.T)
+    for row in ("".join(map(str, each)) for each in shift):
+        assert not re.search("21|31|32|[123]{6}", row) and row.count("0") in (11, 12)
+    assert (tmp_path / "roster.png").stat().st_size > 5000
 
 
 @needs_compiler

@@ -1,4 +1,4 @@
-"""The same problems for CP-SAT and HiGHS, stated as their users would. Answers are states of ours."""
+"""The same problems for CP-SAT and HiGHS, stated as their users would."""
 
 from collections.abc import Callable
 from itertools import combinations
@@ -38,7 +38,9 @@ class Linear:
         self._highs += [high] * np.size(costs)
         return np.arange(first, len(self._costs)).reshape(np.shape(costs))
 
-    def add(self, columns: Any, weights: Any = 1, low: float = -np.inf, high: float = np.inf) -> None:
+    def add(
+        self, columns: Any, weights: Any = 1, low: float = -np.inf, high: float = np.inf
+    ) -> None:
         columns, weights = np.broadcast_arrays(columns, weights)
         self._rows.append((columns.ravel(), weights.ravel(), low, high))
 
@@ -112,7 +114,9 @@ def _roster_rules(program: Linear, on: np.ndarray, data: Any, nurse: int) -> Non
         for length in range(1, least):
             weights = sign * np.array([-1, *[1] * length, -1])
             for first in range(len(on) - length - 1):
-                program.add(off[first : first + length + 2], weights, high=weights.clip(0).sum() - 1)
+                program.add(
+                    off[first : first + length + 2], weights, high=weights.clip(0).sum() - 1
+                )
     weekends = program.variables(np.zeros(len(on) // 7))
     for week, worked in enumerate(weekends):
         for day in 5, 6:
@@ -197,7 +201,9 @@ def tardiness(number: int) -> Solver:
     (durations, weights, dues), _ = instances.tardiness(number)
     model, horizon = cp_model.CpModel(), int(durations.sum())
     starts = [model.new_int_var(0, horizon - each, "") for each in durations.tolist()]
-    model.add_no_overlap(map(model.new_fixed_size_interval_var, starts, durations.tolist(), [""] * len(starts)))
+    model.add_no_overlap(
+        map(model.new_fixed_size_interval_var, starts, durations.tolist(), [""] * len(starts))
+    )
     delays = [model.new_int_var(0, horizon, "") for _ in starts]
     for delay, start, slack in zip(delays, starts, (dues - durations).tolist(), strict=True):
         model.add(delay >= start - slack)

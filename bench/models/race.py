@@ -49,7 +49,9 @@ def cases() -> dict[str, Case]:
         "Maximum diversity, cost": Case(problems.diversity, peers.diversity),
         "Seating, cost": Case(problems.seating, peers.seating),
         "Tardiness wt100-86": Case(
-            partial(problems.tardiness, 86), partial(peers.tardiness, 86), instances.tardiness(86)[1]
+            partial(problems.tardiness, 86),
+            partial(peers.tardiness, 86),
+            instances.tardiness(86)[1],
         ),
         "Flow shop tfs051": Case(problems.flow_shop, peers.flow_shop, known["tfs051"]),
     }
@@ -95,7 +97,8 @@ def race() -> None:
     header = [f"{who}, {t} s" for t in TIMES for who in ("lamanneal", "CP-SAT", "HiGHS")]
     print_table(["Problem", *header], (row(*each) for each in every.items()))
     for seconds in TIMES:
-        print(f"At {seconds} s: ahead of CP-SAT on {ahead[seconds]} of {len(every)}, and level on {level[seconds]}.")
+        print(f"At {seconds} s: ahead of CP-SAT on {ahead[seconds]} of {len(every)},", end=" ")
+        print(f"and level on {level[seconds]}.")
 
 
 def further() -> None:
@@ -113,7 +116,9 @@ def further() -> None:
         yield "Ten instances of wt100, one seed", f"{fmean(gaps):.3%}, at worst {max(gaps):.3%}"
         statement, times = problems.roster("Instance20"), []
         for seed in range(SEEDS):
-            result = la.anneal(statement.with_constraints(), time_limit=60, seed=seed, target_cost=np.inf)
+            result = la.anneal(
+                statement.with_constraints(), time_limit=60, seed=seed, target_cost=np.inf
+            )
             assert statement.checked_cost(result.x["x"]) == result.cost
             times.append(f"{result.elapsed:.1f}")
         yield "Roster Instance20, with a limit of 60 s", f"feasible after {', '.join(times)} s"

@@ -75,8 +75,11 @@ static void begin(lam_engine *engine, int given) {
 
 static lam_chain chain(lam_engine *engine, size_t run) {
     lam_lanes *self = (lam_lanes *)engine;
-    return (lam_chain){.schedule = &self->schedule[run], &self->control[run], lam_lanes_cost(self, run),
-                       self->state.best_cost[run], self->sweep.accepted[run] != 0};
+    return (lam_chain){.schedule = &self->schedule[run],
+                       &self->control[run],
+                       lam_lanes_cost(self, run),
+                       self->state.best_cost[run],
+                       self->sweep.accepted[run] != 0};
 }
 
 static void trace_costs(lam_engine *engine, lam_chain *chain) {

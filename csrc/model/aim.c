@@ -64,7 +64,8 @@ static wish through_terms(const model_aim *self, size_t id, double amount) {
     wish best = no_way;
     double least = INFINITY;
     int64_t looks = 0, left = self->contestants;
-    for (uint32_t at = lam_below(self->rng, count); left && looks < count && looks < most; looks++) {
+    for (uint32_t at = lam_below(self->rng, count); left && looks < count && looks < most;
+         looks++) {
         at = at + stride >= count ? at + stride - count : at + stride;
         const int32_t node = program->term_nodes[first + at];
         const double weight = program->term_weights[first + at];
@@ -129,7 +130,8 @@ static wish through_bin(const model_aim *self, size_t id, double amount) {
         return no_way;
     const uint32_t stride = any_stride(self, count);
     const uint32_t most = LOOKS_A_CONTESTANT + 2 * (uint32_t)program->nodes[group].b;
-    for (uint32_t at = lam_below(self->rng, count), looks = 0; looks < count && looks < most; looks++) {
+    for (uint32_t at = lam_below(self->rng, count), looks = 0; looks < count && looks < most;
+         looks++) {
         at = at + stride >= count ? at + stride - count : at + stride;
         const int32_t item = program->term_nodes[first + at], index = program->nodes[item].a;
         const int is_in = self->evaluator->sheet.values[item].total == (double)id;
@@ -162,7 +164,8 @@ static wish through_operands(const model_aim *self, size_t id, double amount) {
         if (old + step > program->high[operand] || old + step < program->low[operand])
             step = -step;
         at[k] += step;
-        const double rise = model_compute(node->op, at[0], at[1], at[2]) - value_of(self, (int32_t)id);
+        const double rise =
+            model_compute(node->op, at[0], at[1], at[2]) - value_of(self, (int32_t)id);
         if (rise != 0 && fabs(rise) < INFINITY)
             return (wish){operand, amount * (at[k] - old) / rise};
         blind = operand;

@@ -12,7 +12,8 @@ typedef struct dependence {
 
 static void add_operand(dependence *self, dependence operand) {
     if (operand.cell != NO_CELL)
-        self->cell = self->cell == NO_CELL || self->cell == operand.cell ? operand.cell : MANY_CELLS;
+        self->cell =
+            self->cell == NO_CELL || self->cell == operand.cell ? operand.cell : MANY_CELLS;
     if ((self->visits += operand.visits) > MOST_VISITS)
         *self = (dependence){MANY_CELLS, 0};
 }

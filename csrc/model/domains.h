@@ -6,6 +6,7 @@
 #include "penalties/penalties.h"
 
 /* Narrows the moves' bounds and fills in `banned`. A cell with no value left keeps them all. */
-void model_narrow_domains(model_moves *, const model_program *, const lam_constraints *, lam_setup *);
+void model_narrow_domains(model_moves *, const model_program *, const lam_constraints *,
+                          lam_setup *);
 
 #endif

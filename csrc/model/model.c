@@ -121,9 +121,10 @@ LAM__INLINE double propose(lam_context *context, const void *state, void *out) {
         move->count = 1, move->length = 0, move->changes[0] = change;
     } else {
         lam_rng rng = context->rng;
-        const int is_drawn = space->source.kind->is_aimed && space->penalties.steering->violated_count
-                                 ? model_draw_aimed(self, space, &rng, move)
-                                 : model_draw_move(&space->source, &rng, move);
+        const int is_drawn =
+            space->source.kind->is_aimed && space->penalties.steering->violated_count
+                ? model_draw_aimed(self, space, &rng, move)
+                : model_draw_move(&space->source, &rng, move);
         context->rng = rng;
         if (!is_drawn) {
             move->count = move->length = 0;
@@ -211,8 +212,12 @@ static double rank_after(lam_context *context, const void *move) {
                        gaps_in(self, space->evaluator.sheet));
 }
 
+static double unit(lam_context *context) {
+    return model_workspace(context->data, context->scratch)->penalties.steering->unit;
+}
+
 const lam_ranking *lam_model_ranking(const void *data) {
-    static const lam_ranking ranking = {objective, rank_after};
+    static const lam_ranking ranking = {objective, rank_after, unit};
     return ((const model *)data)->constraints.count ? &ranking : NULL;
 }
 

@@ -141,7 +141,8 @@ static int draw_on_table(const move_source *from, lam_rng *rng, model_move *move
         const uint32_t place = (uint32_t)((cell - along.start) / along.stride);
         const uint32_t before = lam_below(rng, length), last = along.length - length;
         first = before > place ? 0 : place - before < last ? place - before : last;
-        if (is_double && first < (second = lam_below(rng, last + 1)) + length && second < first + length)
+        if (is_double && first < (second = lam_below(rng, last + 1)) + length &&
+            second < first + length)
             return 0;
     }
     const size_t a = along.start + first * along.stride, b = along.start + second * along.stride;
@@ -232,11 +233,13 @@ static int is_changed(const model_move *move, size_t cell) {
 }
 
 static model_change within_bounds(const model_moves *moves, model_change change) {
-    change.value = lam__min(lam__max(change.value, moves->low[change.cell]), moves->high[change.cell]);
+    change.value =
+        lam__min(lam__max(change.value, moves->low[change.cell]), moves->high[change.cell]);
     return change;
 }
 
-int model_extend_move(const move_source *from, lam_rng *rng, model_change change, model_move *move) {
+int model_extend_move(const move_source *from, lam_rng *rng, model_change change,
+                      model_move *move) {
     const model_moves *moves = from->moves;
     const int32_t number = moves->block_of[change.cell];
     const uint32_t made = move->count;
@@ -275,7 +278,8 @@ int model_draw_move_for(const move_source *from, lam_rng *rng, model_change chan
     const int64_t type = from->kind->type;
     if (number >= 0 && from->moves->is_permuted[number])
         return fetch_item(from, within_bounds(from->moves, change), move);
-    if (type < MOVE_SWAP_IN_LINE || type > MOVE_FILL_RUN || number != from->block - from->moves->blocks)
+    if (type < MOVE_SWAP_IN_LINE || type > MOVE_FILL_RUN ||
+        number != from->block - from->moves->blocks)
         return model_extend_move(from, rng, change, move);
     move_source focused = *from;
     focused.focus = change.cell + 1;

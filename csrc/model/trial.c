@@ -5,7 +5,9 @@
 #include "workspace.h"
 
 /* A move that changes no cost pays this much of its allowance, for crossing a plateau. */
-#define PLATEAU_PAYOFF TUNE("PP", 0.05)
+#define PLATEAU_PAYOFF 0.3
+/* Changing weights carry a walk across plateaus by themselves. */
+#define CONSTRAINED_PLATEAU_PAYOFF 0.05
 /* From a forbidden state, one move in this many is made though it breaks more. */
 enum { RECKLESS = 16 };
 /* The work of trying a move out, beside what the evaluator counts. */
@@ -74,10 +76,12 @@ static size_t add_gaps(const model *self, workspace *space, const model_entry *r
     lam_trial trial = space->trial;
     size_t worst = 0;
     double heaviest = 0;
-    for (const model_entry *entry = space->evaluator.log_end; entry > round && entry[-1].id >= first;) {
+    for (const model_entry *entry = space->evaluator.log_end;
+         entry > round && entry[-1].id >= first;) {
         entry--;
         lam_penalty *of = &space->penalties.of[entry->id - first];
-        const double weight = lam_trial_add(&trial, of, entry->value, values[entry->id].value) * of->weight;
+        const double weight =
+            lam_trial_add(&trial, of, entry->value, values[entry->id].value) * of->weight;
         worst = weight > heaviest ? entry->id : worst;
         heaviest = lam__max(weight, heaviest);
         space->evaluator.work++;
@@ -139,7 +143,8 @@ double model_try(lam_context *context, const double *x, model_move *move) {
     double delta = evaluator->delta - space->lessons->slack;
     if (!(delta > context->allowance && space->may_cut_short)) {
         model_propagate(evaluator);
-        delta = self->constraints.count ? penalize_and_repair(context, space, move) : evaluator->delta;
+        delta =
+            self->constraints.count ? penalize_and_repair(context, space, move) : evaluator->delta;
     }
     space->delta = delta;
     evaluator->work += 2 * (uint64_t)(evaluator->log_end - evaluator->log);
@@ -169,8 +174,9 @@ void model_keep_move(const lam_context *context, const model_move *move, const d
     workspace *space = workspace_at(context);
     model_evaluator *evaluator = &space->evaluator;
     lessons *known = space->lessons;
+    const double plateau = self->constraints.count ? CONSTRAINED_PLATEAU_PAYOFF : PLATEAU_PAYOFF;
     if (context->allowance < DBL_MAX)
-        known->mix.payoff += fabs(space->delta) + PLATEAU_PAYOFF * context->allowance;
+        known->mix.payoff += fabs(space->delta) + plateau * context->allowance;
     known->objective += evaluator->delta;
     known->slack = known->objective_slack += evaluator->delta - space->direct;
     if (self->constraints.count)

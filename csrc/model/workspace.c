@@ -112,6 +112,7 @@ void model_between_bursts(const model *self, workspace *space, lam_rng *rng, dou
     model_next_burst(&known->mix, space->records, &self->moves, space->source.symmetric, rng);
     const lam_steering *steering = space->penalties.steering;
     if (self->constraints.count && steering->due - steering->moves < known->mix.length)
-        known->mix.left = known->mix.length = 1 + (uint32_t)lam__max(steering->due - steering->moves, 0);
+        known->mix.left = known->mix.length =
+            1 + (uint32_t)lam__max(steering->due - steering->moves, 0);
     model_use_kind(self, space);
 }

@@ -41,7 +41,7 @@ typedef struct workspace {
     const void *live; /* the state that the evaluator follows */
     uint64_t stamp;
     int is_pending, is_forbidden;
-    int is_steady; /* whether a difference may be any number above the allowance */
+    int is_steady;                  /* whether a difference may be any number above the allowance */
     int may_cut_short, is_sweeping; /* so, and the kind of move allows it; and that is a sweep */
     /* Of the pending proposal: the difference, and its part that needed no propagation. */
     double delta, direct;

@@ -102,7 +102,11 @@ static void apply(lam_context *context, void *state, const void *move) {
 static double (*const rank_of_state)(lam_context *, const void *) = cost;
 #include "lamanneal/loop.h"
 
-const lam_ranking lam_constrained_space_ranking = {objective, cost};
+static double unit(lam_context *context) {
+    return ((const lam_steering *)context->scratch)->unit;
+}
+
+const lam_ranking lam_constrained_space_ranking = {objective, cost, unit};
 
 const lam_problem lam_constrained = {
     LAM_HEADER,         LAM_INLINED(loop), .create = create,   .initial = initial,

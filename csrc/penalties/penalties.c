@@ -104,8 +104,9 @@ int lam_penalties_count(lam_penalties *self, double moves) {
     lam_steering *steering = self->steering;
     if ((steering->moves += moves) < steering->due)
         return 0;
-    const double pause = lam__max(STEERING_SHARE * steering->moves, FEWEST_MOVES_A_STEP);
-    steering->due = steering->moves + lam__min(pause, MOST_MOVES_A_STEP);
+    const double fewest = 1 + (double)self->constraints.count / CONSTRAINTS_A_MOVE;
+    const double pause = lam__max(STEERING_SHARE * steering->moves, fewest);
+    steering->due = steering->moves + floor(lam__min(pause, MOST_MOVES_A_STEP));
     return 1;
 }
 
@@ -117,7 +118,8 @@ static void steer_multipliers(lam_penalties *self, lam_gaps gaps, double factor)
         lam_penalty *of = &self->of[k];
         if (!of->is_uneven)
             continue;
-        const double worth = SLACK_WORTH * steering->temperature, price = of->multiplier * of->scale;
+        const double worth = SLACK_WORTH * steering->temperature,
+                     price = of->multiplier * of->scale;
         const double margin = worth < WIDEST_MARGIN * price ? worth / price : WIDEST_MARGIN;
         const double miss = gaps.first[k * gaps.stride] / of->scale + margin * (of->below == 0);
         const double step = MULTIPLIER_STEP * lam__min(lam__max(miss, -1), 1);
@@ -127,35 +129,46 @@ static void steer_multipliers(lam_penalties *self, lam_gaps gaps, double factor)
     }
 }
 
-/* Weights only rise, and the level makes up for it. So now and then they hand it a factor. */
-static void centre_weights(lam_penalties *self) {
+/* A weight only rises beside the others, so what it gained in a bad spell has to wear off. And
+ * before the heaviest go out of reach, all hand a factor to the level. */
+static void relax_weights(lam_penalties *self, double steps) {
+    lam_penalty *const end = self->of + self->constraints.count;
+    const double kept = exp(-FORGETTING * steps * (self->steering->infeasible_streak < PATIENCE));
     double most = 0;
-    for (size_t k = 0; k < self->constraints.count; k++)
-        most = lam__max(self->of[k].weight * self->of[k].scale, most);
-    if (most < WEIGHT_REACH)
+    for (lam_penalty *of = self->of; of < end; of++) {
+        if (of->weight * of->scale > 2)
+            of->weight = pow(of->weight * of->scale, kept) / of->scale;
+        most = lam__max(of->weight * of->scale, most);
+    }
+    if (most < WEIGHT_REACH / 2)
         return;
-    for (lam_penalty *of = self->of; of < self->of + self->constraints.count; of++)
+    for (lam_penalty *of = self->of; of < end; of++)
         of->weight = lam__max(of->weight * of->scale / 2, 1) / of->scale;
     self->steering->level *= 2;
 }
 
-static void steer_weights(lam_penalties *self) {
+static void steer_weights(lam_penalties *self, lam_gaps gaps) {
     lam_steering *steering = self->steering;
     const size_t violated = steering->violated_count;
     steering->infeasible_streak = violated ? steering->infeasible_streak + 1 : 0;
     const double haste = lam__min(1 + (double)steering->infeasible_streak / PATIENCE, MOST_HASTE);
-    const double gain = lam__max(EARLY_GAIN * EARLY_STEPS / (EARLY_STEPS + steering->steps), 1);
-    const double share = lam__max(EARLY_SHARE * EARLY_STEPS / (EARLY_STEPS + steering->steps), FEASIBLE_SHARE);
-    const double rise = WEIGHT_STEP * gain * haste;
+    const double youth = EARLY_MOVES / (EARLY_MOVES + steering->moves);
+    const double gain = lam__max(EARLY_GAIN * youth, 1);
+    const double share = lam__max(EARLY_SHARE * youth, FEASIBLE_SHARE);
+    const double rise = WEIGHT_STEP * haste;
     for (const uint32_t *k = self->violated; k < self->violated + violated; k++) {
         lam_penalty *of = &self->of[*k];
         of->weight *= of->weight * of->scale < WEIGHT_REACH ? 1 + rise : 1;
+        const double gap = gaps.first[*k * gaps.stride];
+        if (steering->infeasible_streak > RESCALING_STREAK && of->below == 0 &&
+            gap < FINEST_VIOLATION * of->scale)
+            of->scale /= 2, of->weight *= 2;
     }
     /* Far inside the border, the weights decide nothing and so nothing can be learned of them. */
-    const double error =
-        violated ? share * haste : (share - 1) * (steering->is_near_border != 0);
+    const double error = violated ? share * haste : (share - 1) * (steering->is_near_border != 0);
     const double mean_rise = log1p(rise) * (double)violated / (double)self->constraints.count;
-    steering->level = within(steering->level * exp(LEVEL_STEP * gain * error - mean_rise), LEVEL_REACH);
+    steering->level =
+        within(steering->level * exp(LEVEL_STEP * gain * error - mean_rise), LEVEL_REACH);
     steering->is_near_border = 0;
 }
 
@@ -165,10 +178,11 @@ void lam_penalties_steer(lam_penalties *self, lam_gaps gaps, double allowance) {
         return;
     if (allowance < LAM_LARGEST_OBJECTIVE)
         steering->temperature += (allowance - steering->temperature) / TEMPERATURE_MEMORY;
-    steer_weights(self);
-    if (++steering->steps % (1 + self->constraints.count / CONSTRAINTS_A_STEP) == 0) {
+    steer_weights(self, gaps);
+    const size_t period = 1 + self->constraints.count / CONSTRAINTS_A_STEP;
+    if (++steering->steps % period == 0) {
         steer_multipliers(self, gaps, steering->unit * steering->level);
-        centre_weights(self);
+        relax_weights(self, (double)period);
     }
     add_up(self, gaps, &steering->violation, &steering->weighted);
 }

@@ -19,8 +19,8 @@ typedef struct lam_constraints {
 } lam_constraints;
 
 typedef struct lam_penalty {
-    double weight;     /* for a unit of violation, before the level */
-    double multiplier; /* for a unit of gap */
+    double weight;           /* for a unit of violation, before the level */
+    double multiplier;       /* for a unit of gap */
     double tolerance, below; /* `below` is -1 for an equality, and else 0 */
     double scale;            /* the mean size of a change of the gap */
     uint32_t samples;

@@ -12,13 +12,15 @@
 LAM__INLINE double lam_rank(double objective, int is_feasible, double violation) {
     if (!(fabs(objective) <= LAM_LARGEST_OBJECTIVE))
         return INFINITY;
-    return is_feasible ? objective : LAM_RANK_A_VIOLATION * lam__min(lam__max(violation, 1e-40), 1e100);
+    return is_feasible ? objective
+                       : LAM_RANK_A_VIOLATION * lam__min(lam__max(violation, 1e-40), 1e100);
 }
 
 /* What the engine cannot read from a rank. A kernel's differences then include its penalties. */
 typedef struct lam_ranking {
     double (*objective)(lam_context *, const void *state); /* of the walk's present state */
     double (*rank_after)(lam_context *, const void *move); /* the latest proposal */
+    double (*unit)(lam_context *); /* the mean size of the objective's changes; 0 until known */
 } lam_ranking;
 
 #endif

@@ -16,7 +16,7 @@ const lam_problem *lam_builtin(const char *name) {
         {"integers", &lam_integers_space}, {"choices", &lam_choices_space},
         {"subsets", &lam_subsets_space},   {"model", &lam_model},
         {"box", &lam_box_space},           {"adaptive_box", &lam_adaptive_box_space},
-        {"cells", &lam_cells_space}, {"constrained", &lam_constrained},
+        {"cells", &lam_cells_space},       {"constrained", &lam_constrained},
     };
     for (size_t i = 0; i < sizeof builtins / sizeof *builtins; i++)
         if (strcmp(name, builtins[i].name) == 0)

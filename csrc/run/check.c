@@ -76,7 +76,7 @@ static double checked_propose(lam_run *run, lam_context *context, const void *st
 #define LAM_LOOP checked_loop
 #define LAM_LOOP_PROPOSE(context, state, move) checked_propose(RUN_OF(walk), context, state, move)
 #define LAM_LOOP_APPLY walk->problem->apply
-#define LAM__LOOP_COST_AFTER(context, state, sum) \
+#define LAM__LOOP_COST_AFTER(context, state, sum)                                                  \
     (RUN_OF(walk)->engine.plan.ranking ? walk->problem->cost(context, state) : (sum))
 #include "lamanneal/loop.h"
 

@@ -19,7 +19,8 @@ static lam_chain chain(lam_engine *engine, size_t index) {
     (void)index;
     lam_run *run = (lam_run *)engine;
     lam__walk *walk = &run->walk;
-    return (lam_chain){.schedule = &run->schedule, &walk->control, walk->cost, walk->best_cost, walk->accepted};
+    return (lam_chain){
+        .schedule = &run->schedule, &walk->control, walk->cost, walk->best_cost, walk->accepted};
 }
 
 static lam_rng generator(const lam_engine *engine, size_t index) {

@@ -88,7 +88,10 @@ static void anneal(lam_run *run, uint64_t count) {
         audits->forbidden_moves = audits->any_allowed ? 0 : audits->forbidden_moves + 1;
     }
     run->engine.iterations += count;
-    run->schedule.has_been_feasible = walk->best_cost <= LAM_LARGEST_OBJECTIVE;
+    if (run->engine.plan.ranking) {
+        run->schedule.has_been_feasible = walk->best_cost <= LAM_LARGEST_OBJECTIVE;
+        run->schedule.objective_unit = run->engine.plan.ranking->unit(&walk->context);
+    }
     lam_schedule_count(&run->schedule, &walk->control, count, walk->cost, walk->delta);
     if (!walk->context.error && walk->next_move == walk->journal_end)
         lam_journal_turn(&run->journal, walk);

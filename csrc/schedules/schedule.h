@@ -38,7 +38,8 @@ typedef struct lam_schedule {
     uint64_t phase_end, left_in_phase; /* the latter as of the last rescaling */
     double cost, delta; /* of the present state, give or take a constant; of the latest move */
     /* If not zero: a walk that is further than this above its best cost should go back there. */
-    int has_been_feasible; /* the engine says so, under constraints */
+    int has_been_feasible; /* the engine sets these two, under constraints */
+    double objective_unit;
     double most_excess;
 
     /* The Self-Tuning Lam's. */

@@ -81,13 +81,15 @@
 /* T follows the curve by itself, this far as it would if all uphill moves were of one size. */
 #define FEEDFORWARD 0.6
 
-#include "penalties/penalty_constants.h"
-/* Under constraints, T is free until this much of a descent after the first feasible state. Then
+/* Under constraints T stays below this much of the objective's mean change. Any hotter, the weights
+ * would only rise along with it, and the rate would not. */
+#define HOTTEST_IN_UNITS 0.3
+/* Below that, T is free until this much of a descent after the first feasible state. Then
  * it falls by a factor between these two in a whole descent; but after this share it may fall
  * faster, for the sake of any costs that are far smaller than the rest. */
 #define SETTLING_SHARE 0.05
-#define GENTLEST_FALL TUNE("GF", 12)
-#define STEEPEST_FALL TUNE("SF", 18)
+#define GENTLEST_FALL 12
+#define STEEPEST_FALL 18
 #define CORRIDOR_SHARE 0.9
 
 /* The restart policy */

@@ -40,7 +40,8 @@ void lam_controller_keep_in_corridor(lam_controller *self, double along, int is_
     const double floor = self->anchor_temperature * pow(STEEPEST_FALL, -since);
     const double ceiling = self->anchor_temperature * pow(GENTLEST_FALL, -since);
     self->held = along < CORRIDOR_SHARE && self->temperature < floor;
-    self->temperature = lam__sane_temperature(self->held ? floor : lam__min(self->temperature, ceiling));
+    self->temperature =
+        lam__sane_temperature(self->held ? floor : lam__min(self->temperature, ceiling));
 }
 
 void lam_controller_steer(lam_controller *self, double target, double descent_length,

@@ -73,8 +73,12 @@ static void open_block(lam_schedule *schedule, lam__control *control) {
     double target = target_rate(schedule);
     lam_controller_follow(controller, control->target_base, target);
     lam_controller_hold_above(controller, planned(schedule, schedule->cooling.temperatures));
+    if (schedule->objective_unit > 0)
+        controller->temperature = lam__sane_temperature(
+            lam__min(controller->temperature, HOTTEST_IN_UNITS * schedule->objective_unit));
     if (given(schedule, WEIGHTS_CHANGE, 0) == 1)
-        lam_controller_keep_in_corridor(controller, along_descent(schedule), schedule->has_been_feasible);
+        lam_controller_keep_in_corridor(controller, along_descent(schedule),
+                                        schedule->has_been_feasible);
     control->rule = LAM__STEADY;
     control->temperature = controller->temperature;
     control->target_base = target;

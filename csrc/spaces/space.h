@@ -10,7 +10,7 @@ typedef double (*lam_objective)(lam_context *, const void *x);
 /* Every space's data begins with this. Whoever creates the space then fills in the objective. */
 typedef struct lam_space {
     lam_objective objective;
-    void *owner; /* for the objective */
+    void *owner;                                /* for the objective */
     void (*learn)(lam_context *, double delta); /* optional: told how each proposal came out */
     size_t n;
     uint32_t *free, free_count; /* the variables whose bounds differ, if there are bounds */

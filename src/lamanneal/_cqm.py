@@ -22,7 +22,7 @@ _SENSES = {"==": np.equal, "<=": np.less_equal, ">=": np.greater_equal}
 
 
 class _Statement:
-    """A model with a variable for each type, and `values`: all of them, in the order of `labels`."""
+    """A model with a variable for each type. `values` is all of them, in the order of `labels`."""
 
     def __init__(self, cqm: Any) -> None:
         self.model, self.labels, self.start = Model(), [], {}
@@ -125,9 +125,16 @@ class LamCQMSampler:
             time_limit = max(time_limit - (perf_counter() - begun), 0)
         start = stated.start if stated.has_wide_range else None
         result = anneal(
-            stated.model, time_limit=time_limit, seed=seed, runs=num_reads, workers=workers, start=start
+            stated.model,
+            time_limit=time_limit,
+            seed=seed,
+            runs=num_reads,
+            workers=workers,
+            start=start,
         )
         samples = np.array([stated.sample(run.x) for run in result.runs]), stated.labels
         found = dimod.SampleSet.from_samples_cqm(samples, cqm)
-        found.info.update({"seed": result.seed} | ({} if label is None else {"problem_label": label}))
+        found.info.update(
+            {"seed": result.seed} | ({} if label is None else {"problem_label": label})
+        )
         return found

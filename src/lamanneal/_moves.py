@@ -142,7 +142,9 @@ def _under_constraints(kinds: list[tuple[Move, int]]) -> list[tuple[Move, int, i
     return found + [(*kind, 1, 0, 1) for kind in kinds if kind[0] >= Move.SWAP_IN_LINE]
 
 
-def move_arrays(layout: Layout, has_pairs: bool = False, constrained: bool = False) -> dict[str, Any]:
+def move_arrays(
+    layout: Layout, has_pairs: bool = False, constrained: bool = False
+) -> dict[str, Any]:
     """What csrc/model/moves.h describes."""
     rows: list[list[int]] = []
     kinds, further, blocks, first = [], [], [], 0

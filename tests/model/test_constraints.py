@@ -173,6 +173,16 @@ def test_structure_is_taken_out_and_always_holds(rules, spaces):
     assert model.cost({"x": np.ones((2, 3, 4))}) == pytest.approx(-gains.sum())
 
 
+def test_heat_and_weights_do_not_drive_each_other_up():
+    """Hardly any move keeps these equalities, so no temperature gives the first rate."""
+    model, gains = la.Model(), np.random.default_rng(0).random((12, 12))
+    x = model.variable("x", la.Choices((12, 12), 4))
+    model.maximize((gains * x).sum())
+    model.require([x.sum(axis=0) == 18, x.sum(axis=1) == 18, abs(np.diff(x)) <= 1])
+    result = la.anneal(model, 300_000, seed=0, trace=100)
+    assert result.feasible and result.trace.temperature[2:].max() < 3
+
+
 def test_values_that_are_ruled_out_are_never_visited():
     model = la.Model()
     x, y = model.variable("x", la.Choices(40, 9)), model.variable("y", la.Integers([0] * 9, 10**9))
@@ -273,7 +283,9 @@ def test_snapshots_traces_and_the_bar_show_feasibility(capsys):
 @pytest.mark.parametrize("with_bits", [False, True])
 def test_a_resumed_run_equals_one_that_never_stopped(with_bits, tmp_path):
     def call(**options):
-        return la.anneal(assignment(with_bits, 0.1, jobs=80)[0], 60_000, seed=2, trace=50, **options)
+        return la.anneal(
+            assignment(with_bits, 0.1, jobs=80)[0], 60_000, seed=2, trace=50, **options
+        )
 
     for fraction in 0.1, 0.4, 0.7:
         call(callback=past(fraction), checkpoint=tmp_path / "saved")

@@ -59,7 +59,13 @@ class AdaptiveBox(Box):
 
 class BoundedFunction(Problem):
     def __init__(
-        self, fun: Any, bounds: Any, args: Any, integrality: ArrayLike | None, polish: bool, constraints: Any
+        self,
+        fun: Any,
+        bounds: Any,
+        args: Any,
+        integrality: ArrayLike | None,
+        polish: bool,
+        constraints: Any,
     ) -> None:
         if not is_compiled(fun):
             checks.function(fun, "fun")

@@ -40,7 +40,9 @@ def _parse(given: Any, name: str, n: int) -> Constraint:
     if isinstance(given, Mapping):
         kind = str(given.get("type")).lower()
         if kind not in ("eq", "ineq"):
-            raise ValueError(f"the type of {name} must be 'eq' or 'ineq', not {given.get('type')!r}")
+            raise ValueError(
+                f"the type of {name} must be 'eq' or 'ineq', not {given.get('type')!r}"
+            )
         checks.function(given.get("fun"), f"the fun of {name}")
         extra = given.get("args", ())
         extra = tuple(extra) if isinstance(extra, (tuple, list)) else (extra,)
@@ -150,5 +152,7 @@ class Gaps:
                 near, step = x.copy(), math.copysign(DIFFERENCE, low[cell] + span / 2 - x[cell])
                 near[cell] += step * span
                 row[:] = (self(near) - gaps) / step
-            shares = np.linalg.lstsq((slopes / self._size).T[equal], (gaps / self._size)[equal], 1e-10)[0]
+            shares = np.linalg.lstsq(
+                (slopes / self._size).T[equal], (gaps / self._size)[equal], 1e-10
+            )[0]
             x[cells] = np.clip(x[cells] - np.clip(shares, -1, 1) * spans, low[cells], high[cells])

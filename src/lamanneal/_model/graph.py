@@ -54,7 +54,9 @@ class Graph(Tape):
     def copy(self) -> "Graph":
         """One that can be added to, and whose operations can be changed."""
         state, copied = self.__reduce__()[2], Graph()
-        copied.__setstate__(state | {name: state[name].copy() for name in ("op", "operands", "terms")})
+        copied.__setstate__(
+            state | {name: state[name].copy() for name in ("op", "operands", "terms")}
+        )
         return copied
 
     @property

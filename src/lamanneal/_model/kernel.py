@@ -43,7 +43,9 @@ def compile_model(
     permutations = [cells for space, cells in layout.parts() if isinstance(space, Permutations)]
     arrays, numbers = compile_objective(graph, variables, permutations, objective, sign, gaps.node)
     gaps = gaps._replace(node=numbers).only(np.argsort(numbers))
-    moves = move_arrays(layout, has_pairs=len(arrays["slot_node"]) > 0, constrained=len(numbers) > 0)
+    moves = move_arrays(
+        layout, has_pairs=len(arrays["slot_node"]) > 0, constrained=len(numbers) > 0
+    )
     kernel = ModelKernel(
         structure, **arrays, **moves, tolerances=gaps.tolerance, is_equality=gaps.is_equality
     )

@@ -99,7 +99,9 @@ class Model(NativeProblem):
         parts = [np.zeros(0, np.int32)]
         for each in condition if isinstance(condition, (list, tuple, Iterator)) else [condition]:
             if callable(each):
-                raise TypeError("a condition must be an expression: call the function on the variables")
+                raise TypeError(
+                    "a condition must be an expression: call the function on the variables"
+                )
             expression = operand(self._graph, each)
             kind = expression.dtype.kind
             if kind != "b" and (kind == "f" or not set(extremes(expression)) <= {0, 1}):
@@ -199,7 +201,7 @@ class Model(NativeProblem):
         """The graph may differ between releases, so the model is known by a few of its values."""
         layout = self._layout
         nodes = np.concatenate([self._objective, *self._conditions])
-        values = np.zeros((0, 2))
+        values = np.zeros(0)
         for shares in probe_shares(layout.cells):
             found = values_at(self._graph, self._variables, nodes, layout.sample(shares))
             if found is not None:
@@ -223,7 +225,9 @@ class Model(NativeProblem):
         return copy.deepcopy(x)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in super().__getstate__().items() if name not in _CACHED}
+        return {
+            name: value for name, value in super().__getstate__().items() if name not in _CACHED
+        }
 
     def __repr__(self) -> str:
         shown = [f"{name}: {space!r}" for name, space in list(self._spaces.items())[:4]]

@@ -200,7 +200,12 @@ class Runner:
                 "anneal(..., check=True) finds the move",
             )
         stuck = engine.only_forbidden_moves >= FORBIDDEN_MOVES_TO_WARN
-        if stuck and problem._can_forbid() and not problem._is_constrained() and engine.best_cost < math.inf:
+        if (
+            stuck
+            and problem._can_forbid()
+            and not problem._is_constrained()
+            and engine.best_cost < math.inf
+        ):
             warn(
                 "every move was forbidden, so the result is the first state with a finite cost: "
                 "use moves that keep the constraint, or a penalty in place of inf"

@@ -170,5 +170,6 @@ def joined(found: list[Pairs]) -> Pairs:
         shifted = part._replace(
             starts=part.starts[1:] + whole.starts[-1], partners=part.partners + len(whole.node)
         )
-        whole = Pairs(*(np.append(*columns) for columns in zip(whole, shifted, strict=True)))
+        columns: Any = zip(whole, shifted, strict=True)
+        whole = Pairs(*(np.append(a, b) for a, b in columns))
     return whole

@@ -45,7 +45,7 @@ class _Lowering:
         self._graph = graph
 
     @cached_property
-    def _terms(self) -> tuple[Ids, Ids]:
+    def _terms(self) -> tuple[Any, Any]:
         rows, columns = (np.concatenate([part[k] for part in self._graph.terms]) for k in (0, 1))
         order = np.argsort(rows, kind="stable")
         return rows[order], columns[order]

@@ -17,7 +17,7 @@ from lamanneal._model.graph import NONE, Floats, Graph, Ids
 from lamanneal._model.ops import Op
 from lamanneal._spaces import ArraySpace, Bits, Choices, Integers, Subsets
 
-Cells = NDArray[np.int64]
+Cells = NDArray[np.signedinteger[Any]]
 AT_MOST_ONE = 0  # in place of the number of ones
 
 
@@ -54,7 +54,9 @@ def _candidates(graph: Graph, variables: Ids, is_bit: Any, gaps: Gaps) -> list[G
     apart = np.diff(np.append(cells, [0, 0]))[firsts] != 1
     at_most_one &= (sizes > 2) | ~apart
     exact = fits & gaps.is_equality
-    chosen = [np.flatnonzero(each) for each in (exact & (ones == 1), exact & (ones > 1), at_most_one)]
+    chosen = [
+        np.flatnonzero(each) for each in (exact & (ones == 1), exact & (ones > 1), at_most_one)
+    ]
     ones[at_most_one] = AT_MOST_ONE
     return [
         Group(gap, cells[firsts[gap] : firsts[gap] + sizes[gap]], int(ones[gap]))
@@ -69,7 +71,9 @@ def _lines_of_a_table(layout: Layout, cells: Cells) -> Cells | None:
             table = np.arange(part.start, part.stop).reshape(space.shape)
             for axis in range(table.ndim):
                 lines = np.moveaxis(table, axis, -1)
-                if np.array_equal(lines.reshape(-1, table.shape[axis]), cells[cells[:, 0].argsort()]):
+                if np.array_equal(
+                    lines.reshape(-1, table.shape[axis]), cells[cells[:, 0].argsort()]
+                ):
                     return np.atleast_2d(lines)
     return None
 
@@ -116,10 +120,14 @@ class Structure:
 
     def to_user(self, x: Floats) -> Floats:
         found = np.empty(self._cells)
-        for (space, cells, first_value), (_, span) in zip(self._parts, self.layout.parts(), strict=True):
-            values = x[span.start : span.stop]
+        for (space, cells, first_value), (_, span) in zip(
+            self._parts, self.layout.parts(), strict=True
+        ):
+            values: Any = x[span.start : span.stop]
             if first_value is not None:
-                values = values.reshape(*space.shape, 1) == np.arange(first_value, first_value + cells.shape[-1])
+                values = values.reshape(*space.shape, 1) == np.arange(
+                    first_value, first_value + cells.shape[-1]
+                )
             found[cells] = values
         return found
 
@@ -130,7 +138,9 @@ class Structure:
             nodes = variables[cells]
             if first_value is not None:
                 values = graph.constants(first_value + np.arange(cells.shape[-1]))
-                chosen = graph.add(Op.VARIABLE, [], np.zeros(space.shape), graph.low[values[-1]], True)
+                chosen = graph.add(
+                    Op.VARIABLE, [], np.zeros(space.shape), graph.low[values[-1]], True
+                )
                 graph.op[nodes] = Op.EQUAL
                 graph.operands[nodes, 0], graph.operands[nodes, 1] = chosen[..., None], values
                 nodes = chosen
