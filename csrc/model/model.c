@@ -213,7 +213,7 @@ static double rank_after(lam_context *context, const void *move) {
 }
 
 static double unit(lam_context *context) {
-    return model_workspace(context->data, context->scratch)->penalties.steering->unit;
+    return lam_penalties_unit(model_workspace(context->data, context->scratch)->penalties.steering);
 }
 
 const lam_ranking *lam_model_ranking(const void *data) {

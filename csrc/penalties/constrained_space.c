@@ -103,7 +103,7 @@ static double (*const rank_of_state)(lam_context *, const void *) = cost;
 #include "lamanneal/loop.h"
 
 static double unit(lam_context *context) {
-    return ((const lam_steering *)context->scratch)->unit;
+    return lam_penalties_unit(context->scratch);
 }
 
 const lam_ranking lam_constrained_space_ranking = {objective, cost, unit};

@@ -99,6 +99,12 @@ LAM__INLINE double lam_penalized(lam_steering *self, const lam_trial *trial, dou
     return objective + self->unit * self->level * trial->weighted + trial->linear;
 }
 
+/* The scale that the temperature belongs to. There is none after a long spell of infeasible states:
+ * weights cannot lift the walk out of every trap, and heat has to. */
+LAM__INLINE double lam_penalties_unit(const lam_steering *self) {
+    return self->infeasible_streak > PATIENCE ? 0 : self->unit;
+}
+
 /* The most by which any move can lower the penalties. */
 LAM__INLINE double lam_penalties_slack(const lam_steering *self) {
     return self->has_multipliers ? INFINITY : self->unit * self->level * self->weighted;

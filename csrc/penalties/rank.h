@@ -20,7 +20,7 @@ LAM__INLINE double lam_rank(double objective, int is_feasible, double violation)
 typedef struct lam_ranking {
     double (*objective)(lam_context *, const void *state); /* of the walk's present state */
     double (*rank_after)(lam_context *, const void *move); /* the latest proposal */
-    double (*unit)(lam_context *); /* the mean size of the objective's changes; 0 until known */
+    double (*unit)(lam_context *); /* of the objective, or 0 if T should pay no heed to it */
 } lam_ranking;
 
 #endif

@@ -76,7 +76,7 @@ static void open_block(lam_schedule *schedule, lam__control *control) {
     if (schedule->objective_unit > 0)
         controller->temperature = lam__sane_temperature(
             lam__min(controller->temperature, HOTTEST_IN_UNITS * schedule->objective_unit));
-    if (given(schedule, WEIGHTS_CHANGE, 0) == 1)
+    if (given(schedule, WEIGHTS_CHANGE, 0) == 1 && schedule->objective_unit > 0)
         lam_controller_keep_in_corridor(controller, along_descent(schedule),
                                         schedule->has_been_feasible);
     control->rule = LAM__STEADY;

@@ -34,7 +34,8 @@ class _Judged:
         return rank_of(self.cost, sum(self.violations.values()))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"violations": {}} | state)  # older pickles have none
+        vars(self).update(state)
+        vars(self).setdefault("violations", {})  # older pickles have none
 
 
 @dataclass(frozen=True, eq=False, repr=False)

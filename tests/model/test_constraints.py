@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 import pickle
 
 import numpy as np
@@ -89,7 +90,7 @@ def random_problem(seed):
     return space, states, lambda x: x @ weights[:n] @ x, conditions
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("LAMANNEAL_RANDOM_MODELS", 80))))
 def test_small_random_models_reach_the_optimum(seed):
     space, states, objective, conditions = random_problem(seed)
 

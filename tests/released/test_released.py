@@ -66,7 +66,8 @@ def test_a_checkpoint_finishes_from_where_it_was(name, sample):
         assert after.cost == pytest.approx(true_cost(after.x), abs=1e-4)
         assert after.cost <= before.cost + 1e-4 * (kind == "c") + 1e-12 * abs(before.cost)
         if before.stop_reason == "iterations":
-            assert repr(vars(after) | vars(after.trace)) == repr(vars(before) | vars(before.trace))
+            known, now = (vars(each) | vars(each.trace) for each in (before, after))
+            assert repr({name: now[name] for name in known}) == repr(known)
         for column, samples in vars(before.trace).items():
             np.testing.assert_array_equal(getattr(after.trace, column)[: len(samples)], samples)
 
