@@ -129,3 +129,15 @@ def test_bad_tours_are_named():
         plot.tour(la.problems.TSP.from_matrix([[0, 1], [1, 0]]), [0, 1])
     with pytest.raises(ValueError, match="city"):
         plot.tour([[0, 0], [1, 1]], [1, 1])
+
+
+def test_the_cost_plot_shows_feasibility(ax):
+    model = la.Model()
+    x = model.variable("x", la.Bits(60))
+    model.minimize(x @ np.arange(60))
+    model.require(x.sum() >= 50)
+    result = la.anneal(model, 3000, seed=0, start={"x": np.zeros(60)}, trace=3000)
+    ax, trace = plot.cost(result, ax), result.trace
+    (dots,) = (line for line in ax.lines if line.get_label() == "feasible")
+    assert dots.get_xdata().tolist() == trace.iteration[trace.violation == 0].tolist() != []
+    assert "nothing feasible yet" in ax.get_legend_handles_labels()[1]

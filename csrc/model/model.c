@@ -225,10 +225,11 @@ size_t lam_model_kept_size(const void *data) {
     return ((const model *)data)->kept_size;
 }
 
-void lam_model_values(lam_context *context, const double *x, const int32_t *nodes, size_t count,
-                      double *values) {
+double lam_model_values(lam_context *context, const double *x, const int32_t *nodes, size_t count,
+                        double *values) {
     const model_sheet sheet = model_workspace(context->data, context->scratch)->spare;
-    model_evaluate(&((const model *)context->data)->program, sheet, x, 0);
+    const double found = model_evaluate(&((const model *)context->data)->program, sheet, x, 0);
     for (size_t k = 0; k < count; k++)
         values[k] = sheet.values[nodes[k]].value;
+    return found;
 }

@@ -6,9 +6,9 @@
 
 /* How much of the scratch a checkpoint has to keep. The rest is worked out anew. */
 size_t lam_model_kept_size(const void *data);
-/* The values of some nodes at the cells `x`. */
-void lam_model_values(lam_context *, const double *x, const int32_t *nodes, size_t count,
-                      double *values);
+/* The values of some nodes at the cells `x`. Returns the objective. */
+double lam_model_values(lam_context *, const double *x, const int32_t *nodes, size_t count,
+                        double *values);
 
 /* NULL for a model without constraints. */
 const lam_ranking *lam_model_ranking(const void *data);

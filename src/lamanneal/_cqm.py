@@ -87,7 +87,7 @@ class _Statement:
 
     def sample(self, x: dict[str, Any]) -> Any:
         parts = [2 * values - 1 if name == "SPIN" else values for name, values in x.items()]
-        return np.concatenate([np.zeros(0), *parts])
+        return np.concatenate([np.zeros(0, int), *parts])
 
 
 class LamCQMSampler:

@@ -129,14 +129,16 @@ def _blocks(layout: Layout) -> list[list[Block]]:
     return own
 
 
-def _under_constraints(kinds: list[tuple[Move, int]]) -> list[tuple[Move, int, int, int, int]]:
+def _under_constraints(
+    kinds: list[tuple[Move, int]], is_real: bool
+) -> list[tuple[Move, int, int, int, int]]:
     """More kinds: each with whether it is aimed, its most repairs, and its contestants."""
     moves = [move for move, _ in kinds]
     main = kinds[moves.index(Move.FLIP_EVENLY)] if Move.FLIP_EVENLY in moves else kinds[0]
     found = [(*main, 1, 0, size) for size in (1, CONTESTANTS)]
     if main[0] >= Move.SWAP_PLACES:
         return found[:1]
-    repairs = REPAIRS_OF_A_REAL if main[0] == Move.STEP else REPAIRS
+    repairs = REPAIRS_OF_A_REAL if is_real else REPAIRS
     found += [(*main, aimed, repairs, size) for aimed in (0, 1) for size in (1, CONTESTANTS)]
     found += [(*kind, 0, repairs, 1) for kind in kinds if kind[0] == Move.STEP and kind != main]
     return found + [(*kind, 1, 0, 1) for kind in kinds if kind[0] >= Move.SWAP_IN_LINE]
@@ -147,13 +149,16 @@ def move_arrays(
 ) -> dict[str, Any]:
     """What csrc/model/moves.h describes."""
     rows: list[list[int]] = []
-    kinds, further, blocks, first = [], [], [], 0
+    kinds: list[tuple[int, tuple[int, ...]]] = []
+    blocks, first = [], 0
     for group in _blocks(layout):
         binary = group[0].is_binary(layout)
         plain, place = _kinds(group[0], binary, has_pairs), (len(rows), len(group))
-        kinds += [(*kind, *place, kind[0] not in _ONE_SIDED, 0, 0, 1) for kind in plain]
+        own = [(*kind, *place, int(kind[0] not in _ONE_SIDED), 0, 0, 1) for kind in plain]
         if constrained:
-            further += [(*kind[:2], *place, 0, *kind[2:]) for kind in _under_constraints(plain)]
+            further = _under_constraints(plain, isinstance(group[0].space, Box))
+            own += [(*kind[:2], *place, 0, *kind[2:]) for kind in further]
+        kinds += enumerate(own)
         for block in group:
             shape, padding = block.shape, [0] * (MOST_AXES - len(block.shape))
             strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
@@ -163,9 +168,10 @@ def move_arrays(
             )
             first += count
         blocks += group
+    kinds.sort(key=lambda pair: pair[0])  # if there are too many, every variable keeps its first
     spaces = [block.space for block in blocks]
     return {
-        "kinds": np.array([*kinds, *further][:MOST_KINDS], np.int64),
+        "kinds": np.array([kind for _, kind in kinds[:MOST_KINDS]], np.int64),
         "cell_low": layout.low,
         "cell_high": layout.high,
         "blocks": np.array(rows, np.int64),

@@ -156,6 +156,14 @@ def test_several_variables_of_every_space():
     assert "count: Integers" in repr(model) and "2 more variables" in repr(model)
 
 
+def test_every_variable_moves_though_there_are_too_many_kinds():
+    model = la.Model()
+    model.minimize(
+        sum(abs(model.variable(name, la.Box([(0, 1e30)] * 2))).sum() for name in "abcde")
+    )
+    assert la.anneal(model, 20_000, seed=0).cost < 1e20
+
+
 def test_large_whole_numbers_are_exact():
     numbers = RNG.integers(2**47, size=12)
     model = stated(lambda x, _: abs((2 * x - 1) @ numbers), la.Bits(12))

@@ -16,8 +16,9 @@ FIRST_RATE = 0.4
 # A discrete model is frozen once this many uphill moves are accepted in as many tries as it has
 # cells. Reals never freeze: the colder they get, the more digits are right.
 LAST_RATE_TIMES_CELLS, HIGHEST_LAST_RATE, LAST_RATE_OF_REALS = 0.15, 0.003, 1e-5
-# The moves for each cell in a short descent, and the fewest in one.
-SHORT_DESCENT_A_CELL, SHORTEST_DESCENT = 300, 20_000
+# The moves for each cell in a short descent, and the fewest in one. A model whose moves are so
+# slow that it has room for only shorter ones does better with one long descent.
+SHORT_DESCENT_A_CELL, SHORTEST_DESCENT = 300, 150_000
 # Weights take long to settle, so under constraints only small models have short descents.
 MOST_CELLS_TO_RESTART, CONSTRAINED_DESCENT = 100, 200_000
 

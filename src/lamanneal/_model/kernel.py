@@ -25,7 +25,7 @@ class Compiled(NamedTuple):
 
     def amounts(self, x: Floats) -> tuple[NDArray[Any], Floats]:
         """The conditions that are violated, and by how much. One may come several times."""
-        values = self.kernel.values(x, self.gaps.node)
+        _, values = self.kernel.values(x, self.gaps.node)
         amounts = np.where(self.gaps.is_equality, abs(values), values)
         violated = amounts > self.gaps.tolerance
         return self.gaps.owner[violated], amounts[violated]
@@ -56,5 +56,5 @@ def values_at(graph: Graph, variables: Ids, nodes: Ids, x: Floats) -> Floats | N
     """Rounded as numpy would. None if numpy would raise."""
     arrays, wanted, errors = compile_values(graph, variables, nodes)
     kernel = ModelKernel(None, **arrays, **move_arrays(Layout({})), tolerances=[], is_equality=[])
-    values, failed = np.split(kernel.values(x, np.append(wanted, errors)), [len(wanted)])
+    values, failed = np.split(kernel.values(x, np.append(wanted, errors))[1], [len(wanted)])
     return None if failed.any() else values

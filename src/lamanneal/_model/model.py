@@ -18,7 +18,6 @@ from lamanneal._model.kernel import Compiled, compile_model, values_at
 from lamanneal._model.operations.operands import checked_constant, extremes, operand
 from lamanneal._model.ops import Op
 from lamanneal._native.kernel import Kernel
-from lamanneal._result import LARGEST_OBJECTIVE
 from lamanneal._schedules import Schedule, UphillHints, UphillLam
 from lamanneal._spaces import ArraySpace, Box, Permutations
 
@@ -136,11 +135,10 @@ class Model(NativeProblem):
         """
         cells, structure = self._encode(x, "x"), self._compiled.structure
         if not structure or np.array_equal(structure.to_user(structure.to_search(cells)), cells):
-            rank = self._kernel.cost(cells)
-            if not self._is_constrained() or not LARGEST_OBJECTIVE < rank < math.inf:
-                return rank
-        values = values_at(self._graph, self._variables, self._objective, cells)
-        cost = math.inf if values is None else self._sign * float(values.sum())
+            cost, _ = self._compiled.kernel.values(cells, [])
+        else:
+            values = values_at(self._graph, self._variables, self._objective, cells)
+            cost = math.inf if values is None else self._sign * float(values.sum())
         return cost + 0.0 if math.isfinite(cost) else math.inf
 
     def _changed(self) -> None:

@@ -15,7 +15,7 @@ cnp.import_array()
 cdef extern from "model/model.h" nogil:
     const lam_ranking *lam_model_ranking(const void *data)
     size_t lam_model_kept_size(const void *data)
-    void lam_model_values(lam_context *, const double *, const int32_t *, size_t, double *)
+    double lam_model_values(lam_context *, const double *, const int32_t *, size_t, double *)
 
 
 cdef class ModelKernel(Kernel):
@@ -42,6 +42,7 @@ cdef class ModelKernel(Kernel):
         plan.ranking = lam_model_ranking(self.services.setup.data)
 
     def values(self, x, nodes):
+        """The objective, and the values of these nodes."""
         cdef lam_context context
         cdef cnp.ndarray state = np.zeros(self.services.setup.state_size, np.uint8)
         cdef cnp.ndarray scratch = np.zeros(self.services.setup.scratch_size, np.uint8)
@@ -50,11 +51,11 @@ cdef class ModelKernel(Kernel):
         self.write(cnp.PyArray_DATA(state), x)
         memset(&context, 0, sizeof(context))
         context.data, context.scratch = self.services.setup.data, cnp.PyArray_DATA(scratch)
-        lam_model_values(
+        objective = lam_model_values(
             &context,
             <double *>cnp.PyArray_DATA(state),
             <int32_t *>cnp.PyArray_DATA(wanted),
             wanted.size,
             <double *>cnp.PyArray_DATA(found),
         )
-        return found
+        return objective, found

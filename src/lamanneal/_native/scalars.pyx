@@ -181,7 +181,10 @@ def quick(int op, *values):
             return None
         tame = tame and isfinite(operands[k].low) and isfinite(operands[k].high)
     if operands[0].kind == BOOL == operands[1].kind:
-        op = OP_OR if op in (OP_ADD, OP_MAXIMUM) else OP_AND if op in (OP_MULTIPLY, OP_MINIMUM) else op
+        if op in (OP_ADD, OP_MAXIMUM):
+            op = OP_OR
+        elif op in (OP_MULTIPLY, OP_MINIMUM):
+            op = OP_AND
     cdef Operand made = result(op, operands[0], operands[1], operands[2])
     cdef bint exact = -LARGEST_WHOLE < made.low and made.high < LARGEST_WHOLE
     if made.kind == OTHER or (made.kind != FLOAT and not (exact and tame)):

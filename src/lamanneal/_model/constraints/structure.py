@@ -110,7 +110,7 @@ class Structure:
         """A group with the wrong number of ones is mended."""
         found = []
         for space, cells, first_value in self._parts:
-            values = x[cells]
+            values: Any = x[cells]
             if first_value is not None:
                 values = (values.argmax(axis=-1) + first_value) * values.any(axis=-1)
             elif isinstance(space, Subsets):
