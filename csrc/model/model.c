@@ -233,3 +233,13 @@ double lam_model_values(lam_context *context, const double *x, const int32_t *no
         values[k] = sheet.values[nodes[k]].value;
     return found;
 }
+
+double lam_model_change_in_strips(lam_context *context, const double *x, const double *next) {
+    const model *self = context->data;
+    workspace *space = model_workspace(self, context->scratch);
+    if (!self->strips.strips)
+        return NAN;
+    model_evaluate(&self->program, space->spare, x, 1);
+    memcpy(space->stripped, next, self->program.cells * sizeof *next);
+    return model_strips_delta(&self->strips, &self->program, space->stripped, space->spare.values);
+}

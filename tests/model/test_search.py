@@ -119,18 +119,12 @@ def test_patterns_are_found_however_they_are_written(function, space, pattern):
         lambda x, c: np.cumsum(np.where(x > 20, x, -x))[x].max() + np.cumsum(x == 3).sum(),
     ],
 )
-def test_a_move_that_changes_everything_is_not_wrongly_rejected(function):
-    """Such moves are judged in strips. The uphill rate must hold, and the result be a minimum."""
-    model = stated(function, la.Permutations(40, "swap"))
-    result = la.anneal(model, 150_000, seed=0)
-    x = result.x["x"]
-    assert result.cost == pytest.approx(function(x, np.asarray))
-    better = 0
-    for i, j in itertools.combinations(range(40), 2):
-        other = x.copy()
-        other[[i, j]] = other[[j, i]]
-        better += function(other, np.asarray) < result.cost - 1e-9
-    assert better <= 2
+def test_strips_give_numpys_differences(function):
+    """Moves that change most of a model are rejected by these."""
+    kernel = stated(function, la.Permutations(40))._kernel
+    for x, other in np.random.default_rng(0).random((20, 2, 40)).argsort():
+        expected = function(other, np.asarray) - function(x, np.asarray)
+        assert kernel.change_in_strips(x, other) == pytest.approx(expected, abs=1e-9)
 
 
 def test_several_variables_of_every_space():
