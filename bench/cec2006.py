@@ -24,12 +24,19 @@ class OutOfCallsError(Exception):
     pass
 
 
+def g12(x: np.ndarray, out: dict[str, Any]) -> None:
+    """pymoo tries all 729 centres in Python, in milliseconds. Rounding finds the nearest."""
+    out["F"] = -1 + 0.01 * ((x - 5) ** 2).sum(axis=1)
+    out["G"] = ((x - np.clip(np.round(x), 1, 9)) ** 2).sum(axis=1) - 0.0625
+
+
 class Counted:
     """Keeps the best feasible value among the first points that are evaluated."""
 
     def __init__(self, number: int) -> None:
         self.problem, self.best = get_problem(f"g{number}"), np.inf
         self.bounds = np.column_stack([self.problem.xl, self.problem.xu])
+        self._evaluate = g12 if number == 12 else self.problem._evaluate
         self._seen: dict[bytes, tuple[Any, ...]] = {}
 
     def at(self, x: np.ndarray) -> tuple[Any, ...]:
@@ -37,7 +44,7 @@ class Counted:
             if len(self._seen) == CALLS:
                 raise OutOfCallsError
             out: dict[str, Any] = {}
-            self.problem._evaluate(x[None], out)
+            self._evaluate(x[None], out)
             f, g, h = (np.ravel(out.get(name, [])).astype(float) for name in "FGH")
             self._seen[x.tobytes()] = f[0], g, h
             if (g <= AT_MOST).all() and (abs(h) <= EQUAL).all() and f[0] < self.best:
