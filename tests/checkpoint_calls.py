@@ -72,11 +72,17 @@ def c_problem(library, scale=1.0):
     return la.CProblem(library, weights=scale * np.sqrt(np.arange(2, 26)))
 
 
+def single_walk(problem):
+    problem._plain_runs = True
+    return problem
+
+
 # For each kind: its problem, a budget that takes about a tenth of a second, and further settings.
 KINDS = {
     "tsp": (lambda _: TSP(POINTS), 1_000_000, {}),
     "qap": (lambda _: QAP(FLOW, FLOW.T), 1_000_000, {}),
-    "ising": (lambda _: Ising(None, COUPLINGS), 5_000_000, {}),
+    "ising": (lambda _: single_walk(Ising(None, COUPLINGS)), 5_000_000, {}),
+    "population": (lambda _: Ising(None, SIGNS), 3_000_000, {}),
     "lanes": (lambda _: Ising(None, SIGNS), 2_000_000, {"runs": 16}),
     "real_lanes": (lambda _: Ising(None, COUPLINGS), 1_000_000, {"runs": 16}),
     "lambda": (lambda _: la.Problem(lambda x: rugged(x), la.Box(BOUNDS)), 60_000, {}),

@@ -1,73 +1,122 @@
-#include "lanes.h"
+#include "lane_type.h"
 
-/* The greatest common divisor of two doubles, which fmod finds exactly. Gives up below `least`. */
-static double common_unit(double unit, double value, double least) {
-    value = fabs(value);
-    while (value != 0 && value != unit) {
-        if (value < least)
-            return value;
-        double rest = fmod(unit, value);
-        unit = value;
-        value = rest;
-    }
-    return unit;
+#include <float.h>
+
+/* Weights such as 0.1 and 0.3 are multiples of one unit but for their last digits. A remainder
+ * below this share of the largest field is taken for that. */
+#define LAST_DIGITS 1e-13
+/* Real weights are rounded to 32 bits if all but this share of them, and the sum at each variable,
+ * keep this many units: three digits. */
+#define NEGLIGIBLE_SHARE 0.05
+#define ENOUGH_UNITS 1024
+/* Leaves room for the rounding errors in a field. */
+#define ROUNDED_SPAN 0x1.8p30
+
+typedef struct extent {
+    /* Of the largest field that each variable can have: the largest, the least but zero, the sum.
+     */
+    double largest_field, least_variable, all_fields;
+    int64_t most_neighbours;
+    int whole;
+} extent;
+
+static int is_whole(double value) {
+    return fabs(value) >= 0x1p52 || value == (double)(int64_t)value;
 }
 
-static double largest_field(const quadratic *problem) {
-    double largest = 0;
+static extent extent_of(const quadratic *problem) {
+    extent found = {.least_variable = INFINITY, .whole = 1};
     for (uint32_t i = 0; i < problem->n; i++) {
-        double highest = problem->base[i], lowest = highest;
+        double highest = problem->base[i], lowest = highest, heaviest = 0;
         for (int64_t k = problem->starts[i]; k < problem->starts[i + 1]; k++) {
             double weight = problem->coupling_scale * problem->couplings[k];
             highest += lam__max(weight, 0);
             lowest += lam__min(weight, 0);
-            largest = lam__max(largest, fabs(weight));
+            heaviest = lam__max(heaviest, fabs(weight));
+            found.whole &= is_whole(weight);
         }
-        largest = lam__max(largest, lam__max(highest, -lowest));
+        const double field = lam__max(highest, -lowest);
+        found.whole &= is_whole(problem->base[i]);
+        found.largest_field = lam__max(found.largest_field, lam__max(field, heaviest));
+        if (field > 0)
+            found.least_variable = lam__min(found.least_variable, field);
+        found.all_fields += lam__max(field, heaviest);
+        if (problem->starts[i + 1] - problem->starts[i] > found.most_neighbours)
+            found.most_neighbours = problem->starts[i + 1] - problem->starts[i];
     }
-    return largest;
+    return found;
 }
 
-lam_lane_type lam_lane_type_of(const quadratic *problem) {
-    double largest = largest_field(problem), least = largest / INT32_MAX, unit = 0;
-    if (largest == 0)
-        return (lam_lane_type){1, 1};
+/* Euclid's algorithm, where anything up to `noise` counts as zero. Gives up below `least`. */
+static double common_unit(double unit, double value, double least, double noise) {
+    value = fabs(value);
+    while (value > noise && value != unit) {
+        if (value < least)
+            return value;
+        double rest = fmod(unit, value);
+        unit = value;
+        value = lam__min(rest, value - rest);
+    }
+    return unit;
+}
+
+/* Zero if there is none above `least`. */
+static double unit_of(const quadratic *problem, double least, double noise) {
+    double unit = 0, latest = 0;
     for (uint32_t i = 0; i < problem->n; i++) {
-        unit = common_unit(unit, problem->base[i], least);
-        double latest = 0;
         for (int64_t k = problem->starts[i]; k < problem->starts[i + 1]; k++) {
             double weight = fabs(problem->coupling_scale * problem->couplings[k]);
             if (weight != latest)
-                unit = common_unit(unit, latest = weight, least);
+                unit = common_unit(unit, latest = weight, least, noise);
         }
-        if (unit != 0 && !(unit > least)) {
-            int exponent; /* a power of two changes no digit */
-            frexp(largest, &exponent);
-            return (lam_lane_type){8, ldexp(1, exponent - 1)};
-        }
+        unit = common_unit(unit, problem->base[i], least, noise);
+        if (unit != 0 && !(unit > least))
+            return 0;
     }
+    return unit;
+}
+
+static int mostly_exceed(const double *values, size_t count, double least) {
+    size_t nonzero = 0, small = 0;
+    for (size_t k = 0; k < count; k++) {
+        nonzero += values[k] != 0;
+        small += (values[k] != 0) & (fabs(values[k]) < least);
+    }
+    return (double)small <= NEGLIGIBLE_SHARE * (double)nonzero;
+}
+
+static lam_lane_type integers_for(double largest, double unit) {
     double span = largest / unit;
-    return (lam_lane_type){span <= INT8_MAX ? 1 : span <= INT16_MAX ? 2 : 4, unit};
+    return (lam_lane_type){.size = span < INT8_MAX + 0.5    ? 1
+                                   : span < INT16_MAX + 0.5 ? 2
+                                                            : 4,
+                           .unit = unit};
 }
 
-void lam_lane_store(lam_lane_type type, void *array, size_t index, double value) {
-    double units = value / type.unit;
-    if (type.size == 8) {
-        ((double *)array)[index] = units;
-        return;
+lam_lane_type lam_lane_type_of(const quadratic *problem) {
+    const extent found = extent_of(problem);
+    const double largest = found.largest_field;
+    const size_t n = problem->n, couplings = (size_t)problem->starts[n];
+    if (largest == 0)
+        return integers_for(1, 1);
+    double unit = unit_of(problem, largest / INT32_MAX, 0);
+    if (unit > 0)
+        return integers_for(largest, unit);
+    if (!found.whole && (unit = unit_of(problem, largest / INT16_MAX, LAST_DIGITS * largest)) > 0) {
+        lam_lane_type type = integers_for(largest, unit);
+        type.cost_error = LAST_DIGITS * INT16_MAX * largest * (double)n;
+        return type;
     }
-    int32_t whole = (int32_t)(units + copysign(0.5, units));
-    if (type.size == 1)
-        ((int8_t *)array)[index] = (int8_t)whole;
-    else if (type.size == 2)
-        ((int16_t *)array)[index] = (int16_t)whole;
-    else
-        ((int32_t *)array)[index] = whole;
-}
-
-double lam_lane_load(lam_lane_type type, const void *array, size_t index) {
-    return type.unit * (type.size == 1   ? ((const int8_t *)array)[index]
-                        : type.size == 2 ? ((const int16_t *)array)[index]
-                        : type.size == 4 ? ((const int32_t *)array)[index]
-                                         : ((const double *)array)[index]);
+    unit = largest / ROUNDED_SPAN;
+    const double enough = ENOUGH_UNITS * unit, weights = (double)(n + couplings);
+    if (!found.whole && unit >= DBL_MIN && found.least_variable >= enough &&
+        mostly_exceed(problem->linear, n, enough) &&
+        mostly_exceed(problem->couplings, couplings, enough))
+        return (lam_lane_type){4, unit, found.most_neighbours, unit * weights};
+    int exponent; /* twice any cost has to fit, and a power of two changes no digit */
+    frexp(found.all_fields, &exponent);
+    unit = lam__max(ldexp(1, exponent - 61), DBL_TRUE_MIN);
+    if (found.whole && found.all_fields < 0x1p53)
+        return (lam_lane_type){.size = 8, .unit = unit};
+    return (lam_lane_type){8, unit, found.most_neighbours, unit * weights};
 }

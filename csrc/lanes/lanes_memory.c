@@ -2,84 +2,47 @@
 #include <stdlib.h>
 
 #include "lanes.h"
+#include "run/blocks.h"
+#include "run/seed.h"
 
-/* All lanes at once, since a lane at a time would take as long as dozens of sweeps. */
-static void fill_fields(lam_lanes *self) {
-    const quadratic *problem = self->sweep.problem;
-    const int8_t *all_high = self->sweep.high;
-    double all_low = quadratic_cost(problem, memset(self->spare, 0, problem->n));
-    double cost[LAM_LANES] = {0};
-    for (size_t i = 0; i < problem->n; i++) {
-        double sum[LAM_LANES] = {0}, base = problem->base[i];
-        for (int64_t k = problem->starts[i]; k < problem->starts[i + 1]; k++) {
-            const int8_t *high = all_high + (size_t)problem->columns[k] * LAM_LANES;
-            double weight = problem->coupling_scale * problem->couplings[k];
-            for (int l = 0; l < LAM_LANES; l++)
-                sum[l] -= weight * high[l];
-        }
-        for (int l = 0; l < LAM_LANES; l++) {
-            lam_lane_store(self->type, self->sweep.fields, i * LAM_LANES + l, base + sum[l]);
-            cost[l] -= all_high[i * LAM_LANES + l] * (base + sum[l] / 2);
-        }
-    }
-    for (int l = 0; l < LAM_LANES; l++) {
-        self->state.first_cost[l] = all_low + cost[l];
-        self->sweep.change[l] = 0;
-    }
-}
-
-/* The first run also fills the lanes past the engine's runs. */
-static int belongs_to(const lam_engine *engine, size_t lane, size_t run) {
-    return lane < engine->runs ? lane == run : run == 0;
-}
-
+/* The lanes share one generator, which goes by the first run's. */
 static lam_rng generator(const lam_engine *engine, size_t run) {
-    const lam_sweep *sweep = &((const lam_lanes *)engine)->sweep;
-    return (lam_rng){sweep->a[run], sweep->b[run], sweep->c[run], sweep->counter};
+    (void)run;
+    const lam_lanes *self = (const lam_lanes *)engine;
+    return (lam_rng){.a = self->ring_seed, .b = self->replicas.state.offsets};
 }
 
 static void set_generator(lam_engine *engine, size_t run, lam_rng rng) {
-    lam_sweep *sweep = &((lam_lanes *)engine)->sweep;
-    for (size_t l = 0; l < LAM_LANES; l++)
-        if (belongs_to(engine, l, run)) {
-            sweep->a[l] = (uint32_t)rng.a;
-            sweep->b[l] = (uint32_t)rng.b;
-            sweep->c[l] = (uint32_t)rng.c;
-        }
-    sweep->counter = (uint32_t)rng.counter;
+    lam_lanes *self = (lam_lanes *)engine;
+    if (run == 0)
+        lam_replicas_seed(&self->replicas, lam_seeded(self->ring_seed = rng.a, 0, 0), rng.b);
 }
 
 static void begin(lam_engine *engine, int given) {
     lam_lanes *self = (lam_lanes *)engine;
-    const size_t n = self->sweep.problem->n;
-    int8_t *high = self->sweep.high;
-    uint64_t bits[LAM_LANES] = {0};
+    lam_replicas *replicas = &self->replicas;
+    const size_t n = replicas->problem->n;
+    const uint64_t ring_seed = lam_bits(&self->stream), offsets = lam_bits(&self->stream);
+    set_generator(engine, 0, (lam_rng){.a = ring_seed, .b = offsets});
+    lam_schedule_begin(&self->schedule, &self->control, &engine->plan.spec,
+                       lam_engine_left(engine));
     if ((self->given = given))
         memcpy(self->start, self->spare, n);
-    for (size_t l = 0; l < engine->runs; l++) {
-        uint64_t first = lam_bits(&self->streams[l]), second = lam_bits(&self->streams[l]);
-        set_generator(engine, l, (lam_rng){first, first >> 32, second, 0});
-        lam_schedule_begin(&self->schedule[l], &self->control[l], &engine->plan.spec,
-                           lam_engine_left(engine));
-    }
-    for (size_t i = 0; i < n; i++, high += LAM_LANES) {
-        for (size_t l = 0; l < engine->runs; l++) {
-            bits[l] = i % 64 ? bits[l] >> 1 : lam_bits(&self->streams[l]);
-            high[l] = (int8_t)-(given ? self->start[i] : (int)(bits[l] & 1));
-        }
-        memset(high + engine->runs, high[0], LAM_LANES - engine->runs);
-    }
-    fill_fields(self);
+    for (size_t i = 0; i < n; i++)
+        self->packed[i] = given ? 0u - self->start[i] : (uint32_t)lam_bits(&self->stream);
+    lam_lanes_unpack(replicas, replicas->high, self->packed, UINT32_MAX);
+    replicas->sweeper.refresh(replicas);
     lam_lanes_keep_best(self);
 }
 
 static lam_chain chain(lam_engine *engine, size_t run) {
     lam_lanes *self = (lam_lanes *)engine;
-    return (lam_chain){.schedule = &self->schedule[run],
-                       &self->control[run],
-                       lam_lanes_cost(self, run),
+    const lam_replicas *replicas = &self->replicas;
+    return (lam_chain){.schedule = &self->schedule,
+                       &self->control,
+                       lam_replicas_cost(replicas, run),
                        self->state.best_cost[run],
-                       self->sweep.accepted[run] != 0};
+                       engine->iterations && !replicas->state.refused[run * replicas->type.size]};
 }
 
 static void trace_costs(lam_engine *engine, lam_chain *chain) {
@@ -90,10 +53,12 @@ static void trace_costs(lam_engine *engine, lam_chain *chain) {
 /* The candidate is the user's start, which all lanes share and so the first alone holds. */
 static const void *get(lam_engine *engine, size_t run, lam_role role, const char **error) {
     lam_lanes *self = (lam_lanes *)engine;
+    const lam_replicas *replicas = &self->replicas;
     *error = NULL;
     if (role == LAM_CANDIDATE)
         return self->given && run == 0 ? self->start : NULL;
-    return lam_lanes_extract(self, role == LAM_PRESENT ? self->sweep.high : self->best, run);
+    lam_lane_read(replicas, role == LAM_PRESENT ? replicas->high : self->best, run, self->spare);
+    return self->spare;
 }
 
 static void *slot(lam_engine *engine, lam_role role) {
@@ -101,41 +66,45 @@ static void *slot(lam_engine *engine, lam_role role) {
     return ((lam_lanes *)engine)->spare;
 }
 
+/* A bit for each lane past the engine's runs. */
+static uint32_t spare_lanes(const lam_engine *engine) {
+    return (uint32_t)(UINT64_MAX << engine->runs);
+}
+
+/* The first run also fills the spare lanes. */
 static void put(lam_engine *engine, size_t run, lam_role role) {
     lam_lanes *self = (lam_lanes *)engine;
-    const size_t n = self->sweep.problem->n;
+    const lam_replicas *replicas = &self->replicas;
     if (role == LAM_CANDIDATE) {
-        memcpy(self->start, self->spare, n);
+        memcpy(self->start, self->spare, replicas->problem->n);
         self->given = 1;
         return;
     }
-    int8_t *lanes = role == LAM_PRESENT ? self->sweep.high : self->best;
-    double best_cost = role == LAM_BEST ? quadratic_cost(self->sweep.problem, self->spare) : 0;
-    for (size_t l = 0; l < LAM_LANES; l++) {
-        if (!belongs_to(engine, l, run))
+    const uint32_t lanes = (uint32_t)1 << run | (run == 0 ? spare_lanes(engine) : 0);
+    double best_cost = role == LAM_BEST ? quadratic_cost(replicas->problem, self->spare) : 0;
+    EACH_LANE {
+        if (!(lanes >> l & 1))
             continue;
-        for (size_t i = 0; i < n; i++)
-            lanes[i * LAM_LANES + l] = (int8_t)-self->spare[i];
+        lam_lane_write(replicas, role == LAM_PRESENT ? replicas->high : self->best, (size_t)l,
+                       self->spare);
         if (role == LAM_BEST)
             self->state.best_cost[l] = best_cost;
     }
 }
 
-/* Fields of whole numbers come out the same when they are worked out anew. Real ones do not. */
-static int has_real_fields(const lam_lanes *self) {
-    return self->type.size == sizeof(double);
-}
-
 static size_t regions(lam_engine *engine, lam_region *listed) {
     lam_lanes *self = (lam_lanes *)engine;
-    size_t fields = has_real_fields(self) ? (size_t)self->sweep.problem->n * LAM_LANES : 0;
+    const size_t n = spare_lanes(engine) ? self->replicas.problem->n : 0;
+    if (n) {
+        lam_lanes_pack(&self->replicas, self->replicas.high, self->packed);
+        lam_lanes_pack(&self->replicas, self->best, self->packed + n);
+    }
     const lam_region all[] = {
-        {self->schedule, engine->runs * sizeof *self->schedule},
-        {self->control, engine->runs * sizeof *self->control},
-        {self->sweep.fields, fields * sizeof(double)},
+        LAM_REGION(self->schedule),
+        LAM_REGION(self->control),
         LAM_REGION(self->state),
-        LAM_REGION(self->sweep.change),
-        LAM_REGION(self->sweep.accepted),
+        LAM_REGION(self->replicas.state),
+        {self->packed, 2 * n * sizeof *self->packed},
     };
     memcpy(listed, all, sizeof all);
     return sizeof all / sizeof *all;
@@ -143,20 +112,20 @@ static size_t regions(lam_engine *engine, lam_region *listed) {
 
 static void settle(lam_engine *engine, int exact) {
     lam_lanes *self = (lam_lanes *)engine;
-    if (!exact) {
-        fill_fields(self);
-        lam_lanes_keep_best(self);
-    } else if (!has_real_fields(self)) {
-        const lam_lanes_state state = self->state;
-        const lam_sweep sweep = self->sweep;
-        fill_fields(self);
-        self->state = state;
-        self->sweep = sweep;
+    lam_replicas *replicas = &self->replicas;
+    if (exact && spare_lanes(engine)) {
+        const uint32_t lanes = self->is_population ? UINT32_MAX : spare_lanes(engine);
+        lam_lanes_unpack(replicas, replicas->high, self->packed, lanes);
+        lam_lanes_unpack(replicas, self->best, self->packed + replicas->problem->n, lanes);
     }
+    replicas->sweeper.refresh(replicas);
+    if (!exact)
+        lam_lanes_keep_best(self);
     lam_lanes_check_target(self);
 }
 
 static void destroy(lam_engine *engine) {
+    lam_replicas_destroy(&((lam_lanes *)engine)->replicas);
     free(((lam_lanes *)engine)->memory);
     free(engine);
 }
@@ -177,34 +146,26 @@ static const lam_engine_type type = {
     .destroy = destroy,
 };
 
-lam_engine *lam_lanes_create(const quadratic *problem, const lam_plan *plan, const lam_rng *streams,
+lam_engine *lam_lanes_create(const quadratic *problem, const lam_plan *plan, lam_rng stream,
                              size_t runs) {
-    const lam_lane_type lane_type = lam_lane_type_of(problem);
-    size_t n = problem->n, couplings = (size_t)problem->starts[n], size = lane_type.size;
-    if ((double)n * LAM_LANES * 12 + (double)couplings * 8 > (double)(SIZE_MAX / 2))
-        return NULL;
-    size_t arrays_size = n * LAM_LANES * (size + 2);
     lam_lanes *self = calloc(1, sizeof *self);
-    if (!self || !(self->memory = calloc(1, 64 + arrays_size + couplings * size + 2 * n))) {
-        free(self);
+    if (!self)
+        return NULL;
+    const size_t n = problem->n;
+    if (lam_replicas_create(&self->replicas, problem))
+        self->memory = calloc(1, LAM_LINE + lam_replicas_bytes(&self->replicas) +
+                                     n * 2 * (sizeof *self->packed + 1));
+    if (!self->memory) {
+        destroy(&self->engine);
         return NULL;
     }
     self->engine = (lam_engine){.type = &type, .runs = runs, .plan = *plan};
-    self->type = lane_type;
-    self->sweeper = lam_sweeper_for(lane_type);
-    memcpy(self->streams, streams, runs * sizeof *streams);
-    self->state.stop_cost = lam_engine_near_target(&self->engine);
-    for (size_t l = 0; l < LAM_LANES; l++)
-        self->state.best_cost[l] = INFINITY;
-
-    char *fields = (char *)self->memory + 64 - (uintptr_t)self->memory % 64;
-    char *weights = fields + arrays_size;
-    self->sweep = (lam_sweep){.problem = problem, .fields = fields, .weights = weights};
-    self->sweep.high = (int8_t *)fields + n * LAM_LANES * size;
-    self->best = self->sweep.high + n * LAM_LANES;
-    self->start = (uint8_t *)weights + couplings * size;
+    self->stream = stream;
+    self->state.stop_cost = lam_engine_near_target(&self->engine) + self->replicas.type.cost_error;
+    EACH_LANE self->state.best_cost[l] = INFINITY;
+    self->best = lam_aligned(self->memory);
+    self->packed = (uint32_t *)((char *)self->best + lam_replicas_bytes(&self->replicas));
+    self->start = (uint8_t *)(self->packed + 2 * n);
     self->spare = self->start + n;
-    for (size_t k = 0; k < couplings; k++)
-        lam_lane_store(lane_type, weights, k, problem->coupling_scale * problem->couplings[k]);
     return &self->engine;
 }

@@ -1,98 +1,168 @@
-/* The sweep for one type of lane, in loops over the lanes that compilers vectorise.
- * Define SWEEP (the name), LANE, SUM (holds a chunk's sum of LANEs), LANE_MAX (a float),
- * LANE_MIN (below any difference), KEPT_WHERE(value, mask) and SIGNED(value, mask), which negates
- * where the mask is set. */
+/* The loops for lanes of BITS bits, under one instruction set: see vector.h. */
+#include "vector.h"
 
-#define ADD_COUPLING LAM__JOIN(SWEEP, _add_coupling)
-
-/* Bytes have no vector multiplication, so for them `moved` is a mask and not a direction. */
-LAM__INLINE void ADD_COUPLING(LANE *restrict fields, LANE weight, const LANE *moved,
-                              const LANE *lowered) {
-    EACH_LANE fields[l] =
-        (LANE)(fields[l] + (sizeof(LANE) == 1 ? KEPT_WHERE(SIGNED(weight, lowered[l]), moved[l])
-                                              : weight * moved[l]));
+TARGET static void NAME(fill_ring)(lam_replicas *self, double in_units) {
+    /* The largest float that fits. Refusals, at minus infinity, come out just below a tie. */
+    const float most = BITS < 32 ? (float)(LARGEST_LANE) : (float)(LARGEST_LANE) * (1 - 0x1p-24f);
+    const float temperature = (float)lam__min(lam__max(in_units, 1e-30), 1e30);
+    const float *restrict exponentials = self->exponentials;
+    LANE *restrict ring = self->ring;
+    for (int k = 0; k < LAM_RING + LAM_LANES; k++)
+        ring[k] = (LANE)clamped(temperature * exponentials[k], most);
 }
 
-LAM__INLINE void SWEEP(lam_sweep *sweep, uint32_t first, uint32_t end) {
-    LANE allowances[LAM_SWEEP_CHUNK][LAM_LANES];
-    float temperature[LAM_LANES];
-    EACH_LANE temperature[l] = (float)lam__min(lam__max(sweep->temperature[l], 1e-30), 1e30);
-    float draws[LAM_SWEEP_CHUNK][LAM_LANES];
-    const uint32_t visits_made = sweep->counter;
-    draw_exponentials(sweep, draws, end - first);
-    for (uint32_t i = 0; i < end - first; i++)
-        EACH_LANE allowances[i][l] = (LANE)at_most(temperature[l] * draws[i][l], LANE_MAX);
-    for (uint32_t ahead = 0; ahead < LAM_SWEEP_CHUNK + 64; ahead += 64) {
-        uint32_t idle = idle_visit(visits_made / 64 * 64 + ahead) - visits_made;
-        if (idle < end - first)
-            EACH_LANE allowances[idle][l] = LANE_MIN;
+TARGET LAM__INLINE VECTOR NAME(load)(const LANE *unaligned) {
+    VECTOR vector;
+    memcpy(&vector, unaligned, sizeof vector);
+    return vector;
+}
+
+TARGET LAM__INLINE void NAME(sum_field)(graph given, const VECTOR *all_high, size_t i,
+                                        VECTOR *restrict field) {
+    const VECTOR base = SPLAT(((const LANE *)given.base)[i]);
+    EACH_PART field[p] = base;
+    for (int64_t k = given.starts[i], end = given.starts[i + 1]; k < end; k++) {
+        const VECTOR *high = all_high + (size_t)given.columns[k] * PARTS;
+        const VECTOR weight = SPLAT(((const LANE *)given.weights)[k]);
+        EACH_PART field[p] = ADD(field[p], AND(weight, high[p]));
+    }
+}
+
+TARGET static void NAME(refresh)(lam_replicas *self) {
+    const graph given = graph_of(self);
+    int64_t twice[LAM_LANES] = {0};
+    for (size_t i = 0; i < self->problem->n; i++) {
+        const LANE *high = (const LANE *)self->high + i * LAM_LANES;
+        const int64_t base = ((const LANE *)given.base)[i];
+        VECTOR summed[PARTS];
+        LANE field[LAM_LANES];
+        NAME(sum_field)(given, self->high, i, summed);
+        memcpy(field, summed, sizeof field);
+        EACH_LANE twice[l] += (base + field[l]) & high[l];
+        if (self->fields)
+            memcpy((VECTOR *)self->fields + i * PARTS, field, sizeof field);
+    }
+    EACH_LANE self->state.change[l] = twice[l] / 2;
+}
+
+TARGET static void NAME(blend)(void *to_lanes, const void *from_lanes, uint32_t lanes, size_t n) {
+    VECTOR *to = to_lanes, mask[PARTS];
+    const VECTOR *from = from_lanes;
+    LANE chosen[LAM_LANES];
+    EACH_LANE chosen[l] = (LANE)(0 - (LANE)(lanes >> l & 1));
+    memcpy(mask, chosen, sizeof mask);
+    for (; n; n--, to += PARTS, from += PARTS)
+        EACH_PART to[p] = XOR(to[p], AND(XOR(to[p], from[p]), mask[p]));
+}
+
+TARGET LAM__INLINE void NAME(add_coupling)(VECTOR *fields, LANE coupling, const VECTOR *direction) {
+    const VECTOR weight = SPLAT(coupling);
+    EACH_PART fields[p] = ADD(fields[p], TIMES_SIGN(weight, direction[p]));
+}
+
+TARGET LAM__INLINE void NAME(update_neighbours)(graph given, VECTOR *fields, size_t i,
+                                                const VECTOR *direction) {
+    const int32_t *columns = given.columns;
+    const LANE *weights = given.weights;
+    int64_t k = given.starts[i];
+    const int64_t end = given.starts[i + 1];
+    for (; k + 4 <= end; k += 4) {
+        size_t a = (size_t)columns[k], b = (size_t)columns[k + 1];
+        size_t c = (size_t)columns[k + 2], d = (size_t)columns[k + 3];
+        LAM_ADDRESSES_FIRST();
+        NAME(add_coupling)(fields + a * PARTS, weights[k], direction);
+        NAME(add_coupling)(fields + b * PARTS, weights[k + 1], direction);
+        NAME(add_coupling)(fields + c * PARTS, weights[k + 2], direction);
+        NAME(add_coupling)(fields + d * PARTS, weights[k + 3], direction);
+    }
+    for (; k < end; k++)
+        NAME(add_coupling)(fields + (size_t)columns[k] * PARTS, weights[k], direction);
+}
+
+TARGET LAM__INLINE int NAME(any)(VECTOR mask) {
+    uint64_t words[(sizeof mask + 7) / 8] = {0}, any = 0;
+    memcpy(words, &mask, sizeof mask);
+    for (size_t k = 0; k < sizeof words / 8; k++)
+        any |= words[k];
+    return any != 0;
+}
+
+TARGET LAM__INLINE void NAME(visit)(lam_replicas *self, uint32_t first, uint32_t end,
+                                    const int cached) {
+    const graph given = graph_of(self);
+    const uint32_t *const visits = self->problem->visits;
+    const LANE *const ring = self->ring;
+    const VECTOR zero = SPLAT(0), ones = SPLAT(-1), tie = SPLAT((LANE)self->type.flip_error);
+    VECTOR *const all_fields = self->fields, *const all_high = self->high;
+    uint64_t offsets = self->state.offsets;
+    /* The change of a lane's cost is a number of two digits, each as wide as the lane. */
+    VECTOR change[PARTS], carries[PARTS], uphill[PARTS], uphill_refused[PARTS], refused[PARTS];
+    EACH_PART change[p] = carries[p] = uphill[p] = uphill_refused[p] = refused[p] = zero;
+
+    for (uint32_t visit = first; visit < end; visit++) {
+        const size_t i = visits[visit] >> 1;
+        VECTOR *const high = all_high + i * PARTS, field[PARTS], direction[PARTS], moved = zero;
+        if (!cached)
+            NAME(sum_field)(given, all_high, i, field);
+        offsets = next_offsets(offsets);
+        const LANE *one = ring + (offsets >> (64 - LAM_RING_BITS));
+        const LANE *other = ring + (offsets >> (64 - 2 * LAM_RING_BITS)) % LAM_RING;
+        EACH_PART {
+            const int at = p * (LAM_LANES / PARTS), pool = BITS > 8 ? 0 : p;
+            const VECTOR was = high[p], raising = cached ? all_fields[i * PARTS + p] : field[p];
+            const VECTOR delta = SUBTRACT(XOR(raising, was), was);
+            refused[p] =
+                OR(GREATER(delta, NAME(load)(one + at)), GREATER(delta, NAME(load)(other + at)));
+            const VECTOR is_uphill = GREATER(delta, tie), kept = UNLESS(refused[p], delta);
+            uphill[pool] = SUBTRACT(uphill[pool], is_uphill);
+            uphill_refused[pool] = SUBTRACT(uphill_refused[pool], AND(is_uphill, refused[p]));
+            const VECTOR sum = ADD(change[p], kept);
+            if (BITS < 64)
+                carries[p] =
+                    ADD(carries[p], SUBTRACT(GREATER(zero, kept), GREATER(change[p], sum)));
+            change[p] = sum;
+            const VECTOR taken = XOR(refused[p], ones), now = XOR(was, taken);
+            high[p] = now;
+            direction[p] = SUBTRACT(was, now);
+            moved = OR(moved, taken);
+        }
+        if (cached && NAME(any)(moved))
+            NAME(update_neighbours)(given, all_fields, i, direction);
     }
 
-    const int64_t *const starts = sweep->problem->starts;
-    const int32_t *const columns = sweep->problem->columns;
-    const LANE *const weights = sweep->weights;
-    LANE *const all_fields = sweep->fields;
-    int8_t *const all_high = sweep->high;
-    /* Doubles are summed in one order, wherever the chunks are cut. */
-    const int exact = sizeof(LANE) < sizeof(double);
-    SUM change[LAM_LANES];
-    uint8_t uphill[LAM_LANES] = {0}, uphill_accepted[LAM_LANES] = {0};
-    int8_t accepted[LAM_LANES] = {0};
-    EACH_LANE change[l] = exact ? 0 : (SUM)sweep->change[l];
-
-    for (uint32_t i = first; i < end; i++) {
-        int8_t *high = all_high + (size_t)i * LAM_LANES;
-        const LANE *field = all_fields + (size_t)i * LAM_LANES;
-        LANE moved[LAM_LANES], lowered[LAM_LANES];
-        EACH_LANE {
-            LANE delta = (LANE)SIGNED(field[l], high[l]);
-            int8_t taken = (int8_t)-(delta <= allowances[i - first][l]);
-            int8_t is_uphill = (int8_t)-(delta > 0);
-            uphill[l] = (uint8_t)(uphill[l] - is_uphill);
-            uphill_accepted[l] = (uint8_t)(uphill_accepted[l] - (is_uphill & taken));
-            change[l] += KEPT_WHERE(delta, taken);
-            moved[l] = (LANE)(sizeof(LANE) == 1 ? taken : taken & (high[l] | 1));
-            lowered[l] = (LANE)high[l];
-            accepted[l] = taken;
-        }
-        uint64_t words[LAM_LANES / 8];
-        memcpy(words, accepted, sizeof words);
-        if (!(words[0] | words[1] | words[2] | words[3]))
-            continue;
-        EACH_LANE high[l] ^= accepted[l];
-        int64_t k = starts[i];
-        for (const int64_t last = starts[i + 1] - 4; k <= last; k += 4) {
-            size_t a = (size_t)columns[k], b = (size_t)columns[k + 1];
-            size_t c = (size_t)columns[k + 2], d = (size_t)columns[k + 3];
-            LAM_ADDRESSES_FIRST();
-            ADD_COUPLING(all_fields + a * LAM_LANES, weights[k], moved, lowered);
-            ADD_COUPLING(all_fields + b * LAM_LANES, weights[k + 1], moved, lowered);
-            ADD_COUPLING(all_fields + c * LAM_LANES, weights[k + 2], moved, lowered);
-            ADD_COUPLING(all_fields + d * LAM_LANES, weights[k + 3], moved, lowered);
-        }
-        for (const int64_t last = starts[i + 1]; k < last; k++)
-            ADD_COUPLING(all_fields + (size_t)columns[k] * LAM_LANES, weights[k], moved, lowered);
+    LANE low[LAM_LANES], carried[LAM_LANES], proposed[LAM_LANES], declined[LAM_LANES];
+    VECTOR copy[5][PARTS]; /* so that the sums themselves can stay in registers */
+    EACH_PART {
+        copy[0][p] = change[p], copy[1][p] = carries[p], copy[2][p] = uphill[p];
+        copy[3][p] = uphill_refused[p], copy[4][p] = refused[p];
     }
-
+    memcpy(low, copy[0], sizeof low);
+    memcpy(carried, copy[1], sizeof low);
+    memcpy(proposed, copy[2], sizeof low);
+    memcpy(declined, copy[3], sizeof low);
+    memcpy(self->state.refused, copy[4], sizeof low);
+    int32_t all_proposed = 0, all_declined = 0;
     EACH_LANE {
-        sweep->change[l] = (exact ? sweep->change[l] : 0) + (double)change[l];
-        sweep->uphill[l] += uphill[l];
-        sweep->uphill_accepted[l] += uphill_accepted[l];
+        self->state.change[l] += low[l] + carried[l] * ((int64_t)1 << BITS % 64);
+        all_proposed += (int32_t)proposed[l];
+        all_declined += (int32_t)declined[l];
     }
-    memcpy(sweep->accepted, accepted, sizeof accepted);
+    self->uphill += (uint64_t)all_proposed;
+    self->uphill_accepted += (uint64_t)(all_proposed - all_declined);
+    self->state.offsets = offsets;
 }
 
-static void LAM__JOIN(SWEEP, _portable)(lam_sweep *sweep, uint32_t first, uint32_t end) {
-    SWEEP(sweep, first, end);
+TARGET static void NAME(visit_summing)(lam_replicas *self, uint32_t first, uint32_t end) {
+    NAME(visit)(self, first, end, 0);
 }
 
-LAM_AVX2 static void LAM__JOIN(SWEEP, _avx2)(lam_sweep *sweep, uint32_t first, uint32_t end) {
-    SWEEP(sweep, first, end);
+TARGET static void NAME(visit_cached)(lam_replicas *self, uint32_t first, uint32_t end) {
+    NAME(visit)(self, first, end, 1);
 }
 
-#undef ADD_COUPLING
-#undef SWEEP
-#undef LANE
-#undef SUM
-#undef LANE_MIN
-#undef LANE_MAX
+static lam_sweeper NAME(sweeper)(int cached) {
+    return (lam_sweeper){cached ? NAME(visit_cached) : NAME(visit_summing), NAME(fill_ring),
+                         NAME(refresh), NAME(blend)};
+}
+
+#undef BITS

@@ -11,6 +11,19 @@ typedef struct sweep {
     uint32_t flipped[QUADRATIC_WINDOW];
 } sweep;
 
+void quadratic_complete(quadratic *self, double *base, uint32_t *visits) {
+    for (uint32_t i = 0; i < self->n; i++) {
+        double sum = quadratic_row_sum(self, i);
+        base[i] = self->form == QUADRATIC_SPINS ? 2 * (self->linear[i] - sum)
+                  : self->form == QUADRATIC_CUT ? -sum
+                                                : self->linear[i];
+    }
+    self->base = base;
+    self->visits = visits;
+    quadratic_order(self, visits);
+    self->coupling_scale = self->form == QUADRATIC_SPINS ? 4 : self->form == QUADRATIC_CUT ? 2 : 1;
+}
+
 static void create(lam_setup *setup) {
     size_t n = 0;
     quadratic given = {.form = (quadratic_form)setup->number(setup, "form")};
@@ -24,20 +37,9 @@ static void create(lam_setup *setup) {
     quadratic *self = setup->allocate(setup, 1, sizeof *self);
     if (setup->error)
         return;
-    for (size_t i = 0; i < n; i++) {
-        double sum = 0;
-        for (int64_t k = given.starts[i]; k < given.starts[i + 1]; k++)
-            sum += given.couplings[k];
-        base[i] = given.form == QUADRATIC_SPINS ? 2 * (given.linear[i] - sum)
-                  : given.form == QUADRATIC_CUT ? -sum
-                                                : given.linear[i];
-    }
     *self = given;
     self->n = (uint32_t)n;
-    self->base = base;
-    self->visits = visits;
-    quadratic_order(self, visits);
-    self->coupling_scale = given.form == QUADRATIC_SPINS ? 4 : given.form == QUADRATIC_CUT ? 2 : 1;
+    quadratic_complete(self, base, visits);
     self->fields_offset = (n + 31) / 32 * 32;
     setup->data = self;
     setup->state_size = self->fields_offset + n * sizeof(double);

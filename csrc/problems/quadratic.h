@@ -27,6 +27,15 @@ typedef struct quadratic {
 /* Groups are formed among this many neighbouring variables, so that visits stay in the cache. */
 enum { QUADRATIC_WINDOW = 1024 };
 
+static inline double quadratic_row_sum(const quadratic *self, uint32_t i) {
+    double sum = 0;
+    for (int64_t k = self->starts[i]; k < self->starts[i + 1]; k++)
+        sum += self->couplings[k];
+    return sum;
+}
+
+/* Works out the rest from the arguments, into arrays of n entries. */
+void quadratic_complete(quadratic *, double *base, uint32_t *visits);
 void quadratic_order(const quadratic *, uint32_t *visits);
 double quadratic_cost(const quadratic *, const uint8_t *high);
 double quadratic_field(const quadratic *, const uint8_t *high, uint32_t i);

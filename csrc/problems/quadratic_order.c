@@ -1,20 +1,24 @@
 /* The order in which a single run visits the variables: in groups that share no coupling. */
-#include <stdlib.h>
-
 #include "quadratic.h"
 
-enum { COLOURS = 64 };
+enum { COLOURS = 64, DEGREES = 64 };
 
-static int ascending(const void *a, const void *b) {
-    uint64_t left = *(const uint64_t *)a, right = *(const uint64_t *)b;
-    return (left > right) - (left < right);
+/* A counting sort, which keeps the order among equal keys. Keys are at most COLOURS or DEGREES. */
+static void sort_by(const uint8_t *keys, const uint16_t *from, uint16_t *to, uint32_t count) {
+    uint16_t places[COLOURS + DEGREES] = {0};
+    for (uint32_t i = 0; i < count; i++)
+        places[keys[i] + 1]++;
+    for (size_t key = 1; key < sizeof places / sizeof *places; key++)
+        places[key] = (uint16_t)(places[key] + places[key - 1]);
+    for (uint32_t i = 0; i < count; i++)
+        to[places[keys[from[i]]]++] = from[i];
 }
 
 /* Colours the variables first..first+count-1 greedily; COLOURS stands for "a group of its own".
  * Within a group like degrees follow each other, which makes the loops over them predictable. */
 static void order_window(const quadratic *self, uint32_t first, uint32_t count, uint32_t *visits) {
-    uint8_t colour[QUADRATIC_WINDOW];
-    uint64_t keys[QUADRATIC_WINDOW];
+    uint8_t colour[QUADRATIC_WINDOW] = {0}, degree[QUADRATIC_WINDOW] = {0};
+    uint16_t order[QUADRATIC_WINDOW] = {0}, by_degree[QUADRATIC_WINDOW] = {0};
     for (uint32_t i = 0; i < count; i++) {
         const int64_t start = self->starts[first + i], end = self->starts[first + i + 1];
         uint64_t taken = 0;
@@ -25,12 +29,15 @@ static void order_window(const quadratic *self, uint32_t first, uint32_t count, 
         }
         for (colour[i] = 0; taken & 1; taken >>= 1)
             colour[i]++;
-        keys[i] = (uint64_t)colour[i] << 56 | (uint64_t)(end - start) << 16 | i;
+        degree[i] = (uint8_t)(end - start < DEGREES ? end - start : DEGREES);
+        order[i] = (uint16_t)i;
     }
-    qsort(keys, count, sizeof *keys, ascending);
+    sort_by(degree, order, by_degree, count);
+    sort_by(colour, by_degree, order, count);
     for (uint32_t k = 0; k < count; k++) {
-        int last = k + 1 == count || keys[k] >> 56 == COLOURS || (keys[k] ^ keys[k + 1]) >> 56;
-        visits[k] = (first + (uint32_t)(keys[k] & 0xffff)) << 1 | (uint32_t)last;
+        const uint8_t group = colour[order[k]];
+        int last = k + 1 == count || group == COLOURS || group != colour[order[k + 1]];
+        visits[k] = (first + order[k]) << 1 | (uint32_t)last;
     }
 }
 

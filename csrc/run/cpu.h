@@ -19,6 +19,13 @@
 #define LAM_ADDRESSES_FIRST()
 #endif
 
+/* Before a short loop over an array that has to live in registers. */
+#ifdef __GNUC__
+#define LAM_UNROLLED _Pragma("GCC unroll 8")
+#else
+#define LAM_UNROLLED
+#endif
+
 /* Whether to call the LAM_AVX2 variants. Setting LAMANNEAL_PORTABLE turns them off. */
 int lam_use_avx2(void);
 

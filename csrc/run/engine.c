@@ -56,16 +56,13 @@ static uint64_t sample_iteration(const lam_engine *self, uint64_t number) {
 /* Whether numbers from a file are safe to go on from. */
 static int fits_budget(lam_engine *self) {
     uint64_t longest = fits_time(self) ? LAM_LONGEST : self->plan.iterations;
-    int fits = self->iterations <= longest && self->traced <= self->plan.trace_length &&
-               self->iterations < sample_iteration(self, self->traced + 1);
-    for (size_t run = 0; run < self->runs; run++) {
-        lam_chain chain = self->type->chain(self, run);
-        chain.schedule->spec = self->plan.spec;
-        fits &= lam_schedule_is_sound(chain.schedule, chain.control) &&
-                chain.schedule->length <= longest + 1 &&
-                chain.schedule->position <= (fits_time(self) ? longest : self->iterations);
-    }
-    return fits;
+    lam_chain chain = self->type->chain(self, 0);
+    chain.schedule->spec = self->plan.spec;
+    return self->iterations <= longest && self->traced <= self->plan.trace_length &&
+           self->iterations < sample_iteration(self, self->traced + 1) &&
+           lam_schedule_is_sound(chain.schedule, chain.control) &&
+           chain.schedule->length <= longest + 1 &&
+           chain.schedule->position <= (fits_time(self) ? longest : self->iterations);
 }
 
 lam_status lam_engine_resume(lam_engine *self, int exact) {
@@ -98,7 +95,7 @@ static void take_sample(lam_engine *self) {
     self->traced++;
 }
 
-/* Makes up to `count` iterations, with the samples and the ends of sweeps that fall among them. */
+/* Makes up to `count` iterations, with the samples that fall among them. */
 static void stride(lam_engine *self, uint64_t count) {
     const lam_plan *plan = &self->plan;
     /* A Python function may turn slow at any call, and a time limit has to hold even so. */
@@ -107,13 +104,10 @@ static void stride(lam_engine *self, uint64_t count) {
     uint32_t beats = plan->heartbeat ? lam__read_shared(plan->heartbeat) : 0;
     uint64_t end = lam_fewer(self->iterations + count, plan->iterations);
     do {
-        uint64_t sample_at = sample_iteration(self, self->traced + 1), sweep_end = LAM_ENDLESS;
-        if (plan->between_sweeps)
-            sweep_end = (self->iterations / plan->sweep_length + 1) * plan->sweep_length;
-        uint64_t next_event = lam_fewer(end, lam_fewer(sample_at, sweep_end));
-        self->type->iterate(self, wary ? 1 : next_event - self->iterations);
-        if (self->iterations == sweep_end && self->status == LAM_RUNNING)
-            plan->between_sweeps(self, plan->between_sweeps_data);
+        uint64_t sample_at = sample_iteration(self, self->traced + 1), before = self->iterations;
+        self->type->iterate(self, wary ? 1 : lam_fewer(end, sample_at) - before);
+        if (self->iterations == before)
+            return;
         if (self->iterations == sample_at)
             take_sample(self);
         check_iterations(self);
@@ -126,11 +120,8 @@ static void follow_clock(lam_engine *self) {
     int expired = lam_pace_expired(&self->pace);
     if (fits_time(self)) {
         double fraction = expired ? 1 : lam_pace_fraction(&self->pace);
-        for (size_t run = 0; run < self->runs; run++) {
-            lam_chain chain = self->type->chain(self, run);
-            lam_schedule_rescale(chain.schedule, chain.control, fraction,
-                                 lam_pace_length(&self->pace));
-        }
+        lam_chain chain = self->type->chain(self, 0);
+        lam_schedule_rescale(chain.schedule, chain.control, fraction, lam_pace_length(&self->pace));
         while ((double)self->traced + 1 <= fraction * (double)self->plan.trace_length)
             take_sample(self);
     }
@@ -145,7 +136,10 @@ lam_status lam_engine_advance(lam_engine *self, double seconds, uint64_t count) 
         stride(self, lam_fewer(self->pace.stride, count));
         count -= self->iterations - before;
         double now = lam_now();
-        lam_pace_record(&self->pace, self->iterations - before, since, now);
+        if (self->iterations > before)
+            lam_pace_record(&self->pace, self->iterations - before, since, now);
+        else
+            self->pace.last_look = now; /* other work says nothing of the iterations' speed */
         if (self->status == LAM_RUNNING)
             follow_clock(self);
         if (now >= slice_end)

@@ -42,11 +42,6 @@ typedef struct lam_plan {
 
     const lam_ranking *ranking; /* under constraints, and else NULL */
 
-    /* Optional. Called after every `sweep_length` iterations; it may replace present solutions. */
-    void (*between_sweeps)(lam_engine *, void *data);
-    void *between_sweeps_data;
-    uint64_t sweep_length;
-
     /* Optional, for a user's functions. */
     lam_copier copy; /* of states that are not flat */
     size_t page_moves;
@@ -58,7 +53,7 @@ typedef struct lam_plan {
 /* The solutions that a run holds. The candidate may beat the best, but no audit has seen it yet. */
 typedef enum lam_role { LAM_PRESENT, LAM_BEST, LAM_CANDIDATE, LAM_ROLES } lam_role;
 
-/* One of an engine's runs: a Markov chain. Its costs are running sums. */
+/* One of an engine's runs: a Markov chain. All share one schedule. Costs are running sums. */
 typedef struct lam_chain {
     lam_schedule *schedule;
     lam__control *control;
@@ -77,7 +72,8 @@ enum { LAM_MOST_REGIONS = 10 };
 /* States that are returned are valid until the next call on the engine. */
 typedef struct lam_engine_type {
     void (*begin)(lam_engine *, int given);
-    /* Makes up to `count` iterations, adds them to the engine's, and may set its status. */
+    /* Makes up to `count` iterations, adds them to the engine's, and may set its status. It may
+     * instead spend a moment on work that is no iteration. */
     void (*iterate)(lam_engine *, uint64_t count);
     lam_chain (*chain)(lam_engine *, size_t run);
     /* Optional. Corrects a chain's costs for the trace. */

@@ -1,19 +1,10 @@
 /* Makes a run, with its states and moves in one block. */
 #include <stdlib.h>
 
+#include "blocks.h"
 #include "run.h"
 
-enum { LINE = 64, STATES = 5 };
-
-static size_t round_up(size_t size, size_t unit) {
-    return (size + unit - 1) / unit * unit;
-}
-
-static char *take(char **cursor, size_t size) {
-    char *taken = *cursor;
-    *cursor += round_up(size, LINE);
-    return taken;
-}
+enum { STATES = 5 };
 
 static lam_chain chain(lam_engine *engine, size_t index) {
     (void)index;
@@ -62,13 +53,14 @@ lam_engine *lam_run_create(const lam_problem *problem, const lam_setup *setup, c
         setup->scratch_size > too_large)
         return NULL;
     size_t state_size = setup->state_size;
-    size_t move_size = round_up(setup->move_size ? setup->move_size : 1, 8);
+    size_t move_size = lam_round_up(setup->move_size ? setup->move_size : 1, 8);
     size_t moves = plan->page_moves ? plan->page_moves : lam_journal_moves(state_size, move_size);
     size_t page_size = moves * move_size;
 
     /* A spare line at each end keeps runs on different threads out of each other's cache lines. */
-    size_t memory_size = STATES * round_up(state_size, LINE) + 2 * round_up(page_size, LINE) +
-                         round_up(setup->scratch_size, LINE) + 2 * LINE;
+    size_t memory_size = STATES * lam_round_up(state_size, LAM_LINE) +
+                         2 * lam_round_up(page_size, LAM_LINE) +
+                         lam_round_up(setup->scratch_size, LAM_LINE) + 2 * LAM_LINE;
     lam_run *run = calloc(1, sizeof *run);
     if (!run || !(run->memory = calloc(1, memory_size))) {
         free(run);
@@ -78,22 +70,22 @@ lam_engine *lam_run_create(const lam_problem *problem, const lam_setup *setup, c
     run->engine = (lam_engine){.type = &type, .runs = 1, .plan = *plan};
     run->loop = lam_run_loop(problem, plan->check);
 
-    char *cursor = (char *)run->memory + LINE - (uintptr_t)run->memory % LINE;
+    char *cursor = lam_aligned(run->memory);
     lam__walk *walk = &run->walk;
     *walk = (lam__walk){.problem = problem, .move_size = move_size};
     walk->context = (lam_context){.data = setup->data, .rng = rng};
-    walk->context.scratch = take(&cursor, setup->scratch_size);
-    walk->state = take(&cursor, state_size);
+    walk->context.scratch = lam_take(&cursor, setup->scratch_size);
+    walk->state = lam_take(&cursor, state_size);
     walk->heartbeat = plan->heartbeat ? plan->heartbeat : &no_heartbeat;
     walk->cost = walk->best_cost = run->audits.best_cost = INFINITY;
     walk->stop_cost = lam_engine_near_target(&run->engine);
     run->journal = (lam_journal){.state_size = state_size, .page_size = page_size};
     run->journal.copy = plan->copy;
-    run->journal.open.moves = walk->next_move = take(&cursor, page_size);
-    run->journal.kept.moves = take(&cursor, page_size);
-    run->journal.open.base = take(&cursor, state_size);
-    run->journal.kept.base = take(&cursor, state_size);
-    run->audited = take(&cursor, state_size);
-    run->spare = take(&cursor, state_size);
+    run->journal.open.moves = walk->next_move = lam_take(&cursor, page_size);
+    run->journal.kept.moves = lam_take(&cursor, page_size);
+    run->journal.open.base = lam_take(&cursor, state_size);
+    run->journal.kept.base = lam_take(&cursor, state_size);
+    run->audited = lam_take(&cursor, state_size);
+    run->spare = lam_take(&cursor, state_size);
     return &run->engine;
 }

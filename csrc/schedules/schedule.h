@@ -36,10 +36,11 @@ typedef struct lam_schedule {
     uint64_t position, length;
     int timed;
     uint64_t phase_end, left_in_phase; /* the latter as of the last rescaling */
-    double cost, delta; /* of the present state, give or take a constant; of the latest move */
-    /* If not zero: a walk that is further than this above its best cost should go back there. */
-    int has_been_feasible; /* the engine sets these two, under constraints */
+    double cost, delta;    /* of the present state, give or take a constant; of the latest move */
+    double pooled_chains;  /* the engine sets this if the counts are of several */
+    int has_been_feasible; /* and these two under constraints */
     double objective_unit;
+    /* If not zero: a walk that is further than this above its best cost should go back there. */
     double most_excess;
 
     /* The Self-Tuning Lam's. */
@@ -104,6 +105,10 @@ int lam_schedule_seek(lam_schedule *, lam__control *, const lam_schedule_spec *,
 int lam_schedule_is_sound(const lam_schedule *, const lam__control *);
 /* One iteration of a loop that lives elsewhere. */
 int lam_schedule_decide(lam_schedule *, lam__control *, lam_rng *, double delta);
+
+/* Of UphillLam: which parameter is a sweep's length, and the share of the descent that is done. */
+enum { LAM_UPHILL_PERIOD = 2 };
+double lam_uphill_along_descent(const lam_schedule *);
 
 /* For the schedules: the paper's weight of the newest decision in the acceptance rate. */
 double lam_schedule_alpha(uint64_t length);

@@ -8,7 +8,7 @@
 #include "schedule.h"
 #include "uphill_constants.h"
 
-enum { FIRST_RATE, LAST_RATE, PERIOD, REFINE, SHORT_DESCENT, WEIGHTS_CHANGE };
+enum { FIRST_RATE, LAST_RATE, PERIOD = LAM_UPHILL_PERIOD, REFINE, SHORT_DESCENT, WEIGHTS_CHANGE };
 
 static double fraction_done(const lam_schedule *schedule) {
     return (double)schedule->position / (double)schedule->length;
@@ -24,7 +24,7 @@ static double descent_length(const lam_schedule *schedule) {
     return (double)schedule->length * (share > 0 ? lam__min(share, 1) : 1);
 }
 
-static double along_descent(const lam_schedule *schedule) {
+double lam_uphill_along_descent(const lam_schedule *schedule) {
     const lam_descent *descent = &schedule->restarts.descent;
     double share = descent->share > 0 ? descent->share : QUENCH - descent->start;
     return lam__min(lam__max((fraction_done(schedule) - descent->start) / share, 0), 1);
@@ -32,7 +32,7 @@ static double along_descent(const lam_schedule *schedule) {
 
 /* The value of one of a cooling's curves now; zero if there is no cooling, or it is over. */
 static double planned(const lam_schedule *schedule, const double *knots) {
-    double along = along_descent(schedule) / PLANNED_SHARE;
+    double along = lam_uphill_along_descent(schedule) / PLANNED_SHARE;
     return schedule->cooling.temperatures[0] > 0 && along < 1 ? lam_cooling_at(knots, along) : 0;
 }
 
@@ -44,7 +44,7 @@ static double target_rate(const lam_schedule *schedule) {
     if (given(schedule, REFINE, 0))
         first *= pow(lam__max(last / first, REFINE_DEEPEST_FALL), REFINE_CUT);
     last = lam__min(lam__max(last, schedule->restarts.descent.frozen_rate), first);
-    return first * pow(last / first, along_descent(schedule));
+    return first * pow(last / first, lam_uphill_along_descent(schedule));
 }
 
 static uint64_t block_length(const lam_schedule *schedule) {
@@ -77,7 +77,7 @@ static void open_block(lam_schedule *schedule, lam__control *control) {
         controller->temperature = lam__sane_temperature(
             lam__min(controller->temperature, HOTTEST_IN_UNITS * schedule->objective_unit));
     if (given(schedule, WEIGHTS_CHANGE, 0) == 1 && schedule->objective_unit > 0)
-        lam_controller_keep_in_corridor(controller, along_descent(schedule),
+        lam_controller_keep_in_corridor(controller, lam_uphill_along_descent(schedule),
                                         schedule->has_been_feasible);
     control->rule = LAM__STEADY;
     control->temperature = controller->temperature;
@@ -96,13 +96,13 @@ static void open_block(lam_schedule *schedule, lam__control *control) {
  * whose annealing would then go to waste. So the walk goes back, if it is further above the best
  * than heat explains. */
 static void limit_excess(lam_schedule *schedule, double accepted) {
-    double check = floor(along_descent(schedule) * EXCESS_CHECKS);
+    double check = floor(lam_uphill_along_descent(schedule) * EXCESS_CHECKS);
     int due = check != schedule->excess_checked && schedule->restarts.descent.share == 0;
     schedule->excess_checked = check;
     if (!due || schedule->cooling.temperatures[0] == 0)
         return;
     double sweeps = (double)block_length(schedule) / given(schedule, PERIOD, PROBE_MOVES);
-    double excitations = 1 + accepted / sweeps;
+    double excitations = 1 + accepted / sweeps / lam__max(schedule->pooled_chains, 1);
     schedule->most_excess = THERMAL_EXCESS * excitations * schedule->controller.temperature;
 }
 

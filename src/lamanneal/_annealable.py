@@ -37,6 +37,10 @@ class Annealable(ABC):
         """Whether this many runs are quicker side by side; only quadratic kernels can be."""
         return False
 
+    def _suits_population(self, iterations: int | None, seconds: float) -> bool:
+        """Whether one run should use all the lanes. Seconds count only if there is no budget."""
+        return False
+
     def _calls_python(self) -> bool:
         return True
 
@@ -115,4 +119,8 @@ class NativeProblem(Annealable):
         return type(self).__name__, self._kernel.arguments
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_kernel"}
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if not isinstance(getattr(type(self), name, None), cached_property)
+        }

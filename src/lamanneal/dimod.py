@@ -49,12 +49,14 @@ def _problem(bqm: Any) -> Ising | QUBO:
     linear, (rows, columns, couplings), _ = bqm.to_numpy_vectors(labels)
     n = len(labels)
     matrix = sparse.coo_array((np.asarray(couplings, float), (rows, columns)), shape=(n, n))
+    problem: Ising | QUBO
     if bqm.vartype is dimod.SPIN:
-        return Ising(np.asarray(linear, float), matrix)
-    every = np.arange(n)
-    return QUBO(
-        matrix + sparse.coo_array((np.asarray(linear, float), (every, every)), shape=(n, n))
-    )
+        problem = Ising(np.asarray(linear, float), matrix)
+    else:
+        diagonal = np.asarray(linear, float), (np.arange(n), np.arange(n))
+        problem = QUBO(matrix + sparse.coo_array(diagonal, shape=(n, n)))
+    problem._plain_runs = True
+    return problem
 
 
 def _drop_unfollowed(others: dict[str, Any]) -> None:

@@ -1,18 +1,16 @@
-/* Lanes of every width keep true caches, and a lane's course depends on its own stream alone. */
+/* Lanes of every width keep true caches, and neither slices, the instruction set nor the number of
+ * runs changes a lane's course. */
 #define _POSIX_C_SOURCE 200112L /* for setenv */
 #include "harness.h"
 #include "lanes/lanes.h"
 
 enum { MOST = 131, ITERATIONS = 3001 };
 
-static lam_lanes *begin(const quadratic *problem, size_t first, size_t count) {
+static lam_lanes *begin(const quadratic *problem, size_t runs) {
     lam_plan plan = {.spec = {LAM_UPHILL_LAM, {0.6, 0.01, problem->n, 0}},
                      .iterations = ITERATIONS,
                      .target_cost = -INFINITY};
-    lam_rng streams[LAM_LANES];
-    for (size_t l = 0; l < count; l++)
-        streams[l] = lam_seeded(5, 0, first + l);
-    lam_engine *engine = lam_lanes_create(problem, &plan, streams, count);
+    lam_engine *engine = lam_lanes_create(problem, &plan, lam_seeded(5, 0, 0), runs);
     CHECK(engine && lam_engine_begin(engine, 0) == LAM_RUNNING);
     return (lam_lanes *)engine;
 }
@@ -23,31 +21,32 @@ static const void *best_of(lam_lanes *lanes, size_t lane, double *cost) {
 }
 
 static void check_caches(lam_lanes *lanes, size_t lane) {
-    const quadratic *problem = lanes->sweep.problem;
-    double rounding = 1e-10 * lanes->type.unit, best;
+    const lam_replicas *replicas = &lanes->replicas;
+    const quadratic *problem = replicas->problem;
+    const lam_lane_type type = replicas->type;
+    const double rounding = type.cost_error;
     uint8_t high[MOST];
-    for (size_t i = 0; i < problem->n; i++)
-        high[i] = lanes->sweep.high[i * LAM_LANES + lane] & 1;
-    for (uint32_t i = 0; i < problem->n; i++) {
-        double cached = lam_lane_load(lanes->type, lanes->sweep.fields, i * LAM_LANES + lane);
-        CHECK(fabs(cached - quadratic_field(problem, high, i)) <= rounding);
+    lam_lane_read(replicas, replicas->high, lane, high);
+    for (uint32_t i = 0; replicas->fields && i < problem->n; i++) {
+        int64_t cached = lam_lane_load(type, replicas->fields, i * LAM_LANES + lane);
+        CHECK(fabs(type.unit * (double)cached - quadratic_field(problem, high, i)) <= rounding);
     }
-    double cost = quadratic_cost(problem, high);
-    CHECK(fabs(lam_lanes_cost(lanes, lane) - cost) <= rounding);
+    double cost = quadratic_cost(problem, high), best;
+    CHECK(fabs(lam_replicas_cost(replicas, lane) - cost) <= rounding);
+    CHECK(rounding <= 1e-4);
     const uint8_t *solution = best_of(lanes, lane, &best);
     CHECK(best == quadratic_cost(problem, solution));
     CHECK(fabs(best - lam__min(cost, lanes->state.best_cost[lane])) <= rounding);
 }
 
-static void check_same_lane(lam_lanes *a, size_t in_a, lam_lanes *b, size_t in_b) {
-    size_t n = a->sweep.problem->n;
+static void check_same_lane(lam_lanes *a, lam_lanes *b, size_t lane) {
     CHECK(a->engine.iterations == ITERATIONS && b->engine.iterations == ITERATIONS);
-    CHECK(lam_lanes_cost(a, in_a) == lam_lanes_cost(b, in_b));
-    CHECK(a->control[in_a].temperature == b->control[in_b].temperature);
-    for (size_t i = 0; i < n; i++)
-        CHECK(a->sweep.high[i * LAM_LANES + in_a] == b->sweep.high[i * LAM_LANES + in_b]);
+    CHECK(lam_replicas_cost(&a->replicas, lane) == lam_replicas_cost(&b->replicas, lane));
+    CHECK(a->control.temperature == b->control.temperature);
+    CHECK(memcmp(a->replicas.high, b->replicas.high, lam_replicas_bytes(&a->replicas)) == 0);
     double cost_a, cost_b;
-    CHECK(memcmp(best_of(a, in_a, &cost_a), best_of(b, in_b, &cost_b), n) == 0);
+    size_t n = a->replicas.problem->n;
+    CHECK(memcmp(best_of(a, lane, &cost_a), best_of(b, lane, &cost_b), n) == 0);
     CHECK(cost_a == cost_b);
 }
 
@@ -56,11 +55,11 @@ static size_t check_lanes(int form, int n, const double *linear, const double *m
     example self;
     quadratic_example(&self, "quadratic", form, n, linear, matrix, dense);
     CHECK(unsetenv("LAMANNEAL_PORTABLE") == 0);
-    lam_lanes *whole = begin(self.setup.data, 0, LAM_LANES);
-    lam_lanes *sliced = begin(self.setup.data, 0, LAM_LANES);
-    lam_lanes *few = begin(self.setup.data, 20, 3);
+    lam_lanes *whole = begin(self.setup.data, LAM_LANES);
+    lam_lanes *sliced = begin(self.setup.data, LAM_LANES);
+    lam_lanes *few = begin(self.setup.data, 3);
     CHECK(setenv("LAMANNEAL_PORTABLE", "1", 1) == 0);
-    lam_lanes *portable = begin(self.setup.data, 0, LAM_LANES);
+    lam_lanes *portable = begin(self.setup.data, LAM_LANES);
     lam_engine_advance(&whole->engine, INFINITY, LAM_ENDLESS);
     lam_engine_advance(&portable->engine, INFINITY, LAM_ENDLESS);
     lam_engine_advance(&few->engine, INFINITY, LAM_ENDLESS);
@@ -72,13 +71,13 @@ static size_t check_lanes(int form, int n, const double *linear, const double *m
                               1 + lam_below(&rng, 1u << lam_below(&rng, 9))) == LAM_RUNNING);
     for (size_t l = 0; l < LAM_LANES; l++) {
         check_caches(whole, l);
-        check_same_lane(whole, l, sliced, l);
-        check_same_lane(whole, l, portable, l);
+        check_same_lane(whole, sliced, l);
+        check_same_lane(whole, portable, l);
     }
     for (size_t l = 0; l < few->engine.runs; l++)
-        check_same_lane(whole, 20 + l, few, l);
+        check_same_lane(whole, few, l);
 
-    size_t width = whole->type.size;
+    size_t width = whole->replicas.type.size;
     whole->engine.type->destroy(&whole->engine);
     sliced->engine.type->destroy(&sliced->engine);
     portable->engine.type->destroy(&portable->engine);
@@ -87,29 +86,34 @@ static size_t check_lanes(int form, int n, const double *linear, const double *m
     return width;
 }
 
-/* Whole weights up to `largest`, or real ones if that is 0. */
-static double weight(lam_rng *rng, uint32_t largest) {
-    return largest ? (double)lam_below(rng, 2 * largest + 1) - largest : lam_normal(rng);
+typedef struct weights {
+    double largest, unit; /* real ones have no unit */
+    size_t width;
+} weights;
+
+static double weight(lam_rng *rng, weights kind) {
+    double real = kind.largest * (2 * lam_uniform(rng) - 1);
+    return kind.unit ? kind.unit * round(real / kind.unit) : real;
 }
 
 static void check_random_models(int form, int n, int dense) {
     static double matrix[MOST * MOST];
     double linear[MOST];
-    const uint32_t largest[] = {1, 150, 1000000, 0};
+    const weights kinds[] = {{1, 1, 1},   {0.2, 0.1, 1}, {150, 1, 2},
+                             {1e6, 1, 4}, {1, 0, 4},     {1e11, 1, 8}};
     lam_rng rng = lam_seeded(7, 0, (uint64_t)n);
-    for (size_t kind = 0; kind < COUNT(largest); kind++) {
-        snprintf(subject, sizeof subject, "form %d, size %d, dense %d, weights to %u", form, n,
-                 dense, (unsigned)largest[kind]);
+    for (size_t kind = 0; kind < COUNT(kinds); kind++) {
+        snprintf(subject, sizeof subject, "form %d, size %d, dense %d, kind %d", form, n, dense,
+                 (int)kind);
         for (int i = 0; i < n; i++) {
-            linear[i] = form == QUADRATIC_CUT ? 0 : weight(&rng, largest[kind]);
+            linear[i] = form == QUADRATIC_CUT ? 0 : weight(&rng, kinds[kind]);
             for (int k = 0; k <= i; k++)
                 matrix[i * n + k] = matrix[k * n + i] =
-                    k < i && (dense || lam_below(&rng, (uint32_t)n) < 6)
-                        ? weight(&rng, largest[kind])
-                        : 0;
+                    k < i && (dense || lam_below(&rng, (uint32_t)n) < 6) ? weight(&rng, kinds[kind])
+                                                                         : 0;
         }
         size_t width = check_lanes(form, n, linear, matrix, dense);
-        CHECK(n < MOST || width == (size_t)1 << kind);
+        CHECK(n < MOST || width == kinds[kind].width);
     }
 }
 

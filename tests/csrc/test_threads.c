@@ -5,7 +5,7 @@
 #if defined(__unix__) || defined(__APPLE__)
 #include <pthread.h>
 
-#include "lanes/lanes.h"
+#include "population/population.h"
 #include "run/run.h"
 
 enum { THREADS = 3, ITERATIONS = 600, SPINS = 40 };
@@ -44,10 +44,11 @@ static void *run_alone(void *given) {
 static void *run_in_lanes(void *given) {
     job *self = given;
     lam_plan plan = plan_with((lam_schedule_spec){LAM_UPHILL_LAM, {0.6, 0.01, SPINS, 0}});
-    lam_rng streams[LAM_LANES];
-    for (size_t l = 0; l < LAM_LANES; l++)
-        streams[l] = lam_seeded(9, 0, self->stream * LAM_LANES + l);
-    return finish(self, lam_lanes_create(self->shared->setup.data, &plan, streams, LAM_LANES),
+    const quadratic *problem = self->shared->setup.data;
+    lam_rng rng = lam_seeded(9, 0, self->stream);
+    return finish(self,
+                  self->stream % 2 ? lam_population_create(problem, &plan, rng)
+                                   : lam_lanes_create(problem, &plan, rng, LAM_LANES),
                   SPINS);
 }
 
@@ -89,7 +90,7 @@ static void check_lanes(int dense, double unit) {
 }
 
 int main(void) {
-    const double units[] = {1, 150, 1000000, 0.37}; /* for lanes of every width */
+    const double units[] = {1, 150, 1000000, 1e11}; /* for lanes of every width */
     for (size_t i = 0; i < 2 * COUNT(units); i++)
         check_lanes(i % 2, units[i / 2]);
     for_each_example(check_runs);

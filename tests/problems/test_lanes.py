@@ -6,7 +6,6 @@ import pytest
 import lamanneal as la
 from lamanneal.problems import QUBO, MaxCut
 
-VISITED = 63 / 64  # the other visits are idle
 # One for each width of lane.
 each_width = pytest.mark.parametrize("largest", [1, 300, 10**6, 10**12])
 
@@ -116,13 +115,46 @@ def test_uphill_moves_are_accepted_with_boltzmanns_probability(unit):
     for run in result.runs:
         accepted = run.trace.accepted.reshape(-1, n)
         was_low = ((accepted.cumsum(axis=0) - accepted) % 2 == 0).ravel()[1:]
-        assert run.trace.accepted[1:][~was_low].mean() == pytest.approx(VISITED, abs=0.025)
+        assert run.trace.accepted[1:][~was_low].all()
         with np.errstate(over="ignore"):
             chance = np.exp(-np.resize(fields, iterations)[1:] / run.trace.temperature[:-1])
-        chances.append(VISITED * chance[was_low])
+        chances.append(chance[was_low])
         taken.append(run.trace.accepted[1:][was_low])
     chances, taken = np.concatenate(chances), np.concatenate(taken)
     for low, high in [(0, 0.01), (0.01, 0.1), (0.1, 0.3), (0.3, 1)]:
         p = chances[within := (low <= chances) & (chances < high)]
         assert p.sum() > 20
         assert abs(taken[within].sum() - p.sum()) < 4 * np.sqrt((p * (1 - p)).sum())
+
+
+@pytest.mark.parametrize("unit", [1, np.pi])
+def test_the_runs_decide_independently(unit):
+    """Given the temperature, one run's surprise says nothing of another's, now or a visit later."""
+    n, iterations = 50, 20_000
+    fields = np.resize([2, 3], n) * unit + (unit > 1)
+    problem = QUBO(np.diag(fields))
+    runs = la.anneal(problem, iterations, runs=32, seed=0, trace=iterations, start=[0] * n).runs
+    accepted = np.array([run.trace.accepted.reshape(-1, n) for run in runs])
+    was_low = ((accepted.cumsum(axis=1) - accepted) % 2 == 0).reshape(32, -1)[:, 1:]
+    with np.errstate(over="ignore"):
+        chance = np.exp(-np.resize(fields, iterations)[1:] / runs[0].trace.temperature[:-1])
+    surprise = was_low * (accepted.reshape(32, -1)[:, 1:] - chance)
+    variance = was_low * chance * (1 - chance)
+    for lag, pairs in (0, np.triu_indices(32, 1)), (1, ...):
+        now, later = np.s_[:, : iterations - 1 - lag], np.s_[:, lag:]
+        z = (surprise[now] @ surprise[later].T / np.sqrt(variance[now] @ variance[later].T))[pairs]
+        assert abs(z).max() < 5 and abs(z.mean()) < 0.25 and 0.85 < z.std() < 1.2
+
+
+def test_the_runs_of_a_group_end_no_more_alike_than_those_of_different_groups():
+    from scipy import stats
+
+    problem = graph(n=200)
+    results = [la.anneal(problem, 100 * 200, runs=32, seed=seed).runs for seed in range(40)]
+    assert stats.f_oneway(*([run.cost for run in runs] for runs in results)).pvalue > 0.001
+    spins = 2 * np.array([[run.x for run in runs] for runs in results]) - 1
+    within, between = (
+        abs((spins * other).mean(axis=2))[:, ::2].ravel()
+        for other in (np.roll(spins, 1, axis=1), np.roll(spins, 1, axis=0))
+    )
+    assert stats.ks_2samp(within, between).pvalue > 0.001

@@ -1,4 +1,4 @@
-"""Ising, QUBO and MaxCut against brute force, one run at a time and in lanes."""
+"""Ising, QUBO and MaxCut against brute force, in single walks, populations and lanes."""
 
 import itertools
 import pickle
@@ -9,9 +9,9 @@ from scipy import sparse
 
 import lamanneal as la
 from lamanneal.problems import QUBO, Ising, MaxCut
+from lamanneal.problems._quadratic import Quadratic
 
 each_form = pytest.mark.parametrize("form", ["ising", "qubo", "maxcut"])
-alone_and_in_lanes = pytest.mark.parametrize("runs", [4, 32])
 LAYOUTS = {
     "dense": np.asarray,
     "list": np.ndarray.tolist,
@@ -20,6 +20,12 @@ LAYOUTS = {
     "dok": sparse.dok_array,
     "dict": lambda m: dict(np.ndenumerate(m)),
 }
+
+
+@pytest.fixture(params=["single", "population", "lanes"])
+def runs(request, monkeypatch):
+    monkeypatch.setattr(Quadratic, "_plain_runs", request.param == "single")
+    return 32 if request.param == "lanes" else 4
 
 
 def model(form, m, layout=np.asarray):
@@ -47,7 +53,6 @@ def assert_solved(form, m, runs, layout=np.asarray, iterations=4000):
 
 
 @each_form
-@alone_and_in_lanes
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("whole", [True, False])
 def test_finds_the_brute_force_optimum(form, runs, layout, whole):
@@ -57,7 +62,6 @@ def test_finds_the_brute_force_optimum(form, runs, layout, whole):
 
 
 @each_form
-@alone_and_in_lanes
 @pytest.mark.parametrize("scale", [1e-300, 1e-9, 0.1, 3, 1e9, 1e140])
 def test_any_scale_of_weights(form, runs, scale):
     assert_solved(form, scale * np.random.default_rng(1).integers(-3, 4, (9, 9)), runs)
@@ -73,7 +77,6 @@ def test_weights_at_the_edge_of_a_lane(form, sign, edge):
         assert_solved(form, m, 32, iterations=400)
 
 
-@alone_and_in_lanes
 @pytest.mark.parametrize("penalty", [1e6, 1e12, 1e18, 1e30])
 def test_huge_penalties_do_not_hide_small_gains(runs, penalty):
     rng = np.random.default_rng(2)
@@ -83,7 +86,6 @@ def test_huge_penalties_do_not_hide_small_gains(runs, penalty):
     )
 
 
-@alone_and_in_lanes
 @pytest.mark.parametrize("field", [1e12, 1e18, 1e100])
 def test_a_variable_pinned_by_a_huge_field(runs, field):
     m = np.random.default_rng(3).normal(size=(12, 12))
@@ -92,7 +94,6 @@ def test_a_variable_pinned_by_a_huge_field(runs, field):
 
 
 @each_form
-@alone_and_in_lanes
 def test_no_variables_one_variable_and_no_weights(form, runs):
     result = la.anneal(model(form, np.zeros((0, 0)))[0], runs=runs, time_limit=5, trace=3)
     assert (result.cost, len(result.x), result.stop_reason) == (0, 0, "no_moves")
@@ -100,14 +101,12 @@ def test_no_variables_one_variable_and_no_weights(form, runs):
         assert_solved(form, np.array(m), runs, iterations=200)
 
 
-@alone_and_in_lanes
 def test_isolated_vertices_and_a_long_ring(runs):
     ring = {(1500 + i, 1500 + (i + 1) % 40): 1 for i in range(40)}
     result = la.anneal(MaxCut(ring), 300_000, runs=runs, seed=0)
     assert (result.cost, len(result.x)) == (-40, 1540)
 
 
-@alone_and_in_lanes
 @pytest.mark.parametrize("n", [40, 64, 101])
 def test_the_domain_walls_of_a_ring_meet(runs, n):
     """Almost every move is a tie here, and sweeps that take them all move the walls in step."""
@@ -118,12 +117,11 @@ def test_the_domain_walls_of_a_ring_meet(runs, n):
 
 @each_form
 @pytest.mark.parametrize(("n", "density"), [(70, 1), (70, 0.1), (1100, 0.004)])
-def test_large_models_keep_true_costs(form, n, density):
+def test_large_models_keep_true_costs(form, n, density, runs):
     rng = np.random.default_rng(n)
     problem, formula = model(form, rng.normal(size=(n, n)) * (rng.random((n, n)) < density))
-    for runs in (1, 32):
-        result = la.anneal(problem, 20 * n, runs=runs, seed=0, trace=1)
-        assert result.cost == pytest.approx(formula(result.x)) == result.trace.best_cost[-1]
+    result = la.anneal(problem, 20 * n, runs=runs, seed=0, trace=1)
+    assert result.cost == pytest.approx(formula(result.x)) == result.trace.best_cost[-1]
     la.anneal(pickle.loads(pickle.dumps(problem)), 2 * n, seed=0, check=True)
 
 

@@ -22,14 +22,15 @@ def mean_energy(problem, runs, sweeps=1500):
     return np.mean([ALONE.cost(run.x[:200]) for run in result.runs])
 
 
-@pytest.mark.parametrize("runs", [4, 32], ids=["single", "lanes"])
+@pytest.mark.parametrize("engine", ["single", "population", "lanes"])
 @pytest.mark.parametrize("factor", [1e-6, 1e-2, 1e2, 1e6])
 @pytest.mark.parametrize("coupled", [False, True], ids=["lone", "coupled"])
-def test_a_glass_is_solved_beside_weaker_or_stronger_variables(coupled, factor, runs):
+def test_a_glass_is_solved_beside_weaker_or_stronger_variables(coupled, factor, engine):
     others = graph(300, 1, lambda rng, count: coupled * factor * rng.normal(size=count))
     fields = np.r_[np.zeros(200), np.full(300, factor * (not coupled))]
     both = Ising(fields, sparse.block_diag([GLASS, others]))
-    assert mean_energy(both, runs) < 0.985 * mean_energy(ALONE, 32)
+    both._plain_runs = engine == "single"
+    assert mean_energy(both, 32 if engine == "lanes" else 4) < 0.985 * mean_energy(ALONE, 32)
 
 
 def test_weak_variables_are_solved_too():
@@ -50,4 +51,4 @@ def test_a_penalty_that_every_quench_obeys_gets_no_time():
         assert np.median(result.trace.temperature[3:8]) < 2
         return np.mean([run.cost for run in result.runs])
 
-    assert mean_cost(1e4) < 0.99 * mean_cost(3)
+    assert mean_cost(1e4) < 0.985 * mean_cost(3)

@@ -165,5 +165,6 @@ def descents(result):
 def test_a_long_run_makes_short_descents_and_goes_on_only_if_they_agree():
     """A short descent is 1000 sweeps on both."""
     easy, hard = lattice(6), lattice(24)
+    easy._plain_runs = hard._plain_runs = True
     assert 35 <= descents(la.anneal(easy, 40_000 * easy.n, seed=0, trace=4000)) <= 40
     assert 15 <= descents(la.anneal(hard, 40_000 * hard.n, seed=0, trace=4000)) <= 22

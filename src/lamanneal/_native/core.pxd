@@ -156,7 +156,10 @@ cdef extern from "lanes/lanes.h" nogil:
         size_t size
 
     lam_lane_type lam_lane_type_of(const quadratic *)
-    lam_engine *lam_lanes_create(const quadratic *, const lam_plan *, const lam_rng *, size_t runs)
+    lam_engine *lam_lanes_create(const quadratic *, const lam_plan *, lam_rng, size_t runs)
+
+cdef extern from "population/population.h" nogil:
+    lam_engine *lam_population_create(const quadratic *, const lam_plan *, lam_rng)
 
 cdef extern from "problems/problems.h" nogil:
     const lam_problem *lam_builtin(const char *name)

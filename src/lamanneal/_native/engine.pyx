@@ -1,4 +1,4 @@
-"""One run, or several side by side in lanes, advanced in slices."""
+"""One run, one population, or several runs side by side in lanes, advanced in slices."""
 
 cimport cython
 cimport numpy as cnp
@@ -64,19 +64,17 @@ cdef const core.quadratic *quadratic_of(Kernel kernel) except NULL:
 @cython.no_gc_clear  # __dealloc__ needs the kernel
 cdef class Engine:
     cdef core.lam_engine *engine
-    cdef core.lam_run *run  # the same, unless the runs are in lanes
+    cdef core.lam_run *run  # the same, if it is a plain single run
     cdef Kernel kernel
     cdef cnp.ndarray samples
 
-    def __cinit__(self, Kernel kernel not None, settings, seed, streams, bint in_lanes):
+    def __cinit__(self, Kernel kernel not None, settings, seed, streams, str kind):
         cdef core.lam_plan plan
-        cdef lam_rng rngs[core.LAM_LANES]
         cdef size_t count = len(streams)
         cdef const core.quadratic *problem
-        if not 0 < count <= (LANES if in_lanes else 1):
+        if not 0 < count <= (LANES if kind == "lanes" else 1):
             raise ValueError(f"{count} runs cannot go side by side")
-        for lane, stream in enumerate(streams):
-            rngs[lane] = core.seeded(seed, stream)
+        cdef lam_rng rng = core.seeded(seed, streams[0])
         memset(&plan, 0, sizeof(plan))
         spec, iterations, trace, plan.target_cost, largest_term = settings
         plan.spec = core.to_spec(spec)
@@ -90,14 +88,16 @@ cdef class Engine:
             plan.heartbeat = &heartbeat
         kernel.adapt(&plan)
         self.kernel = kernel
-        if in_lanes:
+        if kind == "lanes":
             problem = quadratic_of(kernel)
             with nogil:
-                self.engine = core.lam_lanes_create(problem, &plan, rngs, count)
+                self.engine = core.lam_lanes_create(problem, &plan, rng, count)
+        elif kind == "population":
+            problem = quadratic_of(kernel)
+            with nogil:
+                self.engine = core.lam_population_create(problem, &plan, rng)
         else:
-            self.engine = core.lam_run_create(
-                &kernel.problem, &kernel.services.setup, &plan, rngs[0]
-            )
+            self.engine = core.lam_run_create(&kernel.problem, &kernel.services.setup, &plan, rng)
             self.run = <core.lam_run *>self.engine
         if not self.engine:
             raise MemoryError(f"no memory for states of {kernel.services.setup.state_size} bytes")

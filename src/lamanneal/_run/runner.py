@@ -66,8 +66,20 @@ class Runner:
         self._target = max(settings.target_cost, problem._sufficient_cost())
         if problem._is_constrained():
             self._target = min(self._target, LARGEST_OBJECTIVE)
-        plan = spec, *self._plan, self._target, check
-        self._engine = Engine(self._kernel, plan, settings.seed, self.job.runs, self.job.in_lanes)
+        plan, self._kind = (spec, *self._plan, self._target, check), self._kind_of_engine()
+        self._engine = Engine(self._kernel, plan, settings.seed, self.job.runs, self._kind)
+
+    def _kind_of_engine(self) -> str:
+        settings = self._settings
+        if self.job.in_lanes:
+            return "lanes"
+        if not settings.may_use_lanes() or settings.runs_in_lanes:
+            return "single"
+        if self._saved:
+            is_population = self._saved.get("population") is True
+        else:
+            is_population = settings.problem._suits_population(self._plan[0], self._task.seconds)
+        return "population" if is_population else "single"
 
     def _budget_and_samples(self) -> tuple[int | None, int]:
         iterations, samples = self._annealing_iterations(), self._settings.trace
@@ -109,7 +121,7 @@ class Runner:
         for run in saved["runs"]:
             run["solutions"] = {role: State(x) for role, x in run["solutions"].items()}
         ours = {"plan": [*self._plan], "fraction": self.fraction, "python": self._kernel.memory()}
-        return saved | ours
+        return saved | ours | {"population": self._kind == "population"}
 
     def begin(self) -> str | None:
         """Starts the job, or takes it up where it was saved. Returns why it has ended, or None."""

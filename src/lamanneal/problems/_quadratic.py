@@ -1,6 +1,7 @@
 """Quadratic functions of two-valued variables: Ising models, QUBOs and maximum cuts."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,6 +18,14 @@ from lamanneal.problems._couplings import diagonal, matrix_entries, off_diagonal
 DENSE = 0.5
 # For each width of lane, in bytes: from this many runs, lanes beat one run after another.
 LEAST_RUNS_IN_LANES = {1: 5, 2: 7, 4: 10, 8: 14}
+# A visit of the lanes takes about these nanoseconds for each byte of a lane, and for each byte and
+# neighbour. Up to the last figure it is as cheap as a few moves of a single run.
+VISIT_NS, NEIGHBOUR_NS, CHEAP_VISIT_NS = 3, 0.5, 45
+# A population needs this many sweeps to pay for its set-up. If its visits are not cheap, it needs
+# the second number to beat the far longer descent of a single run.
+FEWEST_SWEEPS, FEWEST_COSTLY_SWEEPS = 20, 500
+# Of variables times bytes in a lane. Each takes up to 96 bytes, so this is 1.5 GB.
+LARGEST_POPULATION = 16_000_000
 # A running sum keeps about four digits of a weight that is this much smaller than another.
 WIDEST_CACHED_RANGE = 1e12
 
@@ -32,6 +41,7 @@ class Quadratic(NativeProblem):
     _form: ClassVar[int]  # quadratic_form
     _low: ClassVar[int] = 0
     _exact_caches = False
+    _plain_runs = False  # for a sampler, whose reads are single walks
 
     def _set_model(self, linear: NDArray[np.float64], couplings: Any, offset: float = 0) -> None:
         """`couplings` is a symmetric `csr_array` with no diagonal."""
@@ -79,8 +89,30 @@ class Quadratic(NativeProblem):
     def _largest_term(self) -> float:
         return float(sum(np.abs(self._arguments[name]).sum() for name in ("linear", "couplings")))
 
+    @cached_property
+    def _lane_bytes(self) -> int:
+        return lane_bytes(self._kernel)
+
+    def _visit_ns(self) -> float:
+        neighbours = len(self._arguments["columns"]) / max(self.n, 1)
+        return self._lane_bytes * (VISIT_NS + NEIGHBOUR_NS * neighbours)
+
     def _suits_lanes(self, runs: int) -> bool:
-        return self._cached and runs > 1 and runs >= LEAST_RUNS_IN_LANES[lane_bytes(self._kernel)]
+        if not self._cached or runs < min(LEAST_RUNS_IN_LANES.values()):
+            return False
+        is_cheap = self._visit_ns() <= CHEAP_VISIT_NS
+        return runs >= LEAST_RUNS_IN_LANES[1 if is_cheap else self._lane_bytes]
+
+    def _suits_population(self, iterations: int | None, seconds: float) -> bool:
+        if self._plain_runs or not self._cached or not self.n:
+            return False
+        if self.n * self._lane_bytes > LARGEST_POPULATION:
+            return False
+        is_cheap = self._visit_ns() <= CHEAP_VISIT_NS
+        if iterations is not None:
+            return is_cheap and iterations >= FEWEST_SWEEPS * self.n
+        sweeps = 1e9 * seconds / (self.n * self._visit_ns())
+        return sweeps >= (FEWEST_SWEEPS if is_cheap else FEWEST_COSTLY_SWEEPS)
 
     def _has_moves(self) -> bool:
         return self.n > 0
