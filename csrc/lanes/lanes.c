@@ -68,7 +68,7 @@ static void return_strays_to_best(lam_lanes *self) {
 /* A sweep reports no differences, so a probe is shown one at the end of each of its phases. */
 static double probe(lam_lanes *self, uint32_t visit) {
     const uint32_t variable = self->replicas.problem->visits[visit] >> 1;
-    const size_t lane = self->schedule.position % LAM_LANES;
+    const size_t lane = self->schedule.phase_end % LAM_LANES;
     double delta = lam_replicas_difference(&self->replicas, lane, variable);
     lam__sample(&self->control, delta);
     return delta;

@@ -20,8 +20,9 @@ static inline void lam_shuffled(lam_rng *rng, int32_t *order, uint32_t n) {
 const lam_problem *lam_builtin(const char *name);
 
 extern const lam_problem lam_ones_count, lam_forrester, lam_gramacy_lee;
-extern const lam_problem lam_tsp_two_change, lam_tsp_near, lam_tsp_directed;
-extern const lam_problem lam_quadratic, lam_quadratic_uncached, lam_qap_narrow, lam_qap_wide;
+extern const lam_problem lam_tsp_two_change, lam_tsp_near, lam_tsp_large_steps, lam_tsp_directed;
+extern const lam_problem lam_quadratic, lam_quadratic_uncached, lam_qap_narrow, lam_qap_wide,
+    lam_qap_table;
 extern const lam_problem lam_bits_space, lam_permutations_space, lam_integers_space, lam_box_space,
     lam_adaptive_box_space, lam_choices_space, lam_subsets_space;
 extern const lam_problem lam_cells_space, lam_constrained, lam_model;

@@ -3,15 +3,15 @@
 
 static void NAME(create)(lam_setup *setup) {
     qap *self = create(setup, sizeof(ENTRY));
-    ENTRY *flows = self ? setup->allocate(setup, self->n * self->width, sizeof *flows) : NULL;
+    ENTRY *flows = self ? setup->allocate(setup, self->given.n * self->width, sizeof *flows) : NULL;
     if (!flows)
         return;
-    for (size_t i = 0; i < self->n; i++)
-        for (size_t k = 0; k < self->n; k++) {
+    for (size_t i = 0; i < self->given.n; i++)
+        for (size_t k = 0; k < self->given.n; k++) {
             ENTRY *row = flows + i * self->width;
-            row[k] = (ENTRY)folded(self, self->flow, i, k, self->fold_flow);
+            row[k] = (ENTRY)qap_folded(self->given.n, self->given.flow, i, k, self->fold_flow);
             if (self->width > self->half)
-                row[self->half + k] = (ENTRY)folded(self, self->flow, k, i, 0);
+                row[self->half + k] = (ENTRY)qap_folded(self->given.n, self->given.flow, k, i, 0);
         }
     self->flow_rows = flows;
 }
@@ -20,23 +20,23 @@ static void NAME(prepare)(lam_context *context, void *state) {
     const qap *self = context->data;
     const int32_t *place = state;
     ENTRY *rows = (ENTRY *)((char *)state + self->rows_offset);
-    const swap *cursor = context->scratch;
-    if (cursor->first > cursor->second || (cursor->second && cursor->second >= self->n))
-        context->error = lam_bad_scratch;
-    memset(rows, 0, self->n * self->width * sizeof *rows);
-    for (size_t i = 0; i < self->n; i++)
-        for (size_t k = 0; k < self->n; k++) {
+    qap_check_scratch(context);
+    memset(rows, 0, self->given.n * self->width * sizeof *rows);
+    for (size_t i = 0; i < self->given.n; i++)
+        for (size_t k = 0; k < self->given.n; k++) {
             ENTRY *row = rows + i * self->width;
             size_t from = (size_t)place[i], to = (size_t)place[k];
-            row[k] = (ENTRY)folded(self, self->distance, from, to, self->fold_distance);
+            row[k] = (ENTRY)qap_folded(self->given.n, self->given.distance, from, to,
+                                       self->fold_distance);
             if (self->width > self->half)
-                row[self->half + k] = (ENTRY)folded(self, self->distance, to, from, 0);
+                row[self->half + k] =
+                    (ENTRY)qap_folded(self->given.n, self->given.distance, to, from, 0);
         }
 }
 
 LAM__INLINE double NAME(propose)(lam_context *context, const void *state, void *move) {
     const qap *self = context->data;
-    const swap pair = next_pair(context);
+    const swap pair = qap_next_pair(context);
     const size_t r = pair.first, s = pair.second, width = self->width;
     const ENTRY *flows = self->flow_rows;
     const ENTRY *distances = (const ENTRY *)((const char *)state + self->rows_offset);
@@ -53,7 +53,7 @@ LAM__INLINE double NAME(propose)(lam_context *context, const void *state, void *
 LAM__INLINE void NAME(apply)(lam_context *context, void *state, const void *move) {
     const qap *self = context->data;
     const size_t r = ((const swap *)move)->first, s = ((const swap *)move)->second;
-    const size_t width = self->width, half = self->half, size = self->n * width;
+    const size_t width = self->width, half = self->half, size = self->given.n * width;
     int32_t *place = state, moved = place[r];
     place[r] = place[s];
     place[s] = moved;
@@ -95,9 +95,9 @@ const lam_problem NAME(lam_qap) = {
     LAM_HEADER,
     LAM_INLINED(NAME(chosen_loop)),
     .create = NAME(create),
-    .initial = initial,
+    .initial = qap_initial,
     .prepare = NAME(prepare),
-    .cost = cost,
+    .cost = qap_cost,
     .propose = NAME(propose),
     .apply = NAME(apply),
 };

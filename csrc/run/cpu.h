@@ -26,6 +26,13 @@
 #define LAM_UNROLLED
 #endif
 
+/* Before a loop of four, which GCC would unroll too early to make one vector of it. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define LAM_VECTORISED _Pragma("GCC unroll 1")
+#else
+#define LAM_VECTORISED
+#endif
+
 /* Whether to call the LAM_AVX2 variants. Setting LAMANNEAL_PORTABLE turns them off. */
 int lam_use_avx2(void);
 

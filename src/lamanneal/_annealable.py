@@ -24,6 +24,12 @@ class Annealable(ABC):
     def _open(self, start: Start, seed: int, stream: int) -> tuple[Kernel, Start]:
         """The kernel for one run, and the state to start it from."""
 
+    def _open_under(
+        self, schedule: Schedule, start: Start, seed: int, stream: int
+    ) -> tuple[Kernel, Start]:
+        """For a problem whose moves depend on the schedule."""
+        return self._open(start, seed, stream)
+
     @abstractmethod
     def _default_iterations(self) -> int: ...
 

@@ -1,10 +1,10 @@
 /* Instances of every built-in problem. A new kernel listed here meets all the generic checks. */
 #include "harness.h"
 #include "problems/quadratic.h"
-#include "problems/tsp.h"
 #include "spaces/space.h"
+#include "tsp/tsp.h"
 
-enum { MOST = 70, NEAR = 6 };
+enum { MOST = 70, NEAR = 5 };
 static void (*check)(const example *);
 static lam_rng rng;
 static int (*valid)(const example *, const void *);
@@ -124,16 +124,22 @@ static void visit_tours(int n, tsp_metric metric, int directed) {
     } else if (n % 2) {
         memcpy(values, values + columns, columns * sizeof *values); /* two cities coincide */
     }
+    double penalties[MOST];
+    for (int i = 0; i < n; i++)
+        penalties[i] = values[i] / 100;
     int32_t near[MOST * NEAR], tour[MOST] = {0};
     lam_shuffled(&rng, tour, (uint32_t)n);
     find_near(&(tsp){.metric = metric, .n = n, .dimensions = columns, .values = values}, count,
               near);
     const argument *arguments = ARGUMENTS(
         NUMBER("n", n), NUMBER("metric", metric), ARRAY("values", values, LAM_FLOAT64, n * columns),
-        ARRAY("near", near, LAM_INT32, n * count), ARRAY("tour", tour, LAM_INT32, n));
+        ARRAY("near", near, LAM_INT32, n * count), ARRAY("tour", tour, LAM_INT32, n),
+        ARRAY("penalties", penalties, LAM_FLOAT64, n));
     if (!directed)
         visit("tsp_two_change", n, metric, arguments);
     visit(directed ? "tsp_directed" : "tsp_near", n, metric, arguments);
+    if (!directed && n >= 8)
+        visit("tsp_large_steps", n, metric, arguments);
 }
 
 static double small_integer(void) {
@@ -154,6 +160,7 @@ static void visit_assignments(int n, int variant) {
         ARGUMENTS(NUMBER("n", n), ARRAY("flow", matrices[0], LAM_FLOAT64, n * n),
                   ARRAY("distance", matrices[1], LAM_FLOAT64, n * n));
     visit("qap_narrow", n, variant, arguments);
+    visit("qap_table", n, variant, arguments);
     for (int k = 0; k < n * n; k++)
         matrices[0][k] /= 7;
     visit("qap_wide", n, variant, arguments);

@@ -48,7 +48,7 @@ static void check_walk(const example *self, double allowance) {
         CHECK(memcmp(copy, state, size) == 0);
         CHECK(!context.error);
     }
-    CHECK(allowance < 1e300 || changes > STEPS / 10);
+    CHECK(allowance < 1e300 || changes > (strstr(subject, "large_steps") ? 0 : STEPS / 10));
     free(state);
     free(copy);
     free(move);

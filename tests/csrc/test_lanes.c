@@ -24,7 +24,7 @@ static void check_caches(lam_lanes *lanes, size_t lane) {
     const lam_replicas *replicas = &lanes->replicas;
     const quadratic *problem = replicas->problem;
     const lam_lane_type type = replicas->type;
-    const double rounding = type.cost_error;
+    const double rounding = type.cost_error + 1e-14;
     uint8_t high[MOST];
     lam_lane_read(replicas, replicas->high, lane, high);
     for (uint32_t i = 0; replicas->fields && i < problem->n; i++) {

@@ -86,3 +86,35 @@ def test_nothing_to_swap():
 def test_bad_input_is_named(make, message):
     with pytest.raises((TypeError, ValueError), match=message):
         make()
+
+
+@each_symmetry
+@pytest.mark.parametrize(("low", "high"), [(0, 100), (-50, 50), (0, 5000)])
+def test_a_table_gives_the_same_walk_as_dot_products(low, high, symmetric, monkeypatch):
+    pair = matrices(43, lambda rng, shape: rng.integers(low, high, shape), symmetric)
+
+    def walk():
+        problem = QAP(*pair)
+        result = la.anneal(problem, 100_000, seed=0, trace=500)
+        assert result.cost == formula(*pair, result.x)
+        return problem._cold_kernel is not problem._kernel, result.trace.cost.tolist()
+
+    is_tabled, costs = walk()
+    monkeypatch.setenv("LAMANNEAL_PORTABLE", "1")
+    assert is_tabled and walk() == (True, costs)
+    monkeypatch.setattr("lamanneal.problems._qap.MOST_TABLED", 0)
+    assert walk() == (False, costs)
+
+
+def test_differences_past_32_bits_get_no_table():
+    pair = matrices(40, lambda rng, shape: rng.integers(0, 10**5, shape), (True, True))
+    la.anneal(problem := QAP(*pair), 3000, seed=0, check=True)
+    assert problem._is_glassy and problem._cold_kernel is problem._kernel
+
+
+def test_only_noise_is_glassy():
+    rng = np.random.default_rng(0)
+    noise, places = rng.random((60, 60)), rng.random((60, 2))
+    assert QAP(noise, 1e-9 * rng.normal(size=(60, 60)))._is_glassy
+    assert not QAP(noise, abs(places[:, None] - places).sum(2))._is_glassy
+    assert not QAP(noise**40, noise)._is_glassy

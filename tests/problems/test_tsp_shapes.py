@@ -91,11 +91,12 @@ def test_one_far_city_does_not_spoil_the_rest(far):
     assert result.cost - 2 * far < 1.05 * 400
 
 
-def test_thousands_of_cities_from_a_random_tour():
-    """Enough for moves that rewrite too many cities to be held back."""
+@pytest.mark.parametrize("schedule", [None, la.SelfTuningLam()], ids=["large", "small"])
+def test_thousands_of_cities_from_a_random_tour(schedule):
+    """Enough to fill a large step's draft, and for small ones that rewrite too many cities."""
     rng = np.random.default_rng(0)
     points, start = rng.random((7000, 2)), rng.permutation(7000)
-    result = la.anneal(TSP(points), 50_000, seed=0, start=start, trace=1)
+    result = la.anneal(TSP(points), 300_000, seed=0, start=start, trace=1, schedule=schedule)
     assert sorted(result.x) == list(range(7000))
     length = np.linalg.norm(points[result.x] - points[np.roll(result.x, 1)], axis=1).sum()
     assert result.cost == pytest.approx(length) == result.trace.best_cost[-1]

@@ -1,6 +1,10 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lamanneal._native.kernel import Kernel
+
+def edge_lengths(kernel: Kernel, edges: ArrayLike) -> NDArray[np.float64]: ...
+
 class Paths:
     count: int
     def __init__(self, n: int, directed: bool) -> None: ...

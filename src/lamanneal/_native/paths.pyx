@@ -1,15 +1,37 @@
-"""Joins cities into paths, an edge at a time: the inner loop of the greedy tour."""
+"""The inner loops of a tour's set-up: lengths of edges, and the greedy tour's paths."""
 
 cimport numpy as cnp
 from libc.stdint cimport int32_t
+
+from lamanneal._native.kernel cimport Kernel
 
 import numpy as np
 
 cnp.import_array()
 
+cdef extern from "tsp/tsp.h" nogil:
+    ctypedef struct tsp:
+        int32_t n
+
+    double tsp_even_distance(const tsp *, int32_t a, int32_t b)
+
 
 cdef int32_t *values(cnp.ndarray array) noexcept:
     return <int32_t *>cnp.PyArray_DATA(array)
+
+
+def edge_lengths(Kernel kernel not None, edges):
+    """For pairs of the kernel's cities."""
+    assert kernel.name.startswith("tsp")
+    cdef const tsp *cities = <const tsp *>kernel.services.setup.data
+    cdef cnp.ndarray pairs = np.ascontiguousarray(edges, np.int32).ravel()
+    cdef cnp.ndarray found = np.empty(pairs.size // 2)
+    assert 0 <= pairs.min() <= pairs.max() < cities.n
+    cdef double *lengths = <double *>cnp.PyArray_DATA(found)
+    cdef Py_ssize_t k
+    for k in range(found.size):
+        lengths[k] = tsp_even_distance(cities, values(pairs)[2 * k], values(pairs)[2 * k + 1])
+    return found
 
 
 cdef class Paths:

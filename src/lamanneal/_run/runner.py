@@ -57,7 +57,9 @@ class Runner:
         self._judged_rank = math.nan
         self.cost_seconds = self._snapshot_seconds = 0.0
         problem = settings.problem
-        self._kernel, self._start = problem._open(settings.start, settings.seed, self.job.key)
+        self._kernel, self._start = problem._open_under(
+            settings.schedule, settings.start, settings.seed, self.job.key
+        )
         if self._saved:
             self._kernel.recall(self._saved["python"])
         self._plan = self._budget_and_samples()

@@ -1,4 +1,4 @@
-"""For each city, the few cities that a move may join it to; and a greedy tour to start from."""
+"""Finds near cities among points or in a matrix, and a greedy tour to start from."""
 
 from abc import ABC, abstractmethod
 from typing import TypeAlias
@@ -13,8 +13,6 @@ Lengths: TypeAlias = NDArray[np.float64]
 
 
 NEAR_COUNT, DIRECTED_NEAR_COUNT = 6, 12
-# Past this many points the triangulation would take too much time and memory.
-MOST_TRIANGULATED = 200_000
 
 
 class Geometry(ABC):
@@ -24,6 +22,26 @@ class Geometry(ABC):
     @abstractmethod
     def nearest(self, origins: Cities, targets: Cities, count: int) -> tuple[Lengths, Cities]:
         """For each origin, the `count` nearest targets, which may include the origin itself."""
+
+    @abstractmethod
+    def lengths_from(self, city: int) -> Lengths: ...
+
+    def flat(self) -> Lengths:
+        """Points in a plane whose distances are roughly the cities' (Faloutsos and Lin's FastMap).
+
+        Each axis runs between two far cities, and is found from what the one before left over.
+        """
+        points = np.zeros((self.n, 2))
+
+        def squares_from(city: int) -> Lengths:
+            return np.asarray(self.lengths_from(city) ** 2 - ((points - points[city]) ** 2).sum(1))
+
+        for axis in range(2):
+            first = squares_from(int(squares_from(0).argmax()))
+            second, span = squares_from(int(first.argmax())), first.max()
+            if span > 0:
+                points[:, axis] = (first - second + span) / (2 * np.sqrt(span))
+        return _shaken(points)
 
     def near_cities(self) -> tuple[Lengths, Cities]:
         everyone = np.arange(self.n)
@@ -63,6 +81,9 @@ class MatrixGeometry(Geometry):
             cities[first : first + 256] = targets[np.argpartition(rows, count - 1)[:, :count]]
         return _nearest_first(self._distances[origins[:, None], cities], cities)
 
+    def lengths_from(self, city: int) -> Lengths:
+        return np.asarray(self._distances[city] + self._distances[:, city]) / 2
+
 
 class PointGeometry(Geometry):
     def __init__(self, points: Lengths, norm: float) -> None:
@@ -76,33 +97,11 @@ class PointGeometry(Geometry):
         lengths, found = tree.query(self._points[origins], count, p=self._norm)
         return np.asarray(lengths), targets[found]
 
-    def near_cities(self) -> tuple[Lengths, Cities]:
-        """Delaunay neighbours displace the farther of the nearest: they lead out of clusters."""
-        from scipy.spatial import Delaunay, QhullError
+    def lengths_from(self, city: int) -> Lengths:
+        return np.asarray(np.linalg.norm(self._points - self._points[city], axis=1))
 
-        lengths, cities = super().near_cities()
-        if self._points.shape[1] != 2 or not NEAR_COUNT + 1 < self.n <= MOST_TRIANGULATED:
-            return lengths, cities
-        try:
-            starts, others = Delaunay(self._points).vertex_neighbor_vertices
-        except QhullError:
-            return lengths, cities
-        owners = np.repeat(np.arange(self.n), np.diff(starts))
-        known = cities[owners] == others[:, None]
-        triangulated = np.zeros(cities.shape, bool)
-        triangulated[owners[known.any(axis=1)], known.argmax(axis=1)[known.any(axis=1)]] = True
-        triangulated[:, : NEAR_COUNT // 2] = True
-
-        owners, others = owners[~known.any(axis=1)], others[~known.any(axis=1)]
-        gaps = np.linalg.norm(self._points[owners] - self._points[others], self._norm, axis=1)
-        order = np.lexsort([gaps, owners])
-        owners, others, gaps = owners[order], others[order], gaps[order]
-        rank = np.arange(len(owners)) - np.searchsorted(owners, owners)
-        fits = rank < (~triangulated).sum(axis=1)[owners]
-        farthest_spare = NEAR_COUNT - 1 - np.argsort(triangulated[:, ::-1], kind="stable")
-        slots = owners[fits], farthest_spare[owners[fits], rank[fits]]
-        lengths[slots], cities[slots] = gaps[fits], others[fits]
-        return _nearest_first(lengths, cities)
+    def flat(self) -> Lengths:
+        return self._points if self._points.shape[1] == 2 else super().flat()
 
 
 def _nearest_first(lengths: Lengths, cities: Cities) -> tuple[Lengths, Cities]:

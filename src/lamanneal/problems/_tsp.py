@@ -1,16 +1,18 @@
 """The travelling salesperson problem."""
 
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lamanneal._annealable import NativeProblem
+from lamanneal._annealable import NativeProblem, Start
 from lamanneal._native.kernel import Kernel
 from lamanneal._schedules import Schedule, SelfTuningLam, UphillHints, UphillLam
 from lamanneal._util import checks
 from lamanneal.problems._metrics import METRICS, Formula
 from lamanneal.problems._near_cities import Geometry, MatrixGeometry, PointGeometry
+from lamanneal.problems._tsp_guide import survey, takes_large_steps
 
 MOST_POINTS = 10_000_000
 MOST_MATRIX_CITIES = 20_000
@@ -23,7 +25,7 @@ class TSP(NativeProblem):
 
     `metric` is "euclidean", "manhattan", "chebyshev", "great-circle" (kilometres, from latitude and
     longitude in degrees), or a TSPLIB type such as "EUC_2D".
-    `moves` is "near", which joins near cities by 2-changes, segment moves and short chains,
+    `moves` is "near", which kicks the tour and repairs it by joining near cities,
     or "two-change", the paper's blind move.
     """
 
@@ -53,8 +55,7 @@ class TSP(NativeProblem):
         self._formula = chosen.formula
         if self._formula == Formula.EUCLIDEAN and given.shape[1] == 2:
             self._formula = Formula.EUCLIDEAN_2D
-        if self._moves_near():
-            self._survey(PointGeometry(chosen.embed(self._values), chosen.norm))
+        self._survey()
 
     @classmethod
     def from_matrix(cls, d: ArrayLike, moves: str = "near") -> Self:
@@ -77,13 +78,24 @@ class TSP(NativeProblem):
                 f"two-change needs a symmetric d, but d[{i}, {j}] differs from d[{j}, {i}]"
             )
         self._points, self._values, self._formula = None, distances, Formula.MATRIX
-        if self._moves_near():
-            self._survey(MatrixGeometry(distances, self._directed))
+        self._survey()
         return self
 
-    def _survey(self, geometry: Geometry) -> None:
-        lengths, near = geometry.near_cities()
-        self._near = {"near": near.astype(np.int32), "tour": geometry.greedy_tour(lengths, near)}
+    def _geometry(self) -> Geometry:
+        if self._points is None:
+            return MatrixGeometry(self._values, self._directed)
+        same = (metric for metric in METRICS.values() if metric.formula == self._formula)
+        metric = next(same, METRICS["euclidean"])
+        return PointGeometry(metric.embed(self._values), metric.norm)
+
+    def _survey(self) -> None:
+        if self._moves_near():
+            self._near = survey(self._geometry(), self._kernel)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if self._takes_large_steps() and "penalties" not in self._near:  # an older pickle
+            self._survey()
 
     def _set_size(self, n: int, most: int, moves: str) -> None:
         if moves not in ("near", "two-change"):
@@ -107,11 +119,32 @@ class TSP(NativeProblem):
     def _moves_near(self) -> bool:
         return self._moves == "near" and self._has_moves()
 
+    def _takes_large_steps(self) -> bool:
+        return self._moves == "near" and takes_large_steps(self.n, self._directed)
+
+    def _kernel_named(self, name: str, *guides: str) -> Kernel:
+        given = {guide: self._near[guide] for guide in guides}
+        return Kernel(name, metric=int(self._formula), n=self.n, values=self._values, **given)
+
     def _create_kernel(self) -> Kernel:
-        shared = {"metric": int(self._formula), "n": self.n, "values": self._values}
-        if not self._moves_near():
-            return Kernel("tsp_two_change", **shared)
-        return Kernel("tsp_directed" if self._directed else "tsp_near", **shared, **self._near)
+        """It needs no guide, and so also serves for costs."""
+        return self._kernel_named("tsp_two_change")
+
+    @cached_property
+    def _small_steps(self) -> Kernel:
+        return self._kernel_named("tsp_directed" if self._directed else "tsp_near", "near", "tour")
+
+    @cached_property
+    def _large_steps(self) -> Kernel:
+        return self._kernel_named("tsp_large_steps", "near", "tour", "penalties")
+
+    def _open_under(
+        self, schedule: Schedule, start: Start, seed: int, stream: int
+    ) -> tuple[Kernel, Start]:
+        """Most iterations of large steps propose nothing, which only `UphillLam` can ignore."""
+        if self._takes_large_steps() and isinstance(schedule, UphillLam):
+            return self._large_steps, start
+        return self._small_steps if self._moves_near() else self._kernel, start
 
     def _identity(self) -> tuple[str, dict[str, Any]]:
         given = self._values if self._points is None else self._points
@@ -121,6 +154,8 @@ class TSP(NativeProblem):
         return UphillLam() if self._moves == "near" else SelfTuningLam()
 
     def _uphill_hints(self) -> UphillHints:
+        if self._takes_large_steps():
+            return UphillHints(0.3, 0.02)
         if self._moves == "near":
             return UphillHints(0.5, 0.01, period=self.n)
         return UphillHints(min(30 / max(self.n, 1), 0.25))

@@ -3,7 +3,7 @@
 #ifndef LAM_TSP_H
 #define LAM_TSP_H
 
-#include "problems.h"
+#include "problems/problems.h"
 
 /* In the order of METRICS in lamanneal/problems/_metrics.py. */
 typedef enum tsp_metric {
@@ -58,6 +58,10 @@ LAM__INLINE double tsp_distance(const tsp *self, tsp_metric metric, int32_t a, i
     if (metric == TSP_EUCLIDEAN_2D)
         return length;
     return metric == TSP_EUC_2D ? tsp_nearest(length) : tsp_ceiling(length);
+}
+
+LAM__INLINE double tsp_even_distance(const tsp *self, int32_t a, int32_t b) {
+    return tsp_distance(self, self->metric, a, b);
 }
 
 #endif
