@@ -1,8 +1,11 @@
 """What the benchmarks share."""
 
+import contextlib
 import csv
 import ctypes
 import os
+import platform
+import re
 import subprocess
 import sys
 import tempfile
@@ -48,3 +51,13 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     for row in rows:
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()
+
+
+def processor() -> str:
+    """Its name, and the vector instructions that matter to the kernels."""
+    with contextlib.suppress(OSError, KeyError):
+        facts = dict(re.findall(r"(?m)^(\w[\w ]*\w)\s*: (.*)", Path("/proc/cpuinfo").read_text()))
+        sets = [name for name in ("avx2", "avx512bw") if name in facts["flags"].split()]
+        family = f"family {facts['cpu family']}, model {facts['model']}"
+        return f"{facts['model name']} ({', '.join([family, *sets])})"
+    return platform.processor() or platform.machine()

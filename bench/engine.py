@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import compile_library, least_seconds, print_table
+from common import compile_library, least_seconds, print_table, processor
 
 import lamanneal as la
 from lamanneal.problems import TSP, Forrester, Trap
@@ -64,5 +64,6 @@ def overheads() -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
+    print(f"On {processor()}.\n")
     print_table(["Problem", "Textbook, ns", "lamanneal, ns", "Ratio", "Costs"], against_textbook())
     print_table(["Overhead", "Measured"], overheads())

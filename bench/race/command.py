@@ -1,14 +1,17 @@
-"""Races the built-in problems against their targets and their peers, and prints Markdown."""
+"""Races the built-in problems against the best known values and their peers, and prints Markdown."""
 
 import argparse
 import time
 
-from race import gset, large, qap, qubo, tsp
+from common import processor
+
+from race import gset, lanes, large, qap, qubo, tsp
 from race.measure import warm_up
 
 SECTIONS = {
     "gset-race": gset.race,
     "gset-best": gset.best,
+    "lanes": lanes.report,
     "qubo": qubo.report,
     "qap": qap.report,
     "tsp": tsp.report,
@@ -28,7 +31,8 @@ def main() -> None:
         if name not in SECTIONS:
             parser.error(f"no section {name!r}: choose from {', '.join(SECTIONS)}")
     if options.quick:
-        print("A smoke test: the targets are not meant for these budgets.\n")
+        print("A smoke test: the figures mean little at these budgets.\n")
+    print(f"On {processor()}.\n")
     warm_up()
     for name in options.sections or SECTIONS:
         print(f"## {name}\n", flush=True)

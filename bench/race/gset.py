@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from statistics import fmean, geometric_mean
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -12,10 +13,10 @@ from scipy import sparse
 
 import lamanneal as la
 from race import instances
-from race.measure import anneal_within, mean_outcome, percent_above, verdict
+from race.measure import anneal_within, gaps, mean_and_worst
 
-# How far below the best known cut 10 s may end, in percent.
-TARGETS = {"G1": 0.15, "G14": 0.15, "G22": 0.15, "G32": 0.5, "G55": 0.15}
+RACED = "G1", "G14", "G22", "G32", "G55"
+SOLVED = "G14", "G22", "G32", "G55", "G61", "G70", "G81"
 RUNS, RUNG_RATIO = 32, 1.25
 
 
@@ -28,7 +29,7 @@ class Plan(NamedTuple):
 
 
 # dwave-samplers makes 1000 sweeps by default.
-FULL = Plan(tuple(TARGETS), (1000, 10_000), 8, 3, 16)
+FULL = Plan(RACED, (1000, 10_000), 4, 5, 16)
 QUICK = Plan(("G14", "G32"), (100,), 2, 1, 2)
 
 
@@ -59,7 +60,7 @@ def scaled(peer: Callable[..., Mark], graph: sparse.coo_array, sweeps: int, read
 
 
 def ladder(graph: sparse.coo_array, runs: int, seeds: int, peer_sweeps: int) -> Iterator[Mark]:
-    height = peer_sweeps / 40
+    height = peer_sweeps / 50
     while height <= 2 * peer_sweeps:
         sweeps, cuts, begun = round(height), [], perf_counter()
         for seed in range(seeds):
@@ -126,26 +127,32 @@ def race_at(plan: Plan, sweeps: int) -> None:
     print_race("dwave-samplers", RUNS, many)
     print(f"OpenJij made {plan.openjij_reads} reads, scaled to {RUNS} with one set-up:\n")
     print_race("OpenJij", RUNS, many_openjij)
-    print(f"One run (mean of {plan.seeds_of_one} seeds) against the mean of those {RUNS} reads:\n")
+    print(
+        f"One run, a population (mean of {plan.seeds_of_one} seeds) against the mean of those {RUNS} reads:\n"
+    )
     print_race("dwave-samplers", 1, one)
 
 
 def best(quick: bool) -> None:
-    seconds, seeds_by_runs = (0.05, {1: 1, RUNS: 1}) if quick else (10, {1: 2, RUNS: 1})
-    known = best_known()
+    limits, seeds = ((0.03,), 1) if quick else ((0.1, 1, 10), 5)
+    known, columns = best_known(), [*product(limits, (1, RUNS))]
+    means: list[list[float]] = []
 
-    def row(name: str) -> list[str]:
-        build = partial(la.problems.MaxCut, instances.graph(name))
-        cells = [name, f"{known[name]:.0f}", f"{TARGETS[name]}%"]
-        for runs, seeds in seeds_by_runs.items():
-            ours = mean_outcome([anneal_within(seconds, build, s, runs) for s in range(seeds)])
-            gap = percent_above(ours.cost, -known[name])
-            cells += [f"{-ours.cost:.1f}", f"{gap:.3f}%: {verdict(gap <= TARGETS[name])}"]
-        return cells
+    def rows() -> Iterator[list[str]]:
+        for name in SOLVED:
+            build, record = partial(la.problems.MaxCut, instances.graph(name)), -known[name]
+            solve = partial(anneal_within, build=build, target_cost=record)
+            found = [
+                gaps([solve(seconds, seed=seed, runs=runs) for seed in range(seeds)], record)
+                for seconds, runs in columns
+            ]
+            means.append([*map(fmean, found)])
+            yield [name, *map(mean_and_worst, found)]
+        yield ["Mean", *(f"{mean:.3f}%" for mean in np.mean(means, axis=0))]
 
     print(
-        f"The best cut of {seconds} s. One run is the default, and the mean of {seeds_by_runs[1]} "
-        f"seeds; `runs={RUNS}` has {seeds_by_runs[RUNS]}.\n"
+        f"Below the best known cut: the mean of {seeds} seeds, and the worst. A call ends early if "
+        "it reaches that cut.\n"
     )
-    header = ["Graph", "Best known", "Target", "One run", "Below", f"`runs={RUNS}`", "Below"]
-    print_table(header, map(row, TARGETS))
+    labels = [f"{seconds} s" + f", `runs={runs}`" * (runs > 1) for seconds, runs in columns]
+    print_table(["Graph", *labels], rows())

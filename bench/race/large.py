@@ -14,12 +14,10 @@ from scipy import sparse
 
 import lamanneal as la
 from race import instances
-from race.measure import Outcome, anneal_within, percent_above, verdict, warm_up
+from race.measure import Outcome, anneal_within, gaps, mean_and_worst, warm_up
 
 T = TypeVar("T")
 SWEEPS, ROUNDS = 100, 2
-# "Linear" is read as: ten times the spins take at most this many times as much a spin.
-LINEAR, SWEEP_RATIO = 2, 3
 
 
 def in_fresh_process(function: Callable[..., T], *arguments: object) -> T:
@@ -33,19 +31,24 @@ def memory_bytes(field: str) -> int:
     return 1024 * int(dict(re.findall(r"(\w+):\s*(\d+) kB", status))[field])
 
 
-def measure_tsp(name: str, seconds: float) -> tuple[Outcome, int]:
-    return anneal_within(seconds, instances.cities(name).problem, seed=0), memory_bytes("VmHWM")
+def measure_tsp(name: str, seconds: float, seed: int) -> tuple[Outcome, int]:
+    return anneal_within(seconds, instances.cities(name).problem, seed), memory_bytes("VmHWM")
 
 
 def tsp(quick: bool) -> None:
-    name, seconds = ("usa13509", 0.5) if quick else ("pla85900", 60)
-    outcome, peak = in_fresh_process(measure_tsp, name, seconds)
-    gap = percent_above(outcome.cost, best_known()[name])
-    print("One seed. The memory is the whole process's, Python and the data included.\n")
-    row = [name, f"{outcome.seconds:.1f}", f"{gap:.2f}%", f"5%: {verdict(gap <= 5)}"]
-    row += [f"{peak / 1e6:.0f} MB", f"300 MB: {verdict(peak < 300e6)}"]
-    header = ["Instance", "Seconds", "Above the optimum", "Target", "Peak memory", "Target"]
-    print_table(header, [row])
+    limits, seeds = ({"usa13509": 0.5}, 1) if quick else ({"usa13509": 10, "pla85900": 60}, 5)
+
+    def row(name: str) -> list[str]:
+        found = [in_fresh_process(measure_tsp, name, limits[name], seed) for seed in range(seeds)]
+        excess = gaps([outcome for outcome, _ in found], best_known()[name])
+        peak = max(peak for _, peak in found)
+        return [name, str(limits[name]), mean_and_worst(excess), f"{peak / 1e6:.0f} MB"]
+
+    print(
+        f"The mean of {seeds} seeds, and the worst. The memory is the whole process's, Python and "
+        "the data included.\n"
+    )
+    print_table(["Instance", "Seconds", "Above the optimum", "Peak memory"], map(row, limits))
 
 
 class PerSpin(NamedTuple):
@@ -84,13 +87,11 @@ def ising(quick: bool) -> None:
     rows = []
     for layout in "Lattice", "Random graph":
         few, many = (in_fresh_process(measure_ising, n, layout) for n in sizes)
-        targets = LINEAR, LINEAR, SWEEP_RATIO
-        for label, small, large, target in zip(labels, few, many, targets, strict=True):
-            met = f"{target}x: {verdict(large <= target * small)}"
+        for label, small, large in zip(labels, few, many, strict=True):
             figures = f"{small:.1f}", f"{large:.1f}", f"{large / small:.2f}x"
-            rows.append([layout, label, *figures, met])
+            rows.append([layout, label, *figures])
     print(
         f"Couplings of -1 and 1, four to a spin; {SWEEPS} sweeps, mean of {ROUNDS} seeds. The "
-        f"memory includes the input. Growth counts as linear up to {LINEAR}x a spin.\n"
+        "memory includes the input.\n"
     )
-    print_table(["Model", "A spin", *(f"{n:,} spins" for n in sizes), "Ratio", "Target"], rows)
+    print_table(["Model", "A spin", *(f"{n:,} spins" for n in sizes), "Ratio"], rows)

@@ -22,12 +22,12 @@ def warm_up() -> None:
     la.anneal(la.problems.MaxCut({(0, 1): 1}), 100, runs=32)
 
 
-def anneal_within(seconds: float, build: Callable[[], Any], seed: int, runs: int = 1) -> Outcome:
+def anneal_within(seconds: float, build: Callable[[], Any], seed: int, **settings: Any) -> Outcome:
     """Building the problem comes out of the time."""
     begun = perf_counter()
     problem = build()
     left = max(seconds - (perf_counter() - begun), 0)
-    result = la.anneal(problem, time_limit=left, seed=seed, runs=runs)
+    result = la.anneal(problem, time_limit=left, seed=seed, **settings)
     return Outcome(result.cost, perf_counter() - begun)
 
 
@@ -39,5 +39,9 @@ def percent_above(cost: float, best: float) -> float:
     return 100 * (cost - best) / abs(best)
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
+def gaps(outcomes: list[Outcome], best: float) -> list[float]:
+    return [percent_above(outcome.cost, best) for outcome in outcomes]
+
+
+def mean_and_worst(percents: list[float]) -> str:
+    return f"{fmean(percents):.3f}% ({max(percents):.2f}%)"

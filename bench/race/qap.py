@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 import lamanneal as la
 from race import instances
-from race.measure import Outcome, anneal_within, mean_outcome, percent_above, verdict
+from race.measure import Outcome, anneal_within, gaps, mean_and_worst
 
-TARGETS = {"nug30": 0.05, "tai50a": 1.4, "tai100a": 1.6, "sko100a": 0.15}  # percent
+NAMES = "nug30", "tai50a", "tai50b", "tai60b", "tai100a", "sko100a"
 
 
 def scipy_restarts(seconds: float, matrices: NDArray[np.float64], seed: int) -> Outcome:
@@ -27,24 +27,19 @@ def scipy_restarts(seconds: float, matrices: NDArray[np.float64], seed: int) -> 
 
 
 def report(quick: bool) -> None:
-    seconds, seeds = (0.05, 1) if quick else (1, 3)
+    seconds, seeds, peer_seeds = (0.03, 1, 1) if quick else (1, 10, 3)
     known = best_known()
     scipy_restarts(0.01, instances.flow_and_distance("nug30"), 0)
 
     def row(name: str) -> list[str]:
         matrices = instances.flow_and_distance(name)
         build = partial(la.problems.QAP, *matrices)
-        ours = mean_outcome([anneal_within(seconds, build, seed) for seed in range(seeds)])
-        theirs = mean_outcome([scipy_restarts(seconds, matrices, seed) for seed in range(seeds)])
-        gap = percent_above(ours.cost, known[name])
-        return [
-            name,
-            f"{gap:.3f}%",
-            f"{TARGETS[name]}%: {verdict(gap <= TARGETS[name])}",
-            f"{percent_above(theirs.cost, known[name]):.3f}%",
-            verdict(ours.cost <= theirs.cost),
-        ]
+        ours = [anneal_within(seconds, build, seed) for seed in range(seeds)]
+        theirs = [scipy_restarts(seconds, matrices, seed) for seed in range(peer_seeds)]
+        return [name, *(mean_and_worst(gaps(each, known[name])) for each in (ours, theirs))]
 
-    print(f"Above the best known after {seconds} s, mean of {seeds} seeds.\n")
-    header = ["Instance", "lamanneal", "Target", "scipy, restarted", "Target: never behind"]
-    print_table(header, map(row, TARGETS))
+    print(
+        f"Above the best known after {seconds} s: the mean and the worst of {seeds} seeds, and of "
+        f"{peer_seeds} for scipy.\n"
+    )
+    print_table(["Instance", "lamanneal", "scipy, restarted"], map(row, NAMES))

@@ -7,24 +7,26 @@ from common import best_known, print_table
 
 import lamanneal as la
 from race import instances
-from race.measure import anneal_within, mean_outcome, verdict
+from race.measure import anneal_within
 
 
-def rows(seconds: float, seeds: int) -> Iterator[list[str]]:
+def rows(limits: tuple[float, ...], seeds: int) -> Iterator[list[str]]:
     known = best_known()
-    for number, matrix in enumerate(instances.or_library("bqp1000"), 1):
-        name, build = f"bqp1000-{number}", partial(la.problems.QUBO, matrix)
-        cells = [name, f"{known[name]:.0f}"]
-        for runs in 1, 32:
-            outcomes = [anneal_within(seconds, build, seed, runs) for seed in range(seeds)]
-            hits = sum(-outcome.cost >= known[name] for outcome in outcomes)
-            mean = f"{-mean_outcome(outcomes).cost:.1f}"
-            cells += [mean, f"{hits} of {seeds}: {verdict(hits == seeds)}"]
+    records = [-known[f"bqp1000-{number}"] for number in range(1, 11)]
+    builds = [partial(la.problems.QUBO, matrix) for matrix in instances.or_library("bqp1000")]
+    for runs in 1, 32:
+        cells = ["The default" if runs == 1 else f"`runs={runs}`"]
+        for seconds in limits:
+            hits = [
+                anneal_within(seconds, build, seed, runs=runs, target_cost=record).cost <= record
+                for build, record in zip(builds, records, strict=True)
+                for seed in range(seeds)
+            ]
+            cells.append(f"{sum(hits)} of {len(hits)}")
         yield cells
 
 
 def report(quick: bool) -> None:
-    seconds, seeds = (0.03, 1) if quick else (1, 2)
-    print(f"Mean values after {seconds} s. The target is the best known value, from every seed.\n")
-    header = ["Instance", "Best known", "One run", "Reached", "`runs=32`", "Reached"]
-    print_table(header, rows(seconds, seeds))
+    limits, seeds = ((0.02,), 1) if quick else ((0.1, 1, 10), 10)
+    print(f"Calls that reach the best known value: ten instances, {seeds} seeds each.\n")
+    print_table(["Call", *(f"{seconds} s" for seconds in limits)], rows(limits, seeds))

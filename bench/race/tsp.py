@@ -1,27 +1,21 @@
 """TSPLIB instances, against fast-tsp's Lin-Kernighan search."""
 
+from collections.abc import Iterator
+from statistics import fmean
 from time import perf_counter
 
 import numpy as np
 from common import best_known, print_table
 
 from race import instances
-from race.measure import Outcome, anneal_within, mean_outcome, percent_above, verdict
+from race.measure import Outcome, anneal_within, gaps, mean_and_worst
 
-TARGETS = {  # percent
-    "pcb442": 0.5,
-    "pr1002": 0.5,
-    "pr2392": 1,
-    "fnl4461": 1.5,
-    "fl1400": 1.5,
-    "dsj1000": 1.5,
-    "ftv70": 1,
-    "kro124p": 1,
-}
+SYMMETRIC = "pcb442", "p654", "pr1002", "dsj1000", "fl1400", "pr2392", "fl3795", "fnl4461"
+ASYMMETRIC = "ftv70", "kro124p"
 LONGEST_PEER_DISTANCE = 65_535
 
 
-def lin_kernighan(seconds: float, cities: instances.Cities, repeats: int) -> Outcome:
+def lin_kernighan(seconds: float, cities: instances.Cities, repeats: int) -> list[Outcome]:
     """fast-tsp takes no seed, and needs a matrix, which is made outside its time."""
     from fast_tsp import find_tour
     from scipy.spatial.distance import cdist
@@ -35,27 +29,36 @@ def lin_kernighan(seconds: float, cities: instances.Cities, repeats: int) -> Out
         tour = find_tour(matrix, duration_seconds=seconds, max_threads=1)
         elapsed = perf_counter() - begun
         outcomes.append(Outcome(rounded[tour, np.roll(tour, 1)].sum(), elapsed))
-    return mean_outcome(outcomes)
+    return outcomes
 
 
 def report(quick: bool) -> None:
-    seconds, seeds, repeats = (0.05, 1, 1) if quick else (1, 3, 2)
-    known = best_known()
+    repeats_by_limit, seeds = ({0.05: 1}, 1) if quick else ({1: 5, 10: 2}, 5)
+    known, means = best_known(), []
 
-    def row(name: str) -> list[str]:
-        cities = instances.cities(name)
-        ours = mean_outcome([anneal_within(seconds, cities.problem, s) for s in range(seeds)])
-        gap, peer = percent_above(ours.cost, known[name]), ["symmetric only", ""]
-        if cities.metric != "EXPLICIT":
-            theirs = lin_kernighan(seconds, cities, repeats)
-            peer = [f"{percent_above(theirs.cost, known[name]):.2f}%", f"{theirs.seconds:.2f}"]
-        target = f"{TARGETS[name]}%: {verdict(gap <= TARGETS[name])}"
-        return [name, f"{gap:.2f}%", f"{ours.seconds:.2f}", target, *peer]
+    def ours(name: str, seconds: float) -> list[float]:
+        build, optimum = instances.cities(name).problem, known[name]
+        found = [anneal_within(seconds, build, seed, target_cost=optimum) for seed in range(seeds)]
+        return gaps(found, optimum)
+
+    def rows() -> Iterator[list[str]]:
+        for name in SYMMETRIC[:2] if quick else SYMMETRIC:
+            found = []
+            for seconds, repeats in repeats_by_limit.items():
+                theirs = lin_kernighan(seconds, instances.cities(name), repeats)
+                found += [ours(name, seconds), gaps(theirs, known[name])]
+            means.append([*map(fmean, found)])
+            yield [name, *map(mean_and_worst, found)]
+        yield ["Mean", *(f"{mean:.3f}%" for mean in np.mean(means, axis=0))]
 
     print(
-        f"Above the optimum after {seconds} s: the mean of {seeds} seeds, and of {repeats} runs of "
-        "fast-tsp, which is given its matrix for free, scaled down if a distance exceeds its "
-        f"limit of {LONGEST_PEER_DISTANCE:,}. Its tours are measured by the true distances.\n"
+        f"Above the optimum: the mean of {seeds} seeds, and the worst. A call ends early at the "
+        f"optimum. fast-tsp has {' and '.join(map(str, repeats_by_limit.values()))} runs. It is "
+        "given its matrix for free, scaled down if a distance exceeds its limit of "
+        f"{LONGEST_PEER_DISTANCE:,}, and its tours are measured by the true distances.\n"
     )
-    header = ["Instance", "lamanneal", "Seconds", "Target", "fast-tsp", "Seconds"]
-    print_table(header, map(row, TARGETS))
+    labels = [f"{who}, {s} s" for s in repeats_by_limit for who in ("lamanneal", "fast-tsp")]
+    print_table(["Instance", *labels], rows())
+    seconds = min(repeats_by_limit)
+    asymmetric = ([name, mean_and_worst(ours(name, seconds))] for name in ASYMMETRIC)
+    print_table(["Asymmetric, which fast-tsp does not take", f"lamanneal, {seconds} s"], asymmetric)

@@ -39,8 +39,9 @@ double qap_cost(lam_context *context, const void *state) {
 }
 
 void qap_check_scratch(lam_context *context) {
-    const swap *cursor = context->scratch;
+    const uint64_t cursor = *(const uint64_t *)context->scratch;
+    const uint32_t first = (uint32_t)(cursor >> 32), second = (uint32_t)cursor;
     const size_t n = ((const qap_matrices *)context->data)->n;
-    if (cursor->first > cursor->second || (cursor->second && cursor->second >= n))
+    if (first > second || (second && second >= n))
         context->error = lam_bad_scratch;
 }

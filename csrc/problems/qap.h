@@ -32,12 +32,14 @@ static inline double qap_folded(size_t n, const double *matrix, size_t i, size_t
 
 /* Every pair in turn, which finds the rare good swap sooner than random pairs. Needs n >= 2. */
 LAM__INLINE swap qap_next_pair(lam_context *context) {
-    swap *cursor = context->scratch;
-    if (++cursor->second >= ((const qap_matrices *)context->data)->n) {
-        cursor->first = cursor->first + 2 < cursor->second ? cursor->first + 1 : 0;
-        cursor->second = cursor->first + 1;
+    uint64_t *cursor = context->scratch; /* one word: halves would stall whoever reads both */
+    uint32_t first = (uint32_t)(*cursor >> 32), second = (uint32_t)*cursor + 1;
+    if (second >= ((const qap_matrices *)context->data)->n) {
+        first = first + 2 < second ? first + 1 : 0;
+        second = first + 1;
     }
-    return *cursor;
+    *cursor = (uint64_t)first << 32 | second;
+    return (swap){first, second};
 }
 
 #endif

@@ -69,6 +69,40 @@ LAM__INLINE double dot_wide(const double *a, const double *b, const double *c, c
     return ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
 }
 
+#ifdef LAM_HAS_AVX2
+#include <immintrin.h>
+
+/* The same two, spelt out: clang makes half as much of the loops as gcc. */
+#define SHORTS(at) _mm256_loadu_si256((const __m256i *)(at))
+LAM_AVX2 LAM__INLINE double dot_avx2_narrow(const int16_t *a, const int16_t *b, const int16_t *c,
+                                            const int16_t *d, size_t count) {
+    __m256i sums = _mm256_setzero_si256();
+    for (size_t k = 0; k < count; k += PAD)
+        sums = _mm256_add_epi32(sums,
+                                _mm256_madd_epi16(_mm256_sub_epi16(SHORTS(a + k), SHORTS(b + k)),
+                                                  _mm256_sub_epi16(SHORTS(c + k), SHORTS(d + k))));
+    __m128i half = _mm_add_epi32(_mm256_castsi256_si128(sums), _mm256_extracti128_si256(sums, 1));
+    half = _mm_add_epi32(half, _mm_shuffle_epi32(half, 0x4e));
+    return _mm_cvtsi128_si32(_mm_add_epi32(half, _mm_shuffle_epi32(half, 0xb1)));
+}
+
+#define GAPS(x, y, at) _mm256_sub_pd(_mm256_loadu_pd((x) + (at)), _mm256_loadu_pd((y) + (at)))
+LAM_AVX2 LAM__INLINE double dot_avx2_wide(const double *a, const double *b, const double *c,
+                                          const double *d, size_t count) {
+    __m256d low = _mm256_setzero_pd(), high = low;
+    for (size_t k = 0; k < count; k += 8) {
+        low = _mm256_add_pd(low, _mm256_mul_pd(GAPS(a, b, k), GAPS(c, d, k)));
+        high = _mm256_add_pd(high, _mm256_mul_pd(GAPS(a, b, k + 4), GAPS(c, d, k + 4)));
+    }
+    const __m256d four = _mm256_add_pd(low, high);
+    const __m128d two = _mm_add_pd(_mm256_castpd256_pd128(four), _mm256_extractf128_pd(four, 1));
+    return _mm_cvtsd_f64(_mm_add_sd(two, _mm_unpackhi_pd(two, two)));
+}
+#else
+#define dot_avx2_narrow dot_narrow
+#define dot_avx2_wide dot_wide
+#endif
+
 #define NAME(name) name##_narrow
 #define ENTRY int16_t
 #include "qap_template.h"

@@ -1,5 +1,6 @@
 /* The QAP kernel for one type of entry. Define NAME(x), which decorates a name, ENTRY, and
- * NAME(dot): the sum of (a[k] - b[k]) (c[k] - d[k]) over a multiple of PAD entries. */
+ * NAME(dot) and NAME(dot_avx2): the sum of (a[k] - b[k]) (c[k] - d[k]) over a multiple of PAD
+ * entries. */
 
 static void NAME(create)(lam_setup *setup) {
     qap *self = create(setup, sizeof(ENTRY));
@@ -34,7 +35,10 @@ static void NAME(prepare)(lam_context *context, void *state) {
         }
 }
 
-LAM__INLINE double NAME(propose)(lam_context *context, const void *state, void *move) {
+typedef double (*NAME(product))(const ENTRY *, const ENTRY *, const ENTRY *, const ENTRY *, size_t);
+
+LAM__INLINE double NAME(propose_by)(lam_context *context, const void *state, void *move,
+                                    NAME(product) dot) {
     const qap *self = context->data;
     const swap pair = qap_next_pair(context);
     const size_t r = pair.first, s = pair.second, width = self->width;
@@ -44,10 +48,14 @@ LAM__INLINE double NAME(propose)(lam_context *context, const void *state, void *
     const ENTRY *dr = distances + r * width, *ds = distances + s * width;
     *(swap *)move = pair;
     /* The dot product treats r and s as any other k; the rest makes up for that. */
-    double others = NAME(dot)(fr, fs, ds, dr, width);
+    double others = dot(fr, fs, ds, dr, width);
     double between = ((double)fr[s] + fs[r]) * ((double)dr[s] + ds[r]);
     double delta = width > self->half ? others + between : self->weight * (others + between / 2);
     return self->has_diagonal ? delta + diagonal_change(self, state, r, s) : delta;
+}
+
+LAM__INLINE double NAME(propose)(lam_context *context, const void *state, void *move) {
+    return NAME(propose_by)(context, state, move, NAME(dot));
 }
 
 LAM__INLINE void NAME(apply)(lam_context *context, void *state, const void *move) {
@@ -79,7 +87,8 @@ LAM__INLINE void NAME(apply)(lam_context *context, void *state, const void *move
 #include "lamanneal/loop.h"
 
 #define LAM_LOOP NAME(loop_avx2)
-#define LAM_LOOP_PROPOSE NAME(propose)
+#define LAM_LOOP_PROPOSE(context, state, move)                                                     \
+    NAME(propose_by)(context, state, move, NAME(dot_avx2))
 #define LAM_LOOP_APPLY NAME(apply)
 #define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 0

@@ -26,8 +26,10 @@
 #define LAM_UNROLLED
 #endif
 
-/* Before a loop of four, which GCC would unroll too early to make one vector of it. */
-#if defined(__GNUC__) && !defined(__clang__)
+/* Before a loop of four, which compilers would unroll too early to make one vector of it. */
+#if defined(__clang__)
+#define LAM_VECTORISED _Pragma("clang loop unroll(disable)")
+#elif defined(__GNUC__)
 #define LAM_VECTORISED _Pragma("GCC unroll 1")
 #else
 #define LAM_VECTORISED

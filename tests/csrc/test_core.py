@@ -60,7 +60,7 @@ def test_ziggurat_tables_match_their_generator():
 
 
 # For each LAM__LOOP_VERSION, the code that a user's library holds if it inlines the loop.
-LOOP_DIGESTS = {1: "a04a0f900611", 2: "f513cdb8d26c"}
+LOOP_DIGESTS = {1: "a04a0f900611", 2: "f894fc195b05"}
 
 
 @pytest.mark.parametrize("include", [CSRC / "include", HERE.parent / "released/434c28b/include"])

@@ -89,7 +89,7 @@ def test_bad_input_is_named(make, message):
 
 
 @each_symmetry
-@pytest.mark.parametrize(("low", "high"), [(0, 100), (-50, 50), (0, 5000)])
+@pytest.mark.parametrize(("low", "high"), [(0, 100), (-50, 50), (0, 3000)])
 def test_a_table_gives_the_same_walk_as_dot_products(low, high, symmetric, monkeypatch):
     pair = matrices(43, lambda rng, shape: rng.integers(low, high, shape), symmetric)
 

@@ -57,10 +57,20 @@ LAM__INLINE double lam__max(double a, double b) {
     return a > b ? a : b;
 }
 
+#ifdef LAM__SSE2
+LAM__INLINE __m128d lam__compare(double a, double b) {
+    __m128d mask = _mm_cmple_pd(_mm_set1_pd(a), _mm_set1_pd(b));
+#ifdef __clang__
+    __asm__("" : "+x"(mask)); /* or it sees through the masks, and branches after all */
+#endif
+    return mask;
+}
+#endif
+
 /* All ones if a <= b, and else zero. */
 LAM__INLINE int64_t lam__mask_at_most(double a, double b) {
 #ifdef LAM__SSE2
-    return _mm_cvtsi128_si64(_mm_castpd_si128(_mm_cmple_pd(_mm_set1_pd(a), _mm_set1_pd(b))));
+    return _mm_cvtsi128_si64(_mm_castpd_si128(lam__compare(a, b)));
 #else
     return -(int64_t)(a <= b);
 #endif
@@ -73,7 +83,7 @@ LAM__INLINE double lam__if_mask(int64_t mask, double yes, double no) {
 /* a <= b ? yes : no. Compilers would branch, and an annealer's decisions are unpredictable. */
 LAM__INLINE double lam__if_at_most(double a, double b, double yes, double no) {
 #ifdef LAM__SSE2
-    __m128d mask = _mm_cmple_pd(_mm_set1_pd(a), _mm_set1_pd(b));
+    __m128d mask = lam__compare(a, b);
     return _mm_cvtsd_f64(
         _mm_or_pd(_mm_and_pd(mask, _mm_set1_pd(yes)), _mm_andnot_pd(mask, _mm_set1_pd(no))));
 #else
