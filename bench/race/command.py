@@ -1,4 +1,4 @@
-"""Races the built-in problems against the best known values and their peers, and prints Markdown."""
+"""Races the built-in problems against the best known values and the peers, in Markdown."""
 
 import argparse
 import time

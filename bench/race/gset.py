@@ -127,9 +127,7 @@ def race_at(plan: Plan, sweeps: int) -> None:
     print_race("dwave-samplers", RUNS, many)
     print(f"OpenJij made {plan.openjij_reads} reads, scaled to {RUNS} with one set-up:\n")
     print_race("OpenJij", RUNS, many_openjij)
-    print(
-        f"One run, a population (mean of {plan.seeds_of_one} seeds) against the mean of those {RUNS} reads:\n"
-    )
+    print(f"One run, a population (mean of {plan.seeds_of_one} seeds), against a mean read:\n")
     print_race("dwave-samplers", 1, one)
 
 

@@ -8,6 +8,15 @@
 #define EDGES_AN_ITERATION 6
 #define ITERATIONS_A_KICK 20
 
+/* A step that adds this share of the tour's length has taken a road that is barred by a huge
+ * distance. Were it proposed, the schedule would heat the walk until such steps are taken. The
+ * length is measured after a step for each so many cities. */
+#define STEEPEST_SHARE 0.25
+#define CITIES_A_MEASURING 16
+
+/* Where cities lie in tight groups, this share of the steps is made among those. */
+#define STEPS_AMONG_GROUPS 0.6
+
 /* The repair */
 
 /* A chain that has gained nothing after so many moves is given up. After a kick among long edges

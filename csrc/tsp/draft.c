@@ -64,12 +64,18 @@ static void copy_out(const int32_t *tour, int32_t n, int32_t from, int32_t count
         to[count - 1 - k] = tour[k - unwrapped];
 }
 
+int32_t draft_longest(const draft *self) {
+    int32_t longest = 0;
+    for (int32_t k = 1; k < self->count; k++)
+        if (magnitude(self->stretches[k].length) > magnitude(self->stretches[longest].length))
+            longest = k;
+    return longest;
+}
+
 void draft_carry_out(const draft *self, int32_t *tour, int32_t n, int32_t *restrict spare) {
     const stretch *stretches = self->stretches;
-    int32_t longest = 0, moved = 0;
-    for (int32_t k = 1; k < self->count; k++)
-        if (magnitude(stretches[k].length) > magnitude(stretches[longest].length))
-            longest = k;
+    const int32_t longest = draft_longest(self);
+    int32_t moved = 0;
     /* If that runs backward, the draft is read backward. */
     const int32_t step = stretches[longest].length > 0 ? 1 : -1;
     for (int32_t k = 1; k < self->count; k++) {

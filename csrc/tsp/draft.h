@@ -43,6 +43,7 @@ LAM__INLINE void draft_ranks(const draft *self, int32_t *restrict four) {
 void draft_rearrange(const draft *, const stretch *paths, int count, draft *result);
 /* The same cycle, read from one rank on in a direction, 1 or -1. */
 void draft_turn(const draft *, int32_t n, int32_t rank, int32_t direction, draft *result);
+int32_t draft_longest(const draft *);
 /* Rewrites the tour and its positions, but for the longest stretch. `spare` holds n cities. */
 void draft_carry_out(const draft *, int32_t *tour, int32_t n, int32_t *spare);
 

@@ -18,6 +18,8 @@ typedef struct option {
 
 typedef struct guided_tsp {
     tsp cities; /* first, so that tsp_cost can read this as a tsp */
+    tsp even;   /* what the search sees: the same, or the symmetric part of a matrix */
+    int is_directed;
     const double *penalties;
     const option *options; /* the cheapest first */
     const int32_t *first_tour;
@@ -31,7 +33,7 @@ typedef struct links {
 } links;
 
 LAM__INLINE double edge_cost(const guided_tsp *self, tsp_metric metric, int32_t a, int32_t b) {
-    return tsp_distance(&self->cities, metric, a, b) + (self->penalties[a] + self->penalties[b]);
+    return tsp_distance(&self->even, metric, a, b) + (self->penalties[a] + self->penalties[b]);
 }
 
 LAM__INLINE const option *options_of(const guided_tsp *self, int32_t city) {
@@ -41,6 +43,11 @@ LAM__INLINE const option *options_of(const guided_tsp *self, int32_t city) {
 LAM__INLINE links *links_of(const guided_tsp *self, const void *state) {
     return (links *)((char *)state + self->links_offset);
 }
+
+/* Completes it from its cities and penalties, and OPTIONS near cities for each. 0 on failure. */
+int guide(lam_setup *, guided_tsp *, const int32_t *near);
+/* From the tour and its positions. */
+void link_city(const guided_tsp *, void *state, int32_t city);
 
 /* The cities before and after each of four cuts. A double bridge joins end k to end k + 5. */
 LAM__INLINE void bridge_ends(const int32_t *tour, int32_t n, int32_t origin, const int32_t *cuts,

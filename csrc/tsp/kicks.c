@@ -45,9 +45,14 @@ static int is_among(const int32_t *edges, int count, int32_t edge) {
     return found;
 }
 
-/* Any edge stands in for one that is taken already. */
+static int is_fixed(const site *self, int32_t edge) {
+    const int32_t city = self->tour[edge], before = self->tour[tour_wrap(edge - 1, self->n)];
+    return self->links[city].cost[self->links[city].city[0] != before] == -INFINITY;
+}
+
+/* Any edge stands in for one that is taken already, or fixed. */
 static void add_edge(const site *self, int32_t *edges, int count, int32_t edge) {
-    while (edge < 0 || is_among(edges, count, edge))
+    while (edge < 0 || is_among(edges, count, edge) || is_fixed(self, edge))
         edge = (int32_t)lam_below(self->rng, (uint32_t)self->n);
     edges[count] = edge;
 }
@@ -91,16 +96,16 @@ static void list_long_edges(const site *self, long_edges *list) {
 
 /* One of the list's longest edges, and three more of those that lie near it. */
 static void near_long_edges(const site *self, const long_edges *list, int32_t *edges) {
-    const tsp *cities = &self->problem->cities;
+    const tsp *cities = &self->problem->even;
     const uint32_t level = log_uniform(self->rng, FEWEST_LONG_ENDS, list->count);
     const int32_t centre = list->ends[lam_below(self->rng, level)];
-    edges[0] = edge_at(self, centre, longer_side(self, centre));
+    add_edge(self, edges, 0, edge_at(self, centre, longer_side(self, centre)));
     for (int count = 1; count < 4; count++) {
         int32_t nearest = -1;
         double least = INFINITY;
         for (uint32_t k = 0; k <= level / ENDS_A_SAMPLE; k++) {
             const int32_t city = list->ends[lam_below(self->rng, level)];
-            const double distance = tsp_even_distance(cities, centre, city);
+            const double distance = tsp_length(cities, centre, city);
             if (distance < least) {
                 const int32_t edge = edge_at(self, city, longer_side(self, city));
                 least = is_among(edges, count, edge) ? least : distance;
@@ -123,7 +128,7 @@ static void edges_along_a_walk(const site *self, int32_t *edges) {
             start = other;
     }
     int32_t city = (int32_t)(start / 2);
-    edges[0] = edge_at(self, city, start % 2);
+    add_edge(self, edges, 0, edge_at(self, city, start % 2));
     for (int count = 1; count < 4; count++) {
         int32_t chosen = -1;
         double longest = -INFINITY;
@@ -160,8 +165,8 @@ static double price(const site *self, const kick *bridge) {
     double entering = 0, leaving = 0;
     bridge_ends(self->tour, self->n, bridge->origin, bridge->cuts, ends);
     for (int k = 0; k < 8; k += 2) {
-        entering += tsp_even_distance(&self->problem->cities, ends[k], ends[(k + 5) % 8]);
-        leaving += tsp_even_distance(&self->problem->cities, ends[k], ends[k + 1]);
+        entering += tsp_length(&self->problem->even, ends[k], ends[(k + 5) % 8]);
+        leaving += tsp_length(&self->problem->even, ends[k], ends[k + 1]);
     }
     return leaving > 0 ? entering / leaving : INFINITY;
 }

@@ -31,8 +31,8 @@ typedef struct junction {
 
 /* Of single linkage. The first n are the cities, and a cluster comes after its two parts. */
 typedef struct cluster {
-    double gap, momentum, shift;
-    int32_t parent, excess; /* of edges over two a city */
+    double inside, gap, momentum, shift; /* inside: the longest edge that holds it together */
+    int32_t parent, excess;              /* of edges over two a city */
 } cluster;
 
 struct lam_one_tree {
@@ -73,9 +73,12 @@ static void cheapest_one_tree(lam_one_tree *self) {
         const edge next = edge_at(graph, penalties, k);
         if (next.a && next.b) {
             crossings[count++] = (crossing){next.cost, next.a - 1, next.b - 1, k};
-        } else if (next.cost < first[1].cost) {
-            first[1] = next.cost < first[0].cost ? first[0] : next;
-            first[0] = next.cost < first[0].cost ? next : first[0];
+        } else if (k < graph->forced) {
+            first[k] = next;
+        } else if (graph->forced < 2 && next.cost < first[1].cost) {
+            const int is_cheapest = !graph->forced && next.cost < first[0].cost;
+            first[1] = is_cheapest ? first[0] : next;
+            first[0] = is_cheapest ? next : first[0];
         }
     }
     for (int32_t parts = graph->n - 1; count;) {
@@ -142,7 +145,8 @@ static void join_in_order(lam_one_tree *self, int32_t count, cluster *clusters) 
             const int32_t part = junctions[side ? a : b].cluster;
             const double inside = part < self->graph.n ? fmin(self->tree[0].cost, 0)
                                                        : self->tree[part - self->graph.n].cost;
-            clusters[part] = (cluster){.gap = next.cost - inside, .parent = joined};
+            clusters[part] =
+                (cluster){.inside = inside, .gap = next.cost - inside, .parent = joined};
         }
         junctions[smaller].parent = a + b - smaller;
         junctions[smaller].cost = next.cost;
@@ -206,6 +210,24 @@ double lam_one_tree_ascend(lam_one_tree *self, double step) {
     for (int32_t city = 0; city < n; city++)
         self->penalties[city] += clusters[city].shift;
     return bound;
+}
+
+void lam_one_tree_groups(lam_one_tree *self, double ratio, int32_t most, int32_t *groups) {
+    const int32_t n = self->graph.n, whole = 2 * n - 2;
+    cluster *clusters = self->clusters; /* `excess` is first a size, and then a group or -1 */
+    for (int32_t k = 0; k <= whole; k++)
+        clusters[k].excess = k < n;
+    for (int32_t k = 0; k < whole; k++)
+        clusters[clusters[k].parent].excess += clusters[k].excess;
+    clusters[whole].excess = -1;
+    for (int32_t k = whole - 1; k >= 0; k--) {
+        cluster *next = clusters + k;
+        const int32_t outer = clusters[next->parent].excess;
+        const int is_tight = k < n || (next->excess <= most && next->gap > ratio * next->inside);
+        next->excess = outer >= 0 ? outer : is_tight ? k : -1;
+    }
+    for (int32_t city = 0; city < n; city++)
+        groups[city] = clusters[city].excess;
 }
 
 static double dearest_between(const junction *junctions, int32_t a, int32_t b) {

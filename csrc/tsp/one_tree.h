@@ -16,6 +16,7 @@ typedef struct lam_sparse_graph {
     size_t edges;
     const int32_t *ends;
     const double *lengths;
+    uint32_t forced; /* so many of the first edges, which meet the first city, are in every tour */
 } lam_sparse_graph;
 
 typedef struct lam_one_tree lam_one_tree;
@@ -27,6 +28,9 @@ void lam_one_tree_destroy(lam_one_tree *);
  * `step` times the gap around it, for each edge that it has too many or too few. Returns the bound
  * on the tours' lengths that the penalties gave before. */
 double lam_one_tree_ascend(lam_one_tree *, double step);
+/* Gives each city a number for the largest cluster that holds it, has at most `most` cities, and
+ * lies `ratio` times further from the rest than its own cities do from each other. */
+void lam_one_tree_groups(lam_one_tree *, double ratio, int32_t most, int32_t *groups);
 /* For each city, the `count` others whose edges have the least alpha for their length. Alpha alone
  * would keep a cluster's cities among themselves. Each must have that many edges. */
 void lam_one_tree_options(lam_one_tree *, int32_t count, int32_t *options, float *working_memory);

@@ -289,6 +289,22 @@ void repair_double_bridge(repair *self, const int32_t cuts[4]) {
     draft_rearrange(self->drafts, paths, 4, other_draft(self));
 }
 
+void repair_from_draft(repair *self, const draft *given) {
+    const int32_t n = self->problem->cities.n, count = given->count;
+    int32_t t[2 * MOST_STRETCHES] = {0}, entering[2 * MOST_STRETCHES] = {0}, edges = 0, joints = 0;
+    for (int32_t k = 0; k < count; k++) {
+        const int32_t at = tour_wrap(given->origin + given->stretches[k].first, n);
+        t[edges++] = self->tour[tour_wrap(at - 1, n)];
+        t[edges++] = self->tour[at];
+        entering[joints++] = stretch_end(given, k, 1, self->tour, n);
+        entering[joints++] = stretch_end(given, (k + 1) % count, 0, self->tour, n);
+    }
+    for (int32_t k = 0; k < edges; k++)
+        repair_wait_for(self, t[k]);
+    relink(self, t, entering, count);
+    *self->present = *given;
+}
+
 static int is_original(const repair *self, int32_t a, int32_t b) {
     const int32_t n = self->problem->cities.n;
     const int32_t gap = magnitude(self->tour[n + a] - self->tour[n + b]);

@@ -30,6 +30,8 @@ void repair_wait_for(repair *, int32_t city);
 /* Cuts the tour after four places, which ascend to n - 1, and joins the paths in the opposite
  * order. */
 void repair_double_bridge(repair *, const int32_t cuts[4]);
+/* In place of that: any draft of the present tour, from the same origin. */
+void repair_from_draft(repair *, const draft *);
 /* Searches from the waiting cities, until none is left, the draft is full, or it is the present
  * tour again. Then takes the links back. */
 void repair_finish(repair *);

@@ -5,6 +5,7 @@ void near_tsp_create(lam_setup *setup) {
     const tsp *cities = tsp_create(setup);
     const int32_t *near = setup->array(setup, "near", LAM_INT32, &length);
     const int32_t *tour = setup->array(setup, "tour", LAM_INT32, NULL);
+    const double steepest = setup->number(setup, "steepest");
     candidate *candidates = setup->allocate(setup, length, sizeof *candidates);
     near_tsp *self = setup->allocate(setup, 1, sizeof *self);
     if (setup->error)
@@ -13,7 +14,7 @@ void near_tsp_create(lam_setup *setup) {
     for (size_t k = 0; k < length; k++)
         candidates[k] = (candidate){
             tsp_distance(cities, cities->metric, (int32_t)(k / count), near[k]), near[k]};
-    *self = (near_tsp){*cities, candidates, (int32_t)count, tour};
+    *self = (near_tsp){*cities, candidates, (int32_t)count, tour, steepest};
     setup->data = self;
     setup->state_size *= 2;
     setup->move_size = sizeof(near_move);

@@ -1,5 +1,6 @@
 /* What the kernels with near moves share. Further arguments: `near`, at least three other cities
- * for each city, the nearest first; and `tour`, a good one to start from. */
+ * for each city, the nearest first; `tour`, a good one to start from; and `steepest`, past which a
+ * move has taken a missing road. */
 #ifndef LAM_TSP_CANDIDATES_H
 #define LAM_TSP_CANDIDATES_H
 
@@ -15,6 +16,7 @@ typedef struct near_tsp {
     const candidate *near;
     int32_t near_count;
     const int32_t *first_tour;
+    double steepest;
 } near_tsp;
 
 /* Near cities never lead out of a cluster, and the moves that reorder clusters trade long edges
@@ -59,6 +61,11 @@ LAM__INLINE int32_t rank_of(view from, int32_t city) {
 
 LAM__INLINE const candidate *near_to(const near_tsp *self, int32_t city) {
     return self->near + (size_t)city * (size_t)self->near_count;
+}
+
+/* A difference of minus infinity, or NaN, comes from a move that has handled a fixed edge. */
+LAM__INLINE double if_allowed(const near_tsp *self, double delta) {
+    return delta > -INFINITY && delta <= self->steepest ? delta : INFINITY;
 }
 
 /* Walking along the tour keeps a large instance's data in the cache. */

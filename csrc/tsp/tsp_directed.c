@@ -2,7 +2,7 @@
  * Arcs a-b, c-d and e-f, in the tour's order, give way to a-d, e-b and c-f. */
 #include "tsp_candidates.h"
 
-#define ARC(from, to) tsp_distance(&self->cities, TSP_MATRIX, from, to)
+#define ARC(from, to) tsp_distance(&self->cities, self->cities.metric, from, to)
 
 /* Draws d near a, and then takes the best f near c, or a random one. Needs three cities. */
 LAM__INLINE double propose(lam_context *context, const void *state, void *out) {
@@ -36,7 +36,7 @@ LAM__INLINE double propose(lam_context *context, const void *state, void *out) {
     near_move *move = out;
     move->links = 0;
     move->cuts = (reconnection){from.origin, {rank_d, best_rank - rank_d}, 1, 7};
-    return best;
+    return if_allowed(self, best);
 }
 
 #define LAM_LOOP loop

@@ -2,6 +2,7 @@
 #include "tsp.h"
 
 #define EARTH_KILOMETRES 6371.0088 /* the mean radius */
+#define GEOM_METRES 6378388.0
 
 /* Points are latitude and longitude in radians. */
 static double geo(const double *p, const double *q) {
@@ -28,7 +29,7 @@ double tsp_uncommon_distance(const tsp *self, int32_t a, int32_t b) {
         sum += gap;
         largest = lam__max(largest, gap);
     }
-    switch (self->metric) {
+    switch (self->inner) {
     case TSP_MANHATTAN:
         return sum;
     case TSP_CHEBYSHEV:
@@ -45,6 +46,8 @@ double tsp_uncommon_distance(const tsp *self, int32_t a, int32_t b) {
         return geo(p, q);
     case TSP_GREAT_CIRCLE: /* points lie on the unit sphere */
         return 2 * EARTH_KILOMETRES * asin(lam__min(sqrt(squares) / 2, 1));
+    case TSP_GEOM: /* so do these */
+        return floor(2 * GEOM_METRES * atan2(sqrt(squares), sqrt(lam__max(4 - squares, 0))) + 1);
     case TSP_XRAY1:
         return xray(p, q, 1, 1, 1);
     case TSP_XRAY2:

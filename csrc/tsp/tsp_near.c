@@ -91,7 +91,7 @@ LAM__INLINE double propose_in(lam_context *context, const void *state, void *out
             lam_below(&context->rng, (uint32_t)rewritten) >= CHEAP_REWRITE)
             return INFINITY;
     }
-    return best;
+    return if_allowed(self, best);
 }
 
 LAM__INLINE double propose(lam_context *context, const void *state, void *move) {

@@ -96,6 +96,18 @@ class Annealable(ABC):
         """Raises unless `x` is a valid state in the kernel's form."""
         self._encode(self._decode(x), "a saved state")
 
+    def _restored(self, x: Any) -> Any:
+        """A state from a checkpoint, for the kernel."""
+        self._vet(x)
+        return x
+
+    def _highest_cost(self) -> float:
+        """A state that the kernel puts above this is forbidden."""
+        return math.inf
+
+    def _why_none_was_found(self) -> str:
+        return "no state had a finite cost"
+
     def _confirmed_cost(self, x: Any, recorded: float) -> float:
         """The true cost of a run's best state, where user code could have changed that state."""
         return recorded

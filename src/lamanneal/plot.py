@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lamanneal._files.errors import printable
 from lamanneal._result import Result, RunResult, Trace
 from lamanneal._util import checks
 from lamanneal.problems import TSP
@@ -26,6 +27,7 @@ _Floats: TypeAlias = NDArray[np.float64]
 
 _TARGET = "lamanneal-target"
 _NOTE = "lamanneal-note"
+_MOST_NAMED, _LONGEST_NAME = 60, 30
 _DEGREES = ("longitude (°)", "latitude (°)")
 _ZERO_TEMPERATURE = 1e-305  # LAM__COLDEST, which would flatten the rest of a logarithmic axis.
 
@@ -79,20 +81,39 @@ def cost(results: _Results, ax: Axes | None = None, label: str | None = None) ->
 
 
 def tour(problem: TSP | ArrayLike, x: ArrayLike | Result, ax: Axes | None = None) -> Axes:
-    """The round trip `x`, or a result's, through a TSP's cities or through points, one a row.
+    """The route `x`, or a result's, through a TSP's cities or through points, one a row.
 
-    The first two coordinates are drawn; a problem on the globe has its longitude across.
+    The first two coordinates are drawn; a problem on the globe has its longitude across. The start
+    is marked, and up to 60 cities that have names show them.
     """
-    points, names = _map(problem)
+    drawing = _map(problem)
     state = x.x if isinstance(x, Result | RunResult) else x
-    order = checks.permutation(state, len(points), "x", "city")
-    ax = _axes(ax)
-    across, up = points[np.concatenate([order, order[:1]])].T
+    order = checks.permutation(state, len(drawing[0]), "x", "city")
+    return _draw_route(_axes(ax), drawing, order, problem if isinstance(problem, TSP) else None)
+
+
+def _draw_route(
+    ax: Axes, drawing: tuple[_Floats, tuple[str, str]], order: NDArray[Any], problem: TSP | None
+) -> Axes:
+    (points, axes), is_open = drawing, bool(problem and problem._ends)
+    across, up = points[order if is_open else np.concatenate([order, order[:1]])].T
     size = min(1.0, 15 / max(len(points), 1) ** 0.5)
     marker = "o" if len(points) <= 2000 else ""
     ax.plot(across, up, marker=marker, markersize=3 * size, linewidth=max(1.2 * size, 0.3))
-    ax.set_aspect("equal", adjustable="datalim")
-    ax.set(xlabel=names[0], ylabel=names[1])
+    ax.scatter(across[:1], up[:1], 150, "C3", marker="*", zorder=3, label="start")
+    if is_open:
+        ax.scatter(across[-1:], up[-1:], 45, "k", marker="s", zorder=3, label="end")
+    if problem and problem.labels and len(points) <= _MOST_NAMED:
+        for label, point in zip(problem.labels, points, strict=True):
+            name = printable(str(label)[:_LONGEST_NAME])
+            style: dict[str, Any] = {"fontsize": "small", "parse_math": False, "ha": "center"}
+            ax.annotate(name, tuple(point), (0, 6), textcoords="offset points", **style)
+        ax.margins(0.1)
+    # A degree of longitude is shorter away from the equator.
+    latitude = np.abs(up).mean() if axes == _DEGREES and len(up) else 0
+    ax.set_aspect(1 / max(np.cos(np.radians(latitude)), 0.2), adjustable="datalim")
+    ax.set(xlabel=axes[0], ylabel=axes[1])
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
     return ax
 
 
@@ -206,7 +227,7 @@ def _map(problem: TSP | ArrayLike) -> tuple[_Floats, tuple[str, str]]:
         points = problem.points
         if points is None:
             raise ValueError("a TSP from a matrix has no coordinates: pass points in its place")
-        if problem._formula == Formula.GREAT_CIRCLE:
+        if problem._formula in (Formula.GREAT_CIRCLE, Formula.GEOM):
             return points[:, ::-1], _DEGREES
     else:
         points = checks.finite_array(checks.numeric_array(problem, "points"), "points")

@@ -30,6 +30,8 @@ def test_json_and_tour_match_the_library(run, roads, tour_in, name, schedule):
         "value": expected.cost,
         "runs": 1,
         "notes": [],
+        "labels": None,
+        "resumed_after": None,
         "schedule": name,
         "iterations": 20_000,
         "seed": 5,

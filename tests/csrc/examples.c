@@ -129,11 +129,14 @@ static void visit_tours(int n, tsp_metric metric, int directed) {
         penalties[i] = values[i] / 100;
     int32_t near[MOST * NEAR], tour[MOST] = {0};
     lam_shuffled(&rng, tour, (uint32_t)n);
-    find_near(&(tsp){.metric = metric, .n = n, .dimensions = columns, .values = values}, count,
-              near);
+    find_near(
+        &(tsp){.metric = metric, .inner = metric, .n = n, .dimensions = columns, .values = values},
+        count, near);
     const argument *arguments = ARGUMENTS(
         NUMBER("n", n), NUMBER("metric", metric), ARRAY("values", values, LAM_FLOAT64, n * columns),
         ARRAY("near", near, LAM_INT32, n * count), ARRAY("tour", tour, LAM_INT32, n),
+        ARRAY("ends", tour, LAM_INT32, 0), NUMBER("steepest", INFINITY),
+        ARRAY("groups", tour, LAM_INT32, 0), ARRAY("even", values, LAM_FLOAT64, 0),
         ARRAY("penalties", penalties, LAM_FLOAT64, n));
     if (!directed)
         visit("tsp_two_change", n, metric, arguments);

@@ -64,12 +64,14 @@ static void check_steps(int32_t n, int32_t grid, lam_rng *rng) {
             near[city * OPTIONS + k] = (city + 1 + (int32_t)lam_below(rng, (uint32_t)n - 1)) % n;
     }
     example self;
-    example_create(&self, "tsp_large_steps",
-                   ARGUMENTS(NUMBER("n", n), NUMBER("metric", TSP_EUC_2D),
-                             ARRAY("values", points, LAM_FLOAT64, 2 * n),
-                             ARRAY("near", near, LAM_INT32, n * OPTIONS),
-                             ARRAY("penalties", penalties, LAM_FLOAT64, n),
-                             ARRAY("tour", first, LAM_INT32, n)));
+    example_create(
+        &self, "tsp_large_steps",
+        ARGUMENTS(NUMBER("n", n), NUMBER("metric", TSP_EUC_2D),
+                  ARRAY("values", points, LAM_FLOAT64, 2 * n),
+                  ARRAY("near", near, LAM_INT32, n * OPTIONS), ARRAY("ends", first, LAM_INT32, 0),
+                  ARRAY("groups", first, LAM_INT32, 0), ARRAY("even", points, LAM_FLOAT64, 0),
+                  ARRAY("penalties", penalties, LAM_FLOAT64, n),
+                  ARRAY("tour", first, LAM_INT32, n)));
     const lam_problem *problem = self.problem;
     const size_t size = self.setup.state_size;
     void *state = zeroed(size), *copy = zeroed(size), *move = zeroed(self.setup.move_size);

@@ -75,8 +75,8 @@ def test_atsp_rows_are_where_a_leg_starts(saved):
     assert (problem.cost([0, 1, 2]), problem.cost([0, 2, 1])) == (7, 100)
 
 
-@pytest.mark.parametrize("text", ["3 2\n1 2 5\n2 3 -4\n", "3 2\n1 2 5\n3 3 4\n"])
-def test_graph_or_qubo_needs_the_flag(saved, text):
+def test_graph_or_qubo_needs_the_flag(saved):
+    text = "3 2\n1 2 5\n3 3 4\n"
     with pytest.raises(FileError, match="--format gset or --format biqmac"):
         la.read(saved(text))
     assert la.read(saved(text), "gset").cost([1, 0, 0]) == -5
@@ -87,7 +87,7 @@ def test_graph_or_qubo_needs_the_flag(saved, text):
     ("text", "options", "message"),
     [
         (GRAPH.replace("2 3", "2 5"), {}, ":3: index 5 is not a whole number from 1 to 4"),
-        (GRAPH.replace("2 3", "0 3"), {}, ":3: index 0 is not"),
+        (GRAPH.replace("2 3", "0 3"), {"format": "gset"}, ":3: index 0 is not"),
         (GRAPH.replace("2 3", "2 1"), {}, ":3: the pair 1 2 is on line 2 too"),
         (GRAPH.replace("1 3", "1 2"), {}, ":4: the pair 1 2 is on line 2 too"),
         (GRAPH + "1 4 1\n", {}, ":5: .* more than the 9"),
@@ -126,7 +126,7 @@ def test_a_claimed_size_allocates_nothing(saved, text, size):
     la.read(saved(GRAPH))  # Does the imports.
     tracemalloc.start()
     try:
-        with pytest.raises(FileError, match=r"limit|ends|finite"):
+        with pytest.raises(FileError, match=r"limit|ends|finite|follow"):
             la.read(saved(text.format(size)))
         assert tracemalloc.get_traced_memory()[1] < 5e6
     finally:

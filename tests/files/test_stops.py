@@ -43,7 +43,7 @@ def test_degrees_give_kilometres(saved):
     [
         ("x;y\n1,250;2\n", "--decimal", {"decimal": "comma"}, [[1.25, 2]]),
         ("x;y\n1.250;2\n", "--decimal", {"decimal": "comma"}, [[1250, 2]]),
-        ("a,1,2\nb,3,4\n", "--xy", {"xy": (3, 2)}, [[2, 1], [4, 3]]),
+        ("a,c,1,2\nb,d,3,4\n", "--xy", {"xy": (4, 3)}, [[2, 1], [4, 3]]),
         ("title\nn,e,s\na,1,2\n", "--xy", {"xy": ("2", "3")}, [[1, 2]]),
         ("Oben;Quer\n1,5;2\n", "--lat-lon", {"lat_lon": ("oben", "quer")}, [[1.5, 2]]),
         ("x,y,lat,lon\n1,2,3,4\n", "--lat-lon", {"lat_lon": ("lat", "lon")}, [[3, 4]]),

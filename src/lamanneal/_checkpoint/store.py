@@ -115,3 +115,11 @@ class Store:
 
 def _progress(reports: list[Report]) -> list[tuple[int, str | None]]:
     return [(report.job.key, report.saved) for report in reports]
+
+
+def seconds_spent(path: str) -> float:
+    """By the calls that made this checkpoint; 0 for a file that loading will refuse."""
+    try:
+        return records.amount(decode(file.read(path)[1], allow_pickle=False)["seconds"])
+    except Exception:
+        return 0

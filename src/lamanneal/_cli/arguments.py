@@ -10,6 +10,7 @@ from decimal import Decimal, InvalidOperation
 import lamanneal as la
 from lamanneal._files import FORMATS
 from lamanneal._files.options import DECIMAL_MARKS, SENSES, is_text_encoding
+from lamanneal._solve.arguments import MOST_RUNS, MOST_WORKERS
 
 SCHEDULES = {
     "self-tuning-lam": la.SelfTuningLam,
@@ -30,7 +31,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     solve = commands.add_parser(
         "solve",
         help="solve the problem in a file",
-        description="Solve the problem in a file. Ctrl-C prints and writes the best so far.",
+        description="Solve the problem in a file. Ctrl-C cools the run for a second and reports.",
         epilog="With neither --time-limit nor --iterations, the budget suits the problem's size.",
         allow_abbrev=False,
     )
@@ -38,22 +39,34 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     add(
         "file",
         metavar="FILE",
-        help="TSPLIB, a CSV of stops, Gset, QAPLIB or a QUBO; may be gzipped",
+        help="stops, distances, a graph, a QUBO, TSPLIB or QAPLIB; as text, .gz or .xlsx; "
+        "- is standard input",
     )
     add("--time-limit", type=_seconds, metavar="SECONDS", help="how long to search")
     add("--iterations", type=_iterations, metavar="N", help="how many moves to try, such as 1e6")
     add("--seed", type=_seed, metavar="N", help="the random seed (default: a fresh one)")
-    add("--runs", type=_from_one, default=1, metavar="N", help="keep the best of N runs")
+    add("--runs", type=_runs, default=1, metavar="N", help="keep the best of N runs")
     add("--workers", type=_workers, default=1, metavar="N", help="runs at once; -1 for every core")
     add("--checkpoint", metavar="PATH", help="save here on the way, and resume from it")
     add("--schedule", choices=SCHEDULES, help="the schedule (default: the problem's own)")
-    add("--output", metavar="PATH", help="write the solution here, in a form that suits FILE")
+    add(
+        "--output",
+        metavar="PATH",
+        help="write the solution here, in a form that suits FILE; may be .xlsx, .gz or -",
+    )
     add("--plot", metavar="PATH", help="draw the run here, as .png, .svg or .pdf")
     add("--json", action="store_true", help="print one JSON object in place of the summary")
+    add = solve.add_argument_group("an open path, in place of a round trip").add_argument
+    add("--open", action="store_true", help="begin and end anywhere")
+    add("--from", dest="first", metavar="STOP", help="begin here: a name, or a number from 1")
+    add("--to", dest="last", metavar="STOP", help="end here")
     _add_file_options(solve)
     for each in (parser, solve):
         each.add_argument("--version", action="version", version=f"lamanneal {la.__version__}")
-    return parser.parse_args(argv)
+    arguments = parser.parse_args(argv)
+    ends = arguments.first, arguments.last
+    arguments.ends = ends if arguments.open or ends != (None, None) else None
+    return arguments
 
 
 def _add_file_options(solve: argparse.ArgumentParser) -> None:
@@ -65,7 +78,9 @@ def _add_file_options(solve: argparse.ArgumentParser) -> None:
     columns = group.add_mutually_exclusive_group().add_argument
     columns("--xy", nargs=2, metavar=("X", "Y"), help="a CSV's columns, by heading or from 1")
     columns("--lat-lon", nargs=2, metavar=("LAT", "LON"), help="the same, for degrees")
-    add("--decimal", choices=DECIMAL_MARKS, help="a CSV's decimal mark")
+    add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark")
+    add("--skip-incomplete", action="store_true", help="leave out stops that lack a coordinate")
+    add("--sheet", metavar="NAME", help="a workbook's sheet (default: the first)")
     add("--encoding", type=_encoding, metavar="NAME", help="the code page, such as cp1250")
 
 
@@ -93,13 +108,15 @@ def _iterations(text: str) -> int:
     return int(count)
 
 
-def _whole_number(text: str, low: int) -> int:
+def _whole_number(text: str, low: int, high: float = math.inf) -> int:
     try:
         number = int(text)
     except ValueError:
         number = low - 1
     if number < low:
         raise _expected(f"a whole number, {low} or more", text)
+    if number > high:
+        raise _expected(f"at most {high:,}", text)
     return number
 
 
@@ -111,8 +128,12 @@ def _from_one(text: str) -> int:
     return _whole_number(text, 1)
 
 
+def _runs(text: str) -> int:
+    return _whole_number(text, 1, MOST_RUNS)
+
+
 def _workers(text: str) -> int:
-    return -1 if text == "-1" else _from_one(text)
+    return -1 if text == "-1" else _whole_number(text, 1, MOST_WORKERS)
 
 
 def _encoding(text: str) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 import lamanneal as la
 from lamanneal import plot
 from lamanneal._cli.console import CommandError
-from lamanneal._cli.output import check_output, is_stdout, write_file
+from lamanneal._cli.output import check_distinct, check_output, is_stdout, write_file
 from lamanneal._files import Instance
 from lamanneal.problems import TSP
 
@@ -24,8 +24,7 @@ def check_figure(path: str, input_path: str, output_path: str | None) -> None:
     """Refuse now what would fail after the run."""
     if _format_of(path) not in _FORMATS:
         raise _cannot_plot(path, "its name must end in .png, .svg or .pdf")
-    if output_path is not None and os.path.realpath(path) == os.path.realpath(output_path):
-        raise _cannot_plot(path, "it is the --output file")
+    check_distinct(path, output_path, "plot", "--output")
     if is_stdout(path):
         raise _cannot_plot(path, "it is standard output")
     check_output(path, input_path, "plot")
@@ -59,16 +58,21 @@ def _render(instance: Instance, result: la.Result, file_format: str) -> bytes:
     if instance.sense == "maximize":
         figure.axes[-1].set_ylabel(f"cost (minus the {instance.objective})")
     if points is not None and isinstance(problem, TSP):
-        # The problem knows the names of its axes, unless the file has a drawing of its own.
+        # The problem knows its axes, unless the file has a drawing of its own.
         own = problem.points
         on_a_map = own is not None and np.array_equal(own[:, ::-1], points)
-        plot.tour(problem if on_a_map else points, result, figure.add_subplot(grid[:, 1]))
-    title = f"{instance.name}: {instance.objective} {instance.value(result.cost):,.15g}"
+        drawing = plot._map(problem if on_a_map else points)
+        plot._draw_route(figure.add_subplot(grid[:, 1]), drawing, result.x, problem)
+    title = f"{instance.name}: {instance.objective} {_rounded(instance.value(result.cost))}"
     figure.suptitle(title, parse_math=False)
     content = io.BytesIO()
     with rc_context({"agg.path.chunksize": 10_000}):  # A long tour overflows the renderer whole.
         figure.savefig(content, format=file_format, dpi=120)
     return content.getvalue()
+
+
+def _rounded(value: float) -> str:
+    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
 
 
 def _format_of(path: str) -> str:

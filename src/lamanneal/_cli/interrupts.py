@@ -1,4 +1,4 @@
-"""Keeping an impatient second Ctrl-C from losing the result."""
+"""Ctrl-C and SIGTERM: both stop the search, and an impatient second one loses no result."""
 
 from __future__ import annotations
 
@@ -8,31 +8,35 @@ import threading
 import time
 from typing import Self
 
-# Long enough to save a result, and short enough that a blocked write can still be left.
+from lamanneal._cli.console import Status
+
+# Long enough to cool or save a result, and short enough that a blocked write can still be left.
 _GRACE_SECONDS = 2.0
+_USUAL_HANDLERS = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
 
 
 class InterruptGuard:
-    """Raises KeyboardInterrupt on Ctrl-C, except just after another one or after `protect`."""
+    """Raises KeyboardInterrupt on either, except just after another one or after `protect`."""
 
     def __enter__(self) -> Self:
-        self._deaf_until = -math.inf
-        self._installed = (
-            threading.current_thread() is threading.main_thread()
-            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        )
-        if self._installed:
-            signal.signal(signal.SIGINT, self._on_interrupt)
+        self._deaf_until, self.status = -math.inf, Status.INTERRUPTED
+        is_main = threading.current_thread() is threading.main_thread()
+        self._taken = [
+            n for n, usual in _USUAL_HANDLERS.items() if is_main and signal.getsignal(n) is usual
+        ]
+        for number in self._taken:
+            signal.signal(number, self._on_signal)
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if self._installed:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        for number in self._taken:
+            signal.signal(number, _USUAL_HANDLERS[number])  # type: ignore[arg-type]
 
     def protect(self) -> None:
         self._deaf_until = time.monotonic() + _GRACE_SECONDS
 
-    def _on_interrupt(self, number: int, frame: object) -> None:
+    def _on_signal(self, number: int, frame: object) -> None:
         if time.monotonic() >= self._deaf_until:
             self.protect()
+            self.status = Status.TERMINATED if number == signal.SIGTERM else Status.INTERRUPTED
             raise KeyboardInterrupt

@@ -7,17 +7,19 @@ import os
 import secrets
 import stat
 
-from lamanneal._cli.console import CommandError, cause_of, show
+from lamanneal._cli.console import CommandError, cause_of
 from lamanneal._util.atomic import replace_file
 
-_STDOUT = 1
+_STDIN, _STDOUT = 0, 1
 
 
 def check_output(path: str, input_path: str, what: str) -> None:
     """Refuse now what would fail, or destroy the input, after the run."""
+    if path == "-":
+        return
     try:
         if os.path.exists(path):
-            if os.path.exists(input_path) and os.path.samefile(path, input_path):
+            if _is_input(path, input_path):
                 raise OSError("it is the input file")
             if os.path.isdir(path):
                 raise OSError(os.strerror(errno.EISDIR))
@@ -33,14 +35,23 @@ def check_output(path: str, input_path: str, what: str) -> None:
                 pass
             os.remove(probe)
     except OSError as error:
-        raise _cannot_write(path, what, error) from None
+        raise cannot_write(path, what, cause_of(error)) from None
 
 
-def write_output(path: str, text: str, encoding: str) -> None:
-    if is_stdout(path):
-        show(text)
-    else:
-        write_file(path, text.encode(encoding, errors="surrogateescape"), "solution")
+def _is_input(path: str, input_path: str) -> bool:
+    if input_path != "-":
+        return os.path.exists(input_path) and os.path.samefile(path, input_path)
+    return not _is_stream(path) and os.path.samestat(os.stat(path), os.fstat(_STDIN))
+
+
+def check_distinct(path: str | None, other: str | None, what: str, flag: str) -> None:
+    if path is None or other is None or path == "-":
+        return
+    both_exist = os.path.exists(path) and os.path.exists(other)
+    if os.path.realpath(path) == os.path.realpath(other) or (
+        both_exist and os.path.samefile(path, other)
+    ):
+        raise cannot_write(path, what, f"it is the {flag} file")
 
 
 def write_file(path: str, content: bytes, what: str) -> None:
@@ -51,7 +62,7 @@ def write_file(path: str, content: bytes, what: str) -> None:
         else:
             _replace(os.path.realpath(path), content)
     except OSError as error:
-        raise _cannot_write(path, what, error) from None
+        raise cannot_write(path, what, cause_of(error)) from None
 
 
 def _replace(path: str, content: bytes) -> None:
@@ -72,10 +83,10 @@ def _is_stream(path: str) -> bool:
 
 def is_stdout(path: str) -> bool:
     try:
-        return os.path.samestat(os.stat(path), os.fstat(_STDOUT))
+        return path == "-" or os.path.samestat(os.stat(path), os.fstat(_STDOUT))
     except OSError:
         return False
 
 
-def _cannot_write(path: str, what: str, error: OSError) -> CommandError:
-    return CommandError(f"{path}: cannot write the {what}: {cause_of(error)}")
+def cannot_write(path: str, what: str, cause: str) -> CommandError:
+    return CommandError(f"{path}: cannot write the {what}: {cause}")

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import json
+import textwrap
 
 import lamanneal as la
 from lamanneal._cli.arguments import SCHEDULES
+from lamanneal._cli.search import Outcome
+from lamanneal._cli.solution import notes_on
 from lamanneal._files import Instance
 from lamanneal._files.errors import printable
 from lamanneal._files.instance import plain
+from lamanneal.problems import TSP
 
+# A longer route shows its first and last few stops.
+_MOST_STOPS_SHOWN, _STOPS_AT_AN_END, _LONGEST_NAME, _WIDTH = 30, 4, 40, 100
 _SENSES = {"minimize": "minimised", "maximize": "maximised"}
 _STOPS = {
     "iterations": "all iterations done",
@@ -18,13 +24,16 @@ _STOPS = {
 }
 
 
-def summary(instance: Instance, result: la.Result, written_to: str | None) -> str:
+def summary(instance: Instance, outcome: Outcome, written_to: str | None) -> str:
+    result, earlier = outcome.result, outcome.resumed_after
     rows = {
         "problem": f"{instance.name} ({instance.description})",
         "format": instance.format,
         instance.objective: f"{_shown(instance.value(result.cost))} ({_SENSES[instance.sense]})",
+        "route": _route(instance.problem, result) if isinstance(instance.problem, TSP) else "",
         "schedule": _schedule_name(result),
-        "iterations": f"{result.iterations:,} in {result.elapsed:.2f} s",
+        "iterations": f"{result.iterations:,} in {result.elapsed + (earlier or 0):.2f} s",
+        "resumed": "" if earlier is None else f"from the checkpoint, after {earlier:.2f} s",
         "seed": str(result.seed),
         "stopped": _STOPS.get(result.stop_reason, result.stop_reason.replace("_", " ")),
     }
@@ -34,11 +43,30 @@ def summary(instance: Instance, result: la.Result, written_to: str | None) -> st
     if written_to is not None:
         rows["written to"] = printable(written_to)
     width = max(map(len, rows))
-    lines = [*rows.items(), *(("note", note) for note in instance.notes)]
-    return "".join(f"{label:<{width}}  {value}\n" for label, value in lines)
+    rows["route"] = f"\n{'':{width}}  ".join(
+        textwrap.wrap(rows["route"], _WIDTH - width - 2, break_on_hyphens=False)
+    ).replace("\N{NO-BREAK SPACE}", " ")
+    notes = (("note", printable(note)) for note in (*instance.notes, *notes_on(written_to)))
+    return "".join(
+        f"{label:<{width}}  {value}\n" for label, value in (*rows.items(), *notes) if value
+    )
 
 
-def as_json(instance: Instance, result: la.Result, written_to: str | None) -> str:
+def _route(problem: TSP, result: la.Result) -> str:
+    """Only the spaces after its arrows can break a line."""
+    stops = result.x.tolist() + result.x[: problem._ends is None].tolist()
+    if problem.n > _MOST_STOPS_SHOWN:
+        stops = [*stops[:_STOPS_AT_AN_END], None, *stops[-_STOPS_AT_AN_END:]]
+    names = (
+        "..." if at is None else (problem.labels and problem.labels[at]) or str(at + 1)
+        for at in stops
+    )
+    whole = (printable(name[:_LONGEST_NAME]).replace(" ", "\N{NO-BREAK SPACE}") for name in names)
+    return "\N{NO-BREAK SPACE}> ".join(whole)
+
+
+def as_json(instance: Instance, outcome: Outcome, written_to: str | None) -> str:
+    result, earlier = outcome.result, outcome.resumed_after
     facts = {
         "name": instance.name,
         "format": instance.format,
@@ -48,13 +76,15 @@ def as_json(instance: Instance, result: la.Result, written_to: str | None) -> st
         "schedule": _schedule_name(result),
         "iterations": result.iterations,
         "runs": len(result.runs),
-        "elapsed": result.elapsed,
+        "elapsed": result.elapsed + (earlier or 0),
+        "resumed_after": earlier,
         "seed": result.seed,
         "stop_reason": result.stop_reason,
         "output": written_to,
-        "notes": instance.notes,
+        "notes": [*instance.notes, *notes_on(written_to)],
         "version": la.__version__,
         "x": result.x.tolist(),
+        "labels": instance.problem.labels,
     }
     return json.dumps(facts) + "\n"
 

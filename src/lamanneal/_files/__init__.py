@@ -3,19 +3,32 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
+from dataclasses import replace
 
-from lamanneal._files import gset, qaplib, qubo, stops, tsplib
-from lamanneal._files.errors import FileError, quote
+from lamanneal._files import graphs, gset, points, qaplib, qubo, stops, tables, tsplib
+from lamanneal._files.errors import FileError
 from lamanneal._files.instance import Format, Instance, Problem, Sense
 from lamanneal._files.options import Columns, Options
 from lamanneal._files.recognize import recognize
-from lamanneal._files.source import Source, read_source
+from lamanneal._files.source import read_source
 
 __all__ = ["FORMATS", "FileError", "Instance", "Options", "load", "read"]
 
+_CODE_PAGE_NOTE = (
+    "the file does not state its code page: it is read as Windows-1252 and its bytes are "
+    "written back unchanged; --encoding names another"
+)
+
 FORMATS = {
-    "tsplib": Format(tsplib.parse),
-    "csv": Format(stops.parse, ("xy", "lat_lon", "decimal")),
+    "tsplib": Format(tsplib.parse, ("ends",)),
+    "csv": Format(stops.parse, ("xy", "lat_lon", "decimal", "skip_incomplete", "ends")),
+    "points": Format(points.parse, ("decimal", "ends")),
+    "table": Format(tables.parse, ("decimal", "ends")),
+    "edges": Format(graphs.parse_edges, ("decimal",)),
+    "dimacs": Format(graphs.parse_dimacs, ("decimal",)),
+    "mtx": Format(graphs.parse_matrix_market, ("decimal",)),
+    "coo": Format(graphs.parse_coo, ("decimal", "sense")),
     "gset": Format(gset.parse),
     "qaplib": Format(qaplib.parse),
     "orlib": Format(qubo.parse_orlib, ("instance", "sense")),
@@ -34,8 +47,11 @@ def read(
     lat_lon: Columns | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
+    skip_incomplete: bool = False,
+    ends: Sequence[str | int | None] | None = None,
 ) -> Problem:
-    """Read a TSP, MaxCut, QAP or QUBO from a file, which may be gzipped.
+    """Read a TSP, MaxCut, QAP, QUBO or Ising model from a file, which may be gzipped or .xlsx.
 
     The problem counts from 0 and is minimised: where the file maximises, the cost is minus the
     file's value. Messages name each keyword by its flag, such as ``--lat-lon`` for `lat_lon`.
@@ -43,8 +59,8 @@ def read(
     Parameters
     ----------
     format
-        "tsplib", "csv", "gset", "qaplib", "orlib", "biqmac" or "qbsolv". None recognises the
-        format from the content.
+        "tsplib", "csv", "points", "table", "edges", "dimacs", "mtx", "gset", "qaplib", "orlib",
+        "biqmac", "qbsolv" or "coo". None recognises the format from the content.
     instance
         Which instance of an OR-Library file, from 1.
     sense
@@ -55,6 +71,12 @@ def read(
         A CSV's decimal mark, "point" or "comma".
     encoding
         The encoding of a file with no byte-order mark, such as "cp1250".
+    sheet
+        The name of a workbook's sheet. The default is the first that is not empty.
+    skip_incomplete
+        Leave out the stops that lack a coordinate.
+    ends
+        For an open path, its first and last stop: each a name, a number from 0, or None for any.
 
     Raises
     ------
@@ -63,30 +85,29 @@ def read(
     OSError
         If the file cannot be opened or read.
     """
-    return load(path, format, Options(instance, sense, xy, lat_lon, decimal, encoding)).problem
+    options = Options(instance, sense, xy, lat_lon, decimal, encoding, sheet, skip_incomplete, ends)
+    return load(os.fspath(path), format, options).problem
 
 
 def load(
-    path: str | os.PathLike[str], format: str | None = None, options: Options | None = None
+    path: str | os.PathLike[str] | None, format: str | None = None, options: Options | None = None
 ) -> Instance:
-    """Read a problem together with what else its file says."""
+    """Read a problem together with what else its file says. No path is standard input."""
     if format is not None and format not in list(FORMATS):
         raise ValueError(f"unknown format {format!r}; the formats are: {', '.join(FORMATS)}")
     options = options or Options()
-    source = read_source(path, options.encoding)
-    format = format or recognize(source, options)
-    if format is None:
-        raise _unknown_format(source)
+    source = read_source(path, options.encoding, options.sheet)
+    format, notes = (format, []) if format else recognize(source, options)
     for name in options.given():
         is_first_instance = name == "instance" and options.instance == 1
-        if name not in ("encoding", *FORMATS[format].options) and not is_first_instance:
-            raise source.error(0, f"--{name.replace('_', '-')} does not apply to a {format} file")
-    return FORMATS[format].parse(source, options)
-
-
-def _unknown_format(source: Source) -> FileError:
-    start = len(source.text) - len(source.text.lstrip())
-    found = quote(source.text[start : source.end_of_line(start)])
-    return source.error(
-        start, f"not in a known format ({', '.join(FORMATS)}): the file starts with {found}"
+        if name not in ("encoding", "sheet", *FORMATS[format].options) and not is_first_instance:
+            flag = "--open, --from or --to" if name == "ends" else f"--{name.replace('_', '-')}"
+            raise source.error(0, f"{flag} does not apply to a {format} file")
+    found = FORMATS[format].parse(source, options)
+    if format == "biqmac" and options.sense:
+        notes = []
+    if source.encoding_is_a_guess and found.solution_encoding == source.encoding:
+        notes.append(_CODE_PAGE_NOTE)
+    return replace(
+        found, notes=(*found.notes, *notes, *(source.sheet.notes if source.sheet else ()))
     )

@@ -46,6 +46,9 @@ class Block:
             raise self.error(found - 1, cause)
         return np.concatenate(parts)
 
+    def count(self) -> int:
+        return sum(len(chunk.split()) for _, chunk in self._chunks())
+
     def take_count(self, what: str, low: int = 1, high: int = _MOST_NUMBERS) -> tuple[int, Block]:
         """The first number, which is a size, and the block that follows it."""
         word = _WORD.search(self.source.text, self.start, self.end)

@@ -12,9 +12,9 @@ if TYPE_CHECKING:
 
     from lamanneal._files.options import Options
     from lamanneal._files.source import Source
-    from lamanneal.problems import QAP, QUBO, TSP, MaxCut
+    from lamanneal.problems import QAP, QUBO, TSP, Ising, MaxCut
 
-Problem: TypeAlias = "TSP | MaxCut | QUBO | QAP"
+Problem: TypeAlias = "TSP | MaxCut | QUBO | Ising | QAP"
 Sense: TypeAlias = Literal["minimize", "maximize"]
 
 
@@ -29,6 +29,8 @@ class Instance:
     sense: Sense
     objective: str  # What the file's users call the value, such as "tour length".
     solution_text: Callable[[NDArray[Any], float], str]  # From a state and its value.
+    # For a workbook, if the words of that text will not do.
+    solution_rows: Callable[[NDArray[Any], float], list[list[Any]]] | None = None
     display_points: NDArray[np.float64] | None = None
     solution_encoding: str = "utf-8"
     notes: tuple[str, ...] = ()  # What was assumed, and the flag that changes it.
@@ -41,7 +43,7 @@ class Instance:
 @dataclass(frozen=True)
 class Format:
     parse: Callable[[Source, Options], Instance]
-    options: tuple[str, ...] = ()  # Those that it takes, beside `encoding`.
+    options: tuple[str, ...] = ()  # Those that it takes, beside `encoding` and `sheet`.
 
 
 def counted(count: int, one: str, many: str = "") -> str:

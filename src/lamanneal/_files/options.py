@@ -22,6 +22,9 @@ class Options:
     lat_lon: Columns | None = None
     decimal: str | None = None
     encoding: str | None = None
+    sheet: str | None = None
+    skip_incomplete: bool | None = None
+    ends: Sequence[str | int | None] | None = None
 
     def __post_init__(self) -> None:
         if self.instance is not None and not (_is_whole(self.instance) and self.instance >= 1):
@@ -32,11 +35,21 @@ class Options:
         _check_columns("lat_lon", self.lat_lon)
         if self.xy is not None and self.lat_lon is not None:
             raise ValueError("give xy or lat_lon, not both")
+        if self.sheet is not None and not isinstance(self.sheet, str):
+            raise ValueError(f"sheet must be a name, not {self.sheet!r:.60}")
+        if self.ends is not None and not (
+            isinstance(self.ends, tuple | list) and len(self.ends) == 2
+        ):
+            raise ValueError(
+                f"ends must be (first, last), with None for any, not {self.ends!r:.60}"
+            )
         if self.encoding is not None and not is_text_encoding(self.encoding):
             raise ValueError(f"unknown encoding {self.encoding!r:.60}")
 
     def given(self) -> list[str]:
-        return [name for name, value in vars(self).items() if value is not None]
+        return [
+            name for name, value in vars(self).items() if value is not None and value is not False
+        ]
 
 
 def is_text_encoding(name: str) -> bool:

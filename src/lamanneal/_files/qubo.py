@@ -48,7 +48,9 @@ def parse_orlib(source: Source, options: Options) -> Instance:
 
 def parse_biqmac(source: Source, options: Options) -> Instance:
     entries = read_only_list(source)
-    return _instance("biqmac", entries, entries.upper_triangle(2), options.sense or "minimize")
+    found = _instance("biqmac", entries, entries.upper_triangle(2), options.sense or "minimize")
+    note = "this QUBO has no diagonal; if it is one of Biq Mac's graphs, give --format gset"
+    return found if (entries.rows == entries.columns).any() else replace(found, notes=(note,))
 
 
 def parse_qbsolv(source: Source, options: Options) -> Instance:

@@ -2,61 +2,103 @@
 
 from __future__ import annotations
 
-import re
-
-import numpy as np
+from collections.abc import Callable
+from typing import NamedTuple
 
 from lamanneal._files import qubo, stops, tsplib
+from lamanneal._files.errors import quote
+from lamanneal._files.glance import Glance
+from lamanneal._files.graphs import standards
 from lamanneal._files.options import Options
 from lamanneal._files.source import Source
-from lamanneal._files.triples import read_only_list
-
-_HEAD_CHARS = 2**16
-_SECTION = re.compile(r"^[ \t]*+(?:NODE_COORD|EDGE_WEIGHT)_SECTION\b", re.I | re.M)
-_WHOLE = re.compile(r"\+?[0-9]+")
 
 
-def recognize(source: Source, options: Options) -> str | None:
-    head = source.without_comments("#").text[:_HEAD_CHARS]
-    if _SECTION.search(head):
-        return "tsplib"
-    if qubo.PROGRAM_LINE.search(head):
-        return "qbsolv"
-    # Before TSPLIB's keys, because a table's title may be "Name: Monday".
-    if options.xy or options.lat_lon or stops.has_known_headings(source):
-        return "csv"
-    if tsplib.recognize(source):
-        return "tsplib"
-    return _bare_numbers(source, head) or ("csv" if stops.is_table(source) else None)
+class Rule(NamedTuple):
+    """With no format, the file is refused with the remark. With one, the remark is a note."""
+
+    format: str | None
+    holds: Callable[[Glance], object]
+    remark: str = ""
 
 
-def _bare_numbers(source: Source, head: str) -> str | None:
-    lines = [words for line in head.split("\n") if (words := line.split())][:3]
-    if not lines or not all(map(_WHOLE.fullmatch, lines[0][:2])):
-        return None
-    widths = [len(words) for words in lines]
-    if widths == [1, 2, 3] or (widths[:2] == [1, 2] and lines[1][1] == "0" and len(lines) == 2):
-        return "orlib"
-    if widths == [2] or widths[:2] == [2, 3]:
-        return _graph_or_qubo(source)
-    size = lines[0][0][:9]
-    if widths[0] == 1 or len(head.split()) == 1 + 2 * int(size) ** 2:
-        return "qaplib"
-    return None
+_AS_GRAPH = "read as a graph to cut; "
+_AS_POINTS = "read as points to tour; "
+
+# The first that holds decides.
+RULES = (
+    # The file says what it is.
+    Rule("tsplib", lambda file: file.has(tsplib.SECTION)),
+    Rule("qbsolv", lambda file: file.has(qubo.PROGRAM_LINE)),
+    Rule("mtx", lambda file: file.has(standards.MATRIX_MARKET_LINE)),
+    Rule("dimacs", lambda file: file.has(standards.DIMACS_LINE)),
+    Rule("coo", lambda file: file.has(standards.COO_LINE)),
+    # Headings say so. Stops may be named X and Y, and a title may be "Name: Monday".
+    Rule("csv", lambda file: file.options.xy or file.options.lat_lon),
+    Rule("table", lambda file: file.is_named_table),
+    Rule("csv", lambda file: stops.has_known_headings(file.source)),
+    Rule("tsplib", lambda file: tsplib.recognize(file.source) and not file.table),
+    # Bare numbers, as many as their first line says.
+    Rule("orlib", lambda file: file.begins_as_orlib and not file.is_lower_triangle),
+    Rule("gset", lambda file: file.triples_are(graph_like=True, with_diagonal=False)),
+    Rule(
+        "gset",
+        lambda file: file.triples_are(graph_like=False, with_diagonal=False),
+        _AS_GRAPH + "for a QUBO with no diagonal, give --format biqmac",
+    ),
+    Rule(
+        "biqmac",
+        lambda file: file.triples_are(graph_like=False, with_diagonal=True),
+        "read as a QUBO to minimise; --sense maximize finds its maximum, as MQLib does, and "
+        "--format gset reads a graph to cut",
+    ),
+    Rule(
+        None,
+        lambda file: file.triples_are(graph_like=True, with_diagonal=True),
+        "this may be a graph to cut or a QUBO: say which with --format gset or --format biqmac",
+    ),
+    Rule("qaplib", lambda file: file.counts_as_qaplib),
+    # Headings that only hint.
+    Rule("csv", lambda file: stops.has_likely_headings(file.source)),
+    Rule("table", lambda file: file.lists_roads),
+    Rule("edges", lambda file: file.has_edge_headings, _AS_GRAPH + "--format table reads roads"),
+    # The shape alone.
+    Rule("table", lambda file: file.table, "read as a table of distances; --format names another"),
+    Rule(
+        "edges",
+        lambda file: file.lists_edges,
+        _AS_GRAPH + "if these are points, give --format points",
+    ),
+    # One of the counted formats, with a fault that its reader will name.
+    Rule("gset", lambda file: file.begins_as_triples),
+    Rule(
+        "points",
+        lambda file: file.lists_points,
+        _AS_POINTS + "if these are edges, give --format edges",
+    ),
+    Rule("points", lambda file: file.lists_fractions),
+    Rule(
+        None,
+        lambda file: file.lists_whole_numbers,
+        "these may be points to tour, edges to cut or a QUBO's entries: "
+        "say which with --format points, --format edges or --format coo",
+    ),
+    Rule("edges", lambda file: file.lists_named_pairs, _AS_GRAPH + "--format table reads roads"),
+    Rule("qaplib", lambda file: file.begins_with_a_count),
+    Rule("csv", lambda file: stops.is_table(file.source)),
+)
 
 
-def _graph_or_qubo(source: Source) -> str:
-    """Gset and Biq Mac share a layout, so only the entries can tell."""
-    entries = read_only_list(source)
-    has_diagonal = (entries.rows == entries.columns).any()
-    # With nothing negative, a QUBO's minimum would be a trivial 0.
-    like_a_graph = (entries.values >= 0).all() or np.isin(entries.values, (-1, 0, 1)).all()
-    if like_a_graph and not has_diagonal:
-        return "gset"
-    if has_diagonal and not like_a_graph:
-        return "biqmac"
-    raise entries.block.error(
-        -1,
-        "this may be a graph to cut or a QUBO to minimise: "
-        "say which with --format gset or --format biqmac",
-    )
+def recognize(source: Source, options: Options) -> tuple[str, list[str]]:
+    """The format, and a note if that is a guess."""
+    file = Glance(source, options)
+    start = len(source.text) - len(source.text.lstrip())
+    for format, holds, remark in RULES:
+        if holds(file):
+            if format is None:
+                raise source.error(start, remark)
+            return format, [remark] if remark else []
+    if file.fault:
+        raise file.fault
+    formats = ", ".join(dict.fromkeys(rule.format for rule in RULES if rule.format))
+    found = quote(source.text[start : source.end_of_line(start)])
+    raise source.error(start, f"not in a known format ({formats}): the file starts with {found}")

@@ -5,18 +5,21 @@ from __future__ import annotations
 import codecs
 import os
 import re
+import sys
 import zlib
 from dataclasses import dataclass, replace
 from io import BufferedIOBase, BytesIO
 from pathlib import PurePath
 
 from lamanneal._files.errors import FileError, printable
+from lamanneal._files.grid.workbook import Sheet, read_sheet
 
 MAX_BYTES = 512 * 2**20
 _CHUNK_BYTES = 2**20
-_GZIP_MAGIC = b"\x1f\x8b"
+_GZIP_MAGIC, _ZIP_MAGIC = b"\x1f\x8b", b"PK\x03\x04"
+STANDARD_INPUT = "<stdin>"
 _OTHER_MAGIC = {
-    b"PK\x03\x04": "a zip archive or a workbook",
+    b"\xd0\xcf\x11\xe0": "an old or locked workbook, which has to be saved as .xlsx",
     b"BZh91AY": "a bzip2 archive",
     b"\xfd7zXZ": "an xz archive",
 }
@@ -39,10 +42,14 @@ class Source:
     raw: str  # With its own line ends and signs, for text that is written back.
     encoding: str
     encoding_is_a_guess: bool
+    sheet: Sheet | None = None  # If the text was made from a workbook.
 
     @property
     def stem(self) -> str:
         return printable(PurePath(PurePath(self.path).name.removesuffix(".gz")).stem)
+
+    def cut(self, length: int) -> Source:
+        return replace(self, text=self.text[:length], raw=self.raw[:length])
 
     def without_comments(self, marks: str) -> Source:
         """With the lines that start with one of `marks` left empty."""
@@ -61,14 +68,22 @@ class Source:
         return FileError(self.path, self.line_at(offset), cause)
 
 
-def read_source(path: str | os.PathLike[str], encoding: str | None = None) -> Source:
-    name = os.fsdecode(path)
-    with open(name, "rb") as file:
+def read_source(
+    path: str | os.PathLike[str] | None, encoding: str | None = None, sheet: str | None = None
+) -> Source:
+    """With no path, standard input."""
+    name = STANDARD_INPUT if path is None else os.fsdecode(path)
+    with open(sys.stdin.fileno() if path is None else name, "rb", closefd=path is not None) as file:
         if os.fstat(file.fileno()).st_size > MAX_BYTES:
             raise _too_large(name)
         data = _read_limited(file, name)
     if data.startswith(_GZIP_MAGIC):
         data = _gunzip(data, name)
+    if data.startswith(_ZIP_MAGIC):
+        found = read_sheet(data, name, sheet)
+        return Source(name, _normalize(found.text), found.text, "utf-8-sig", False, found)
+    if sheet is not None:
+        raise FileError(name, 1, "--sheet applies only to a workbook")
     source = _decode(data, name, encoding)
     if "\0" in source.text:
         raise source.error(source.text.index("\0"), "not a text file: it holds a zero byte")
@@ -103,7 +118,9 @@ def _gunzip(data: bytearray, name: str) -> bytearray:
 def _decode(data: bytearray, name: str, given: str | None) -> Source:
     for magic, kind in _OTHER_MAGIC.items():
         if data.startswith(magic):
-            raise FileError(name, 1, f"this is {kind}; only text and gzipped text can be read")
+            raise FileError(
+                name, 1, f"this is {kind}; only text, gzipped text and .xlsx can be read"
+            )
     stated = _evident_encoding(data) or given
     encoding, is_a_guess = stated or "utf-8", False
     try:

@@ -32,15 +32,9 @@ class Triples:
     def upper_triangle(self, off_diagonal_factor: int = 1) -> Any:
         """Of a symmetric matrix, whose entries may be listed on either side or on both."""
         low, high = np.minimum(self.rows, self.columns), np.maximum(self.rows, self.columns)
-        _, firsts, pair = np.unique(low * self.n + high, return_index=True, return_inverse=True)
-        wrong = self.values != self.values[firsts[pair]]
-        if len(firsts) < len(pair):
-            repeated = np.ones(len(pair), bool)
-            repeated[np.unique(self.rows * self.n + self.columns, return_index=True)[1]] = False
-            wrong |= repeated
-        if wrong.any():
-            at = int(wrong.argmax())
-            line = self.block.source.line_at(self.block.offset_of(3 * int(firsts[pair[at]])))
+        firsts, clash = first_listings(self.rows, self.columns, self.values, self.n)
+        if clash:
+            at, line = clash[0], self.block.source.line_at(self.block.offset_of(3 * clash[1]))
             cause = f"the pair {low[at] + 1} {high[at] + 1} is on line {line} too"
             raise self.block.error(3 * at, f"{cause}: list it once, or both ways with one value")
         with np.errstate(over="ignore"):  # The problem refuses what is too large.
@@ -51,6 +45,20 @@ class Triples:
         from scipy import sparse
 
         return sparse.coo_array((values, (rows, columns)), shape=(self.n, self.n))
+
+
+def first_listings(
+    rows: NDArray[np.int64], columns: NDArray[np.int64], values: NDArray[np.float64], n: int
+) -> tuple[NDArray[np.intp], tuple[int, int] | None]:
+    """Where each pair is first listed; and an entry that clashes with an earlier one, and that."""
+    keys = np.minimum(rows, columns) * n + np.maximum(rows, columns)
+    _, firsts, pair = np.unique(keys, return_index=True, return_inverse=True)
+    wrong = values != values[firsts[pair]]
+    if len(firsts) < len(pair):
+        repeated = np.ones(len(pair), bool)
+        repeated[np.unique(rows * n + columns, return_index=True)[1]] = False
+        wrong |= repeated
+    return firsts, (int(wrong.argmax()), int(firsts[pair[wrong.argmax()]])) if wrong.any() else None
 
 
 def whole_file(source: Source, name: str) -> Block:

@@ -13,7 +13,7 @@ cdef extern from "tsp/tsp.h" nogil:
     ctypedef struct tsp:
         int32_t n
 
-    double tsp_even_distance(const tsp *, int32_t a, int32_t b)
+    double tsp_length(const tsp *, int32_t a, int32_t b)
 
 
 cdef int32_t *values(cnp.ndarray array) noexcept:
@@ -30,7 +30,7 @@ def edge_lengths(Kernel kernel not None, edges):
     cdef double *lengths = <double *>cnp.PyArray_DATA(found)
     cdef Py_ssize_t k
     for k in range(found.size):
-        lengths[k] = tsp_even_distance(cities, values(pairs)[2 * k], values(pairs)[2 * k + 1])
+        lengths[k] = tsp_length(cities, values(pairs)[2 * k], values(pairs)[2 * k + 1])
     return found
 
 

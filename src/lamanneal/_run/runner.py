@@ -65,7 +65,9 @@ class Runner:
         self._plan = self._budget_and_samples()
         spec = settings.schedule._spec_for(problem._uphill_hints)
         check = problem._largest_term() if settings.check else None
-        self._target = max(settings.target_cost, problem._sufficient_cost())
+        self._target = min(
+            max(settings.target_cost, problem._sufficient_cost()), problem._highest_cost()
+        )
         if problem._is_constrained():
             self._target = min(self._target, LARGEST_OBJECTIVE)
         plan, self._kind = (spec, *self._plan, self._target, check), self._kind_of_engine()
@@ -111,7 +113,8 @@ class Runner:
 
     @property
     def best_cost(self) -> float:
-        return self._engine.best_cost
+        cost = self._engine.best_cost
+        return cost if cost <= self._settings.problem._highest_cost() else math.inf
 
     @property
     def between_iterations(self) -> bool:
@@ -132,8 +135,9 @@ class Runner:
             if not 0 <= saved["fraction"] <= 1:
                 raise ValueError("a run's fraction is not between 0 and 1")
             for run in saved["runs"]:
-                for x in run["solutions"].values():
-                    problem._vet(x)
+                run["solutions"] = {
+                    role: problem._restored(x) for role, x in run["solutions"].items()
+                }
             self._engine.resume(saved, not problem._exact_caches)
         else:
             self._engine.begin(self._start)
@@ -163,7 +167,10 @@ class Runner:
 
     def _best(self, lane: int = 0, salvage: bool = False) -> tuple[Any, float]:
         best = self._engine.best(lane, salvage)
-        return (self._settings.problem._decode(best[0]), best[1]) if best else (None, math.inf)
+        problem = self._settings.problem
+        if not best or best[1] > problem._highest_cost():
+            return None, math.inf
+        return problem._decode(best[0]), best[1]
 
     def _judged_best(self, lane: int, salvage: bool = False) -> tuple[Any, float, dict[str, float]]:
         """The best state, its objective, and its violations."""

@@ -73,7 +73,7 @@ class Call(Channel):
             self._deadline -= self._store.time_limit_spent
         if isinstance(workers, int) and not self._jobs.restarting:
             workers = min(workers, self._jobs.each_length)
-        self._bar = ProgressBar(settings.problem._is_constrained()) if progress else None
+        self._bar = ProgressBar(settings.problem._is_constrained(), progress) if progress else None
         try:
             try:
                 with heartbeat_for(settings):
@@ -92,7 +92,8 @@ class Call(Channel):
         if result := self._result():
             _warn_of_violations(result.violations)
             return result
-        raise ValueError(f"no state had a finite cost, in {self._tally.iterations()} iterations")
+        cause = settings.problem._why_none_was_found()
+        raise ValueError(f"{cause}, in {self._tally.iterations()} iterations")
 
     def _use(self, pool: Pool) -> None:
         """Keeps the pool busy until the jobs or a stop end the call, and then winds it down."""

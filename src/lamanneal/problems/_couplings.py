@@ -1,14 +1,13 @@
-"""Reads a square matrix that is dense, sparse or a dict."""
+"""Reads a square matrix that is dense or sparse, or a dict, a graph or a table."""
 
-import operator
 from collections.abc import Mapping
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._util import checks
+from lamanneal.problems import _labels
 
 LARGEST_WEIGHT = 1e150
 
@@ -18,23 +17,15 @@ class Entries(NamedTuple):
     rows: NDArray[Any]
     columns: NDArray[Any]
     values: NDArray[np.float64]
-
-
-def _indices(keys: Any, count: int, name: str) -> NDArray[np.int64]:
-    try:
-        indices = np.fromiter(map(operator.index, keys), np.int64, count)
-    except (TypeError, OverflowError) as error:
-        raise TypeError(f"the keys of {name} must number the variables from 0: {error}") from None
-    if count and indices.min() < 0:
-        raise ValueError(f"{name} names variable {indices.min()}, but variables count from 0")
-    return indices
+    labels: _labels.Labels = None
+    is_sized: bool = True  # or else it may leave out the last variables
 
 
 def _size(n: int) -> int:
     return checks.whole_number(n, "the number of variables", high=checks.MOST_VARIABLES)
 
 
-def _weights(values: Any, name: str, *indices: NDArray[Any]) -> NDArray[np.float64]:
+def _weights(values: Any, name: str, *indices: Any) -> NDArray[np.float64]:
     weights = checks.numeric_array(values, name).astype(np.float64)
     if weights.ndim != 1:
         raise ValueError(f"{name} must hold one number an entry, but has shape {weights.shape}")
@@ -49,34 +40,51 @@ def _weights(values: Any, name: str, *indices: NDArray[Any]) -> NDArray[np.float
     return weights
 
 
-def matrix_entries(matrix: Any, name: str) -> Entries:
-    from scipy import sparse
-
-    if isinstance(matrix, Mapping) and not sparse.issparse(matrix):
-        for key in matrix:
-            if not isinstance(key, tuple) or len(key) != 2:
-                raise TypeError(f"the keys of {name} must be pairs (i, j), not {key!r:.60}")
-        pairs = _indices(chain.from_iterable(matrix), 2 * len(matrix), name)
-        n, rows, columns = int(pairs.max(initial=-1)) + 1, pairs[::2], pairs[1::2]
-        return Entries(_size(n), rows, columns, _weights([*matrix.values()], name, rows, columns))
+def matrix_entries(matrix: Any, name: str, further: Any = ()) -> Entries:
+    """`further` names are numbered along with the matrix's, and before them."""
+    if (pairs := _labels.pairs_of(matrix, name)) is not None:
+        listed = [*further, *pairs.names]
+        numbers, n, labels = _labels.numbered(listed + pairs.ends, closely=_labels.is_graph(matrix))
+        ends = numbers[len(listed) :]
+        weights = _weights(pairs.weights, name, pairs.ends[::2], pairs.ends[1::2])
+        return Entries(n, ends[::2], ends[1::2], weights, labels, is_sized=False)
+    labels = None
+    if _labels.is_table(matrix):
+        matrix, labels = _labels.square_table(matrix, name)
     given = checks.square_matrix(matrix, name)
     n = _size(given.shape[0])
     if hasattr(given, "tocoo"):
-        listed = given.tocoo()
-        rows, columns, values = listed.row, listed.col, listed.data
+        stored = given.tocoo()
+        rows, columns, values = stored.row, stored.col, stored.data
     else:
         rows, columns = np.nonzero(given)
         values = given[rows, columns]
-    return Entries(n, rows, columns, _weights(values, name, rows, columns))
+    return Entries(n, rows, columns, _weights(values, name, rows, columns), labels)
 
 
-def vector_entries(vector: Any, name: str) -> NDArray[np.float64]:
-    if not isinstance(vector, Mapping):
-        return _weights(vector, name)
-    indices = _indices(vector, len(vector), name)
-    dense = np.zeros(_size(int(indices.max(initial=-1)) + 1))
-    dense[indices] = _weights([*vector.values()], name, indices)
-    return dense
+def fields_and_couplings(h: Any, J: Any) -> tuple[NDArray[np.float64], Entries]:
+    is_series = hasattr(h, "iloc") and hasattr(h, "items")
+    if is_series and not all(map(_labels.is_number, h.index)):
+        h = dict(h.items())
+    if h is not None and not isinstance(h, Mapping):
+        fields, entries = _weights(h, "h"), matrix_entries(J, "J")
+        if entries.n > len(fields) or (
+            entries.n < len(fields) and (entries.is_sized or entries.labels)
+        ):
+            raise ValueError(f"h is for {len(fields)} spins, but J is for {entries.n}")
+        return fields, entries._replace(n=len(fields))
+    names, weights = [*(h or {})], [*(h or {}).values()]
+    entries = matrix_entries(J, "J", names)
+    number_of = {label: at for at, label in enumerate(entries.labels or ())}
+    by_label = all(each in number_of for each in names)
+    for each in () if by_label else names:
+        if not (_labels.is_number(each) and 0 <= each < entries.n):
+            raise ValueError(f"h names spin {each!r:.60}, but J is for {entries.n} and has no such")
+    fields = np.zeros(entries.n)
+    fields[[number_of[each] for each in names] if by_label else names] = _weights(
+        weights, "h", names
+    )
+    return fields, entries
 
 
 def off_diagonal(entries: Entries, n: int) -> Any:

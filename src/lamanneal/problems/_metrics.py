@@ -31,6 +31,7 @@ class Formula(IntEnum):
     XRAY1 = 12
     XRAY2 = 13
     GREAT_CIRCLE = 14
+    GEOM = 15
 
 
 def _unchanged(points: Points) -> Points:
@@ -87,6 +88,7 @@ METRICS = {
     "MAX_3D": Metric(Formula.MAX, 3, norm=np.inf),
     "ATT": Metric(Formula.ATT, 2),
     "GEO": Metric(Formula.GEO, 2, _geo_radians, _on_sphere),
+    "GEOM": Metric(Formula.GEOM, 2, _degrees_on_sphere),
     "XRAY1": Metric(Formula.XRAY1, 3, embed=_motor_times(1, 1, 1), norm=np.inf),
     "XRAY2": Metric(Formula.XRAY2, 3, embed=_motor_times(1.25, 1.5, 1.15), norm=np.inf),
 }

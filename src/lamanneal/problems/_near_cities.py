@@ -81,8 +81,22 @@ class MatrixGeometry(Geometry):
             cities[first : first + 256] = targets[np.argpartition(rows, count - 1)[:, :count]]
         return _nearest_first(self._distances[origins[:, None], cities], cities)
 
+    def skew(self) -> float:
+        """The mean share by which a short leg differs from the way back.
+
+        What a city adds to every leg into it, or out of it, changes no tour and is left out.
+        """
+        there, near = self.near_cities()
+        back = self._distances[near, np.arange(self.n)[:, None]]
+        sample = slice(None, None, max(self.n // 64, 1))
+        toll = np.median(self._distances[:, sample] - self._distances[sample].T, axis=1)
+        gaps = np.abs(there - back), np.abs(there - back - (toll[:, None] - toll[near]))
+        sizes = np.abs(there) + np.abs(back)
+        shares = (np.minimum(gap[sizes > 0] / sizes[sizes > 0], 1) for gap in gaps)
+        return min(float(share.mean()) if share.size else 0 for share in shares)
+
     def lengths_from(self, city: int) -> Lengths:
-        return np.asarray(self._distances[city] + self._distances[:, city]) / 2
+        return np.asarray((self._distances[city] + self._distances[:, city]) / 2)
 
 
 class PointGeometry(Geometry):

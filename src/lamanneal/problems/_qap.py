@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lamanneal._annealable import NativeProblem, Start
+from lamanneal._annealable import Start
 from lamanneal._native.kernel import Kernel
 from lamanneal._schedules import Schedule, UphillHints, UphillLam
 from lamanneal._util import checks
+from lamanneal.problems._labels import Labelled, is_table, square_table
 
 MOST_FACILITIES = 5000
 LARGEST_ENTRY = 1e100
@@ -29,7 +30,9 @@ MIXED_SIZES, SWEEPS_WITH_MIXED_SIZES = 4, 60
 
 
 def _matrix(values: Any, name: str) -> NDArray[np.float64]:
-    given = checks.square_matrix(values, name)
+    given = checks.square_matrix(
+        square_table(values, name)[0] if is_table(values) else values, name
+    )
     checks.whole_number(given.shape[0], "the number of facilities", high=MOST_FACILITIES)
     matrix = checks.finite_array(given.toarray() if hasattr(given, "toarray") else given, name)
     if np.abs(matrix).max(initial=0) > LARGEST_ENTRY:
@@ -75,7 +78,7 @@ def _has_mixed_sizes(matrix: NDArray[np.float64]) -> bool:
     return bool(len(sizes) and sizes.mean() > MIXED_SIZES * np.median(sizes))
 
 
-class QAP(NativeProblem):
+class QAP(Labelled):
     """Put facility i at place x[i], to minimise the sum of flow[i][j] * distance[x[i]][x[j]].
 
     Either matrix may be asymmetric or have a diagonal. A move swaps two facilities.
@@ -83,6 +86,7 @@ class QAP(NativeProblem):
 
     def __init__(self, flow: ArrayLike, distance: ArrayLike) -> None:
         self._flow, self._distance = _matrix(flow, "flow"), _matrix(distance, "distance")
+        self._labels = square_table(flow, "flow")[1] if is_table(flow) else None
         if self._flow.shape != self._distance.shape:
             raise ValueError(
                 f"flow has shape {self._flow.shape}, but distance has {self._distance.shape}"

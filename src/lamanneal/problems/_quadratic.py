@@ -1,18 +1,22 @@
 """Quadratic functions of two-valued variables: Ising models, QUBOs and maximum cuts."""
 
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal._annealable import NativeProblem
 from lamanneal._native.engine import lane_bytes
 from lamanneal._native.kernel import Kernel
 from lamanneal._schedules import Schedule, UphillHints, UphillLam
 from lamanneal._util import checks
-from lamanneal.problems._couplings import diagonal, matrix_entries, off_diagonal, vector_entries
+from lamanneal.problems._couplings import (
+    diagonal,
+    fields_and_couplings,
+    matrix_entries,
+    off_diagonal,
+)
+from lamanneal.problems._labels import Labelled
 
 # From this share of nonzero couplings, whole rows are quicker to add than scattered entries.
 DENSE = 0.5
@@ -37,7 +41,7 @@ def _swamps_sums(*weights: NDArray[np.float64]) -> bool:
     return any(2 * np.count_nonzero(kind < least) > len(kind) for kind in sizes)
 
 
-class Quadratic(NativeProblem):
+class Quadratic(Labelled):
     _form: ClassVar[int]  # quadratic_form
     _low: ClassVar[int] = 0
     _exact_caches = False
@@ -135,32 +139,29 @@ class Ising(Quadratic):
 
     `h` is a vector, a dict {i: value} or None. `J` is a matrix, dense or `scipy.sparse`, or a dict
     {(i, j): value}. Every entry counts, so give each coupling in one triangle only.
+    Keys may be any names, and `J` a networkx graph or a pandas table: see `labels`.
     """
 
     _form, _low = 0, -1
 
     def __init__(self, h: Any, J: Any) -> None:
-        fields, entries = vector_entries({} if h is None else h, "h"), matrix_entries(J, "J")
-        n = max(len(fields), entries.n)
-        h_is_short = len(fields) < n and not (h is None or isinstance(h, Mapping))
-        if h_is_short or (entries.n < n and (hasattr(J, "shape") or not isinstance(J, Mapping))):
-            raise ValueError(f"h is for {len(fields)} spins, but J is for {entries.n}")
-        one_way = off_diagonal(entries, n)
-        linear = np.concatenate([fields, np.zeros(n - len(fields))])
-        self._set_model(linear, one_way + one_way.T, float(diagonal(entries).sum()))
+        fields, entries = fields_and_couplings(h, J)
+        one_way, self._labels = off_diagonal(entries, entries.n), entries.labels
+        self._set_model(fields, one_way + one_way.T, float(diagonal(entries).sum()))
 
 
 class QUBO(Quadratic):
     """Minimise `x @ Q @ x` over x of 0 and 1.
 
     `Q` is a matrix, dense or `scipy.sparse`, or a dict {(i, j): value}. Every entry counts.
+    Keys may be any names, and `Q` a networkx graph or a pandas table: see `labels`.
     """
 
     _form = 1
 
     def __init__(self, Q: Any) -> None:
         entries = matrix_entries(Q, "Q")
-        one_way = off_diagonal(entries, entries.n)
+        one_way, self._labels = off_diagonal(entries, entries.n), entries.labels
         self._set_model(diagonal(entries), one_way + one_way.T)
 
 
@@ -169,21 +170,23 @@ class MaxCut(Quadratic):
 
     `weights` is a matrix, dense or `scipy.sparse`, or a dict {(u, v): weight}. An edge is given in
     one direction, or in both with the same weight, and counts once. Loops are ignored.
+    Keys may be any names, and `weights` a networkx graph or a pandas table: see `labels`.
     """
 
     _form = 2
 
     def __init__(self, weights: Any) -> None:
         entries = matrix_entries(weights, "weights")
-        given = off_diagonal(entries, entries.n)
+        given, self._labels = off_diagonal(entries, entries.n), entries.labels
         mirrored = given.T.tocsr()
         twice = given.multiply(mirrored != 0).tocsr()
         if twice.nnz:
             rows, columns = (twice != twice.T).nonzero()
             if len(rows):
                 u, v = rows[0], columns[0]
+                a, b = (entries.labels[at] if entries.labels else at for at in (u, v))
                 raise ValueError(
-                    f"weights[{u}, {v}] is {given[u, v]} but weights[{v}, {u}] is {given[v, u]}: "
+                    f"weights[{a}, {b}] is {given[u, v]} but weights[{b}, {a}] is {given[v, u]}: "
                     "give an edge once, or twice with the same weight"
                 )
             given = given - twice

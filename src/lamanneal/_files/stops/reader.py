@@ -1,70 +1,140 @@
-"""From a table of stops to a round trip through them."""
+"""From a table of stops to a route through them."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._files.errors import FileError
+from lamanneal._files.grid import numbers
+from lamanneal._files.grid.rows import Row, usual_width
+from lamanneal._files.grid.writer import formulas_note, rows_text
 from lamanneal._files.instance import Instance, counted
-from lamanneal._files.options import DECIMAL_MARKS, Options
+from lamanneal._files.options import Options
+from lamanneal._files.route import length_name, route_problem
 from lamanneal._files.source import Source
-from lamanneal._files.stops.numbers import Cell, read_coordinates
-from lamanneal._files.stops.table import Table, read_table
-from lamanneal._files.stops.writer import is_formula, stops_text
+from lamanneal._files.stops.columns import height_column, name_column
+from lamanneal._files.stops.notes import degrees_note
+from lamanneal._files.stops.table import Table, coordinates_in, read_table, too_wide
 from lamanneal.problems import TSP
 
+Points = NDArray[np.float64]
 _TOTAL = re.compile(r"(?:grand |sub)?(?:total[es]?|totaal|sum|summe|somme|gesamt|ergebnis)\b", re.I)
 
 
 def parse(source: Source, options: Options) -> Instance:
-    table = read_table(source, options)
-    columns, on_globe = table.choice.columns, table.choice.on_globe
+    table, skipped = _without_incomplete(source, read_table(source, options), options)
+    (first, second), on_globe = table.choice.columns, table.choice.on_globe
     axes = ("latitude", "longitude") if on_globe else ("x", "y")
     cells = [
-        Cell(row.line, axis, row.cells[column] if column < len(row.cells) else "")
+        numbers.Cell(row.line, axis, text)
         for row in table.stops
-        for axis, column in zip(axes, columns, strict=True)
+        for axis, text in zip(axes, coordinates_in(row.cells, table.choice), strict=True)
     ]
-    mark = DECIMAL_MARKS.get(options.decimal or "")
-    points = np.reshape(read_coordinates(source.path, cells, table.delimiter, mark), (-1, 2))
-    try:
-        problem = TSP(points, metric="great-circle" if on_globe else "euclidean")
-    except ValueError as error:
-        raise FileError(source.path, table.stops[0].line, str(error)) from None
+    mark = numbers.decimal_mark(source, options, cells, table.delimiter)
+    points = np.reshape(numbers.read_coordinates(source.path, cells, mark), (-1, 2))
+    _check_shifts(source, table, points, mark)
     last = table.stops[-1]
     if _ends_in_sums(points) and any(_TOTAL.match(cell.strip()) for cell in last.cells):
         raise FileError(source.path, last.line, "this row holds totals, not a stop: remove it")
-    where = f"{axes[0]} in column {columns[0] + 1}, {axes[1]} in column {columns[1] + 1}"
+    make = partial(TSP, points, metric="great-circle" if on_globe else "euclidean")
+    where = f"{axes[0]} in column {first + 1}, {axes[1]} in column {second + 1}"
     return Instance(
-        problem=problem,
+        problem=route_problem(
+            make, source, options, len(points), _names(table), table.stops[0].line
+        ),
         name=source.stem,
         format="csv",
-        description=f"{counted(problem.n, 'stop')}, {where}",
+        description=f"{counted(len(points), 'stop')}, {where}",
         sense="minimize",
-        objective="tour length in km" if on_globe else "tour length",
-        solution_text=partial(stops_text, table),
+        objective=length_name(options, " in km" * on_globe),
+        solution_text=partial(_text, table),
+        solution_rows=partial(_typed_rows, source, table, points),
         display_points=points[:, ::-1] if on_globe else points,
         solution_encoding=source.encoding,
-        notes=tuple(_notes(source, table, points)),
+        notes=(*_notes(source, table, points, options), *skipped),
     )
 
 
-def _ends_in_sums(points: NDArray[np.float64]) -> bool:
+def _without_incomplete(source: Source, table: Table, options: Options) -> tuple[Table, list[str]]:
+    if not options.skip_incomplete:
+        return table, []
+    is_whole = [all(map(str.strip, coordinates_in(row.cells, table.choice))) for row in table.stops]
+    lines = [row.line for row, whole in zip(table.stops, is_whole, strict=True) if not whole]
+    if len(lines) == len(table.stops):
+        raise FileError(source.path, lines[0], "no row has both its coordinates")
+    shown = ", ".join(map(str, lines[:10])) + ", ..." * (len(lines) > 10)
+    note = f"skipped {counted(len(lines), 'row')} without coordinates, on line {shown}"
+    stops = [row for row, whole in zip(table.stops, is_whole, strict=True) if whole]
+    return replace(table, stops=stops), [note] * bool(lines)
+
+
+def _check_shifts(source: Source, table: Table, points: Points, mark: str) -> None:
+    """A delimiter in a name moves the cells after it, which an empty last column can hide.
+
+    So a row is refused that is wider than most, and lies nearer the rest if read that much later.
+    """
+    width, columns = usual_width(table.stops), table.choice.columns
+    middle = np.median(points, axis=0)
+    for row, point in zip(table.stops, points, strict=True):
+        shift = len(row.cells) - min(width, len(table.headings) or width)
+        if shift > 0 and min(columns) > 0 and not table.choice.parts and not source.sheet:
+            later = numbers.values(coordinates_in(row.cells[shift:], table.choice), mark)
+            if np.abs(later - middle).sum() < np.abs(point - middle).sum():
+                raise too_wide(source, row, len(row.cells) - shift, table.delimiter)
+
+
+def _names(table: Table) -> list[str] | None:
+    at = name_column(table.headings, table.stops[0].cells, table.choice)
+    return None if at is None else ["".join(row.cells[at : at + 1]).strip() for row in table.stops]
+
+
+def _ends_in_sums(points: Points) -> bool:
     return len(points) > 2 and np.allclose(points[:-1].sum(axis=0), points[-1], atol=0)
 
 
-def _notes(source: Source, table: Table, points: NDArray[np.float64]) -> Iterator[str]:
+def _notes(source: Source, table: Table, points: Points, options: Options) -> Iterator[str]:
+    choice, is_named = table.choice, options.xy or options.lat_lon
+    x, y = (at + 1 for at in choice.columns)
     if _ends_in_sums(points):
         yield f"line {table.stops[-1].line} is read as a stop, but may be a row of totals"
-    if source.encoding_is_a_guess:
-        yield (
-            "the file does not state its code page: it is read as Windows-1252 and its bytes are "
-            "written back unchanged; --encoding names another"
+    if table.top and not table.headings:
+        yield f"line {table.top[-1].line} has no coordinates, and is skipped as a title"
+    if not choice.on_globe and not is_named:
+        yield from degrees_note(points, x, y, y_is_north=True)
+    if (z := height_column(table.headings)) is not None and z not in choice.columns:
+        yield f"column {z + 1}, z, is ignored; for x, y and z alone, --format points uses all three"
+    if choice.parts and not is_named:
+        first, swapped = (
+            ("longitude", f"{x}:1 {x}:2") if choice.parts[0] else ("latitude", f"{x}:2 {x}:1")
         )
-    if formulas := sum(is_formula(cell) for row in table.top + table.stops for cell in row.cells):
-        yield f"--output puts ' before {counted(formulas, 'cell')} that a spreadsheet would run"
+        yield f"column {x} is read with the {first} first; --lat-lon {swapped} turns that round"
+    yield from formulas_note(cell for row in table.top + table.stops for cell in row.cells)
+
+
+def _in_order(table: Table, route: NDArray[Any]) -> list[Row]:
+    return table.top + [table.stops[stop] for stop in route.tolist()]
+
+
+def _text(table: Table, route: NDArray[Any], length: float) -> str:
+    rows = (row.cells for row in _in_order(table, route))
+    return table.declaration + rows_text(rows, table.delimiter, table.line_end)
+
+
+def _typed_rows(
+    source: Source, table: Table, points: Points, route: NDArray[Any], length: float
+) -> list[list[Any]]:
+    """A workbook's cells keep their types. Of a text file's, only the coordinates are numbers."""
+    if source.sheet:
+        return [[*source.sheet.values[row.line]] for row in _in_order(table, route)]
+    rows: list[list[Any]] = [[*row.cells] for row in _in_order(table, route)]
+    for row, point in zip(rows[len(table.top) :], points[route].tolist(), strict=True):
+        for at, value in zip(table.choice.columns, point, strict=True):
+            row[at] = value if numbers.is_number(row[at]) and not table.choice.parts else row[at]
+    return rows

@@ -1,31 +1,18 @@
-"""Splitting a CSV into its title, its headings and its rows."""
+"""Splitting a table of stops into its title, its headings and its rows."""
 
 from __future__ import annotations
 
-import csv
-import io
 import re
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
-from typing import NamedTuple
 
 from lamanneal._files.errors import FileError, quote
+from lamanneal._files.grid.numbers import is_coordinate
+from lamanneal._files.grid.rows import DECLARATION, DELIMITERS, SPACES, Row, heads, read_rows
 from lamanneal._files.options import Options
 from lamanneal._files.source import Source
-from lamanneal._files.stops.columns import NAME_THEM, Choice, by_number, choices
-from lamanneal._files.stops.numbers import is_coordinate
+from lamanneal._files.stops.columns import NAME_THEM, Choice, by_number, choices, split_pair
 
-_DELIMITERS = "\t;|,"  # The comma is last because it may be a decimal mark.
-_HEAD_CHARS, _HEAD_ROWS = 2**16, 30
-_DECLARATION = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(?:\r\n?|\n)', re.I)  # Excel's.
 _LINE_END = re.compile(r"\r\n?|\n")
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
 
 
 @dataclass(frozen=True)
@@ -34,93 +21,100 @@ class Table:
     delimiter: str
     line_end: str
     top: list[Row]  # The title, if any, and then the headings, if any.
+    headings: list[str]
     stops: list[Row]
     choice: Choice
 
 
+def coordinates_in(cells: list[str], choice: Choice) -> list[str]:
+    texts = [cells[at] if at < len(cells) else "" for at in choice.columns]
+    return [split_pair(texts[0])[part] for part in choice.parts] if choice.parts else texts
+
+
 def has_known_headings(source: Source) -> bool:
-    return any(choices(row.cells, Options()) for _, rows in _heads(source) for row in rows)
+    return any(choices(row.cells, Options()) for _, rows in heads(source) for row in rows)
+
+
+def has_likely_headings(source: Source) -> bool:
+    return _headings(source, Options(), lenient=True) is not None
 
 
 def is_table(source: Source) -> bool:
-    return any(sum(len(row.cells) > 1 for row in rows) > 1 for _, rows in _heads(source))
+    return any(sum(len(row.cells) > 1 for row in rows) > 1 for _, rows in heads(source))
 
 
 def read_table(source: Source, options: Options) -> Table:
-    delimiter, top_rows, choice = _layout(source, options)
-    head = dict(_heads(source))[delimiter]
+    found = _headings(source, options, lenient=False) or _headings(source, options, lenient=True)
+    if found is None:
+        raise _no_coordinates(source, options)
+    delimiter, head, top_rows, choice = found
     # In "name, x, y" the spaces belong to the delimiter; elsewhere they are the user's text.
     padded = all(cell.startswith(" ") for cell in head[max(top_rows - 1, 0)].cells[1:])
-    rows = list(_rows(source, source.raw, delimiter, strict=True, padded=padded))
+    rows = [*read_rows(source, delimiter, padded=padded)]
     top, stops = rows[:top_rows], rows[top_rows:]
     if not stops:
         raise FileError(source.path, top[-1].line, "there are no stops under the headings")
-    width = len((top[-1] if top else stops[0]).cells)
-    for line, cells in stops:
-        if any(cell.strip() for cell in cells[width:]):
-            cause = f"this row has {len(cells)} cells, but the table has {width} columns"
-            cause += f": put quotes around a cell that holds {delimiter!r}"
-            raise FileError(source.path, line, cause)
-    declared, line_end = _DECLARATION.match(source.raw), _LINE_END.search(source.raw)
+    headings = top[-1].cells if top and _could_be_headings(top[-1], choice) else []
+    width = len(headings or stops[0].cells)
+    for row in stops:
+        if any(cell.strip() for cell in row.cells[width:]):
+            raise too_wide(source, row, width, delimiter)
+    declared, line_end = DECLARATION.match(source.raw), _LINE_END.search(source.raw)
     return Table(
         declaration=declared[0] if declared else "",
         delimiter=delimiter,
         line_end=line_end[0] if line_end else "\n",
         top=top,
+        headings=headings,
         stops=stops,
         choice=choice,
     )
 
 
-def _layout(source: Source, options: Options) -> tuple[str, int, Choice]:
-    """The delimiter, the number of rows above the first stop, and the coordinates' columns."""
-    named, heads = options.lat_lon or options.xy, _heads(source)
-    for delimiter, rows in heads:
+def too_wide(source: Source, row: Row, width: int, delimiter: str) -> FileError:
+    cause = f"this row has {len(row.cells)} cells, but the table has {width} columns"
+    return FileError(
+        source.path, row.line, f"{cause}: put quotes around a cell that holds {delimiter!r}"
+    )
+
+
+def _could_be_headings(row: Row, choice: Choice) -> bool:
+    return all(at < len(row.cells) and row.cells[at].strip() for at in choice.columns)
+
+
+def _headings(
+    source: Source, options: Options, *, lenient: bool
+) -> tuple[str, list[Row], int, Choice] | None:
+    """The delimiter, the first rows, how many lie above the first stop, and the coordinates.
+
+    If `lenient`, spaces may set off the cells, and headings need only hint at the coordinates.
+    """
+    numbered = by_number(options.lat_lon or options.xy)
+    for delimiter, rows in heads(source, DELIMITERS + SPACES * lenient):
         for index, row in enumerate(rows):
-            found = choices(row.cells, options)
+            below = [cell for each in rows[index + 1 : index + 2] for cell in each.cells]
+            found = choices(row.cells, options, below if lenient else None)
             if len(found) > 1:
                 cause = f"several pairs of columns may hold the coordinates: {NAME_THEM}"
                 raise FileError(source.path, row.line, cause)
-            if found and not by_number(named):
-                return delimiter, index + 1, found[0]
-            if found and any(is_coordinate(row.cells[column]) for column in found[0].columns):
-                return delimiter, index, found[0]
+            if found and not numbered:
+                return delimiter, rows, index + 1, found[0]
+            if found and any(map(is_coordinate, coordinates_in(row.cells, found[0]))):
+                # Whatever lies between the headings and here is a stop that lacks its place.
+                above = [at for at in range(index) if _could_be_headings(rows[at], found[0])]
+                return delimiter, rows, above[-1] + 1 if above else index, found[0]
+    return None
+
+
+def _no_coordinates(source: Source, options: Options) -> FileError:
     line, cells = max(
-        (row for _, rows in heads for row in rows[:3]),
+        (row for _, rows in heads(source) for row in rows[:3]),
         key=lambda row: sum(not cell.isdigit() for cell in row.cells if cell),
         default=Row(1, []),
     )
     seen = ", ".join(quote(cell) for cell in cells[:12])
-    if named:
+    if named := options.lat_lon or options.xy:
         cause = f"found no coordinates in columns {named[0]!r} and {named[1]!r} among {seen}"
     else:
         cause = f"cannot tell which of the columns {seen} hold the coordinates: {NAME_THEM}"
-    raise FileError(source.path, line, cause)
-
-
-def _heads(source: Source) -> list[tuple[str, list[Row]]]:
-    """The first rows, under each delimiter that the file may have."""
-    declared, heads = _DECLARATION.match(source.raw), []
-    for delimiter in declared[1] if declared else _DELIMITERS:
-        rows: list[Row] = []
-        with suppress(FileError):
-            rows.extend(islice(_rows(source, source.raw[:_HEAD_CHARS], delimiter), _HEAD_ROWS))
-        heads.append((delimiter, rows))
-    return heads
-
-
-def _rows(
-    source: Source, text: str, delimiter: str, strict: bool = False, padded: bool = False
-) -> Iterator[Row]:
-    """The rows that are not empty."""
-    lines = io.StringIO(text, newline="")
-    reader = csv.reader(lines, delimiter=delimiter, strict=strict, skipinitialspace=padded)
-    line = 1
-    try:
-        for cells in reader:
-            if any(map(str.strip, cells)) and not (line == 1 and _DECLARATION.match(text)):
-                yield Row(line, cells)
-            line = reader.line_num + 1
-    except csv.Error as error:
-        cause = f"a quote in this row is not closed where its cell ends ({error})"
-        raise FileError(source.path, line, cause) from None
+    return FileError(source.path, line, cause)

@@ -1,6 +1,6 @@
 """TSPLIB, the format of G. Reinelt's library of travelling salesman problems."""
 
-from lamanneal._files.tsplib.outline import recognize
+from lamanneal._files.tsplib.outline import SECTION, recognize
 from lamanneal._files.tsplib.reader import parse
 
-__all__ = ["parse", "recognize"]
+__all__ = ["SECTION", "parse", "recognize"]

@@ -19,6 +19,7 @@ _KEYWORD = rf"((?:{_KEYS}|EOF|[A-Z_]{{1,40}}_SECTION)\b|[A-Z]\w{{0,40}}(?=[ \t]*
 _KEYWORD_HERE = re.compile(_KEYWORD, re.IGNORECASE | re.ASCII)
 _KEYWORD_LINE = re.compile(rf"\n[ \t]*+(?=[A-Z]){_KEYWORD}", re.IGNORECASE | re.ASCII)
 _SIGNATURE = re.compile(rf"^[ \t]*+(?:(?:{_KEYS})[ \t]*:|\w+_SECTION\b)", re.I | re.M)
+SECTION = re.compile(r"^[ \t]*+(?:NODE_COORD|EDGE_WEIGHT)_SECTION\b", re.I | re.M)
 _SIGNATURE_CHARS = 2**16
 _VISIBLE = re.compile(r"\S")
 _LONGEST_VALUE = 200
@@ -35,6 +36,7 @@ class Outline:
     source: Source
     entries: dict[str, Entry] = field(default_factory=dict)
     sections: dict[str, Block] = field(default_factory=dict)
+    unknown: dict[str, None] = field(default_factory=dict)  # The keys, in order.
 
     def value(self, key: str) -> str:
         if key not in self.entries:
@@ -99,6 +101,8 @@ def _add_section(outline: Outline, name: str, start: int) -> int:
 def _add_entry(outline: Outline, key: str, start: int) -> int:
     source = outline.source
     end = source.end_of_line(start)
+    if key == "CAPACITY" or key not in _KEYS.split("|"):
+        outline.unknown[key] = None
     if key != "COMMENT" and key in _KEYS.split("|"):
         value = source.text[start:end].strip()[:_LONGEST_VALUE]
         first = outline.entries.setdefault(key, Entry(value, start))

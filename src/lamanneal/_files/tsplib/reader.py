@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 from lamanneal._files.errors import printable, quote
 from lamanneal._files.instance import Instance, counted
 from lamanneal._files.options import Options
+from lamanneal._files.route import length_name, route_problem
 from lamanneal._files.source import Source
 from lamanneal._files.tsplib.matrix import LAYOUTS, read_matrix
 from lamanneal._files.tsplib.outline import Outline, split
 from lamanneal._files.tsplib.points import read_points
 from lamanneal._files.tsplib.tour import tour_text
-from lamanneal.problems._tsp import MOST_MATRIX_CITIES, MOST_POINTS, TSP
+from lamanneal.problems._distances import MOST_MATRIX_CITIES
+from lamanneal.problems._tsp import MOST_POINTS, TSP
 
 _AXES = {
     "EUC_2D": 2,
@@ -28,6 +30,7 @@ _AXES = {
     "MAX_3D": 3,
     "CEIL_2D": 2,
     "GEO": 2,
+    "GEOM": 2,
     "ATT": 2,
     "XRAY1": 3,
     "XRAY2": 3,
@@ -45,38 +48,42 @@ def parse(source: Source, options: Options) -> Instance:
             raise block.error(-1, f"{block.name} is not supported")
     metric = outline.choice("EDGE_WEIGHT_TYPE", ["EXPLICIT"] if directed else [*_AXES, "EXPLICIT"])
     problem = (
-        _from_matrix(outline, directed) if metric == "EXPLICIT" else _from_points(outline, metric)
+        _from_matrix(outline, options, directed)
+        if metric == "EXPLICIT"
+        else _from_points(outline, options, metric)
     )
-    name = _name(outline)
+    name, ignored = _name(outline), ", ".join([*outline.unknown][:10])
+    note = f"ignored: {ignored}; this is one route, by the distances as they stand"
     return Instance(
         problem=problem,
         name=name,
         format="tsplib",
         description=f"{counted(problem.n, 'city', 'cities')}, {'ATSP' if directed else metric}",
         sense="minimize",
-        objective="tour length",
+        objective=length_name(options),
         display_points=_display_points(outline, problem, metric),
         solution_text=partial(tour_text, name),
+        notes=(note,) if outline.unknown else (),
     )
 
 
-def _from_points(outline: Outline, metric: str) -> TSP:
+def _from_points(outline: Outline, options: Options, metric: str) -> TSP:
     n = _dimension(outline, MOST_POINTS, "coordinates")
     if weights := outline.sections.get(_WEIGHTS):
         raise weights.error(-1, f"{_WEIGHTS} needs EDGE_WEIGHT_TYPE EXPLICIT, not {metric}")
     block = outline.section(_COORDINATES)
     points = read_points(block, n, _AXES[metric])
-    with block.blamed():
-        return TSP(points, metric=metric)
+    line = outline.source.line_at(block.start)
+    return route_problem(partial(TSP, points, metric), outline.source, options, n, line=line)
 
 
-def _from_matrix(outline: Outline, directed: bool) -> TSP:
+def _from_matrix(outline: Outline, options: Options, directed: bool) -> TSP:
     n = _dimension(outline, MOST_MATRIX_CITIES, "a matrix")
     layout = outline.choice("EDGE_WEIGHT_FORMAT", ["FULL_MATRIX"] if directed else LAYOUTS)
     block = outline.section(_WEIGHTS)
     matrix = read_matrix(block, n, layout, directed)
-    with block.blamed():
-        return TSP.from_matrix(matrix)
+    line = outline.source.line_at(block.start)
+    return route_problem(partial(TSP.from_matrix, matrix), outline.source, options, n, line=line)
 
 
 def _dimension(outline: Outline, limit: int, kind: str) -> int:
@@ -101,7 +108,7 @@ def _display_points(outline: Outline, problem: TSP, metric: str) -> NDArray[np.f
         return read_points(outline.sections[_DISPLAY], problem.n, 2)
     if problem.points is not None:
         # GEO lists the latitude first, which a map draws upwards.
-        return problem.points[:, ::-1] if metric == "GEO" else problem.points[:, :2]
+        return problem.points[:, ::-1] if metric in ("GEO", "GEOM") else problem.points[:, :2]
     if _COORDINATES in outline.sections:
         entry = outline.entries.get("NODE_COORD_TYPE")
         axes = 3 if entry and entry.value.upper() == "THREED_COORDS" else 2

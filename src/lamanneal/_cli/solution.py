@@ -1,0 +1,61 @@
+"""``--output``: the solution as text, gzipped text or a workbook, as its name asks."""
+
+from __future__ import annotations
+
+import gzip
+import importlib.util
+import sys
+from typing import Any
+
+import lamanneal as la
+from lamanneal._cli.console import harmless, show
+from lamanneal._cli.output import cannot_write, check_output, is_stdout, write_file
+from lamanneal._files import Instance
+from lamanneal._files.grid.numbers import is_number
+from lamanneal._files.grid.workbook import NEEDS_OPENPYXL, workbook_bytes
+from lamanneal._files.instance import plain
+
+_OTHER_KINDS = ".xls", ".xlsm", ".ods", ".zip", ".bz2", ".xz", ".zst"
+
+
+def check_solution(path: str, input_path: str) -> None:
+    check_output(path, input_path, "solution")
+    if _is_workbook(path) and importlib.util.find_spec("openpyxl") is None:
+        raise cannot_write(path, "solution", NEEDS_OPENPYXL)
+
+
+def notes_on(path: str | None) -> list[str]:
+    is_misnamed = path is not None and path.lower().endswith(_OTHER_KINDS)
+    return ["the output is plain text, whatever its name; only .xlsx and .gz are not"] * is_misnamed
+
+
+def write_solution(path: str, instance: Instance, result: la.Result) -> None:
+    value = instance.value(result.cost)
+    text = instance.solution_text(result.x, value)
+    if is_stdout(path) and sys.stdout is not None and sys.stdout.isatty():
+        show(harmless(text))
+        return
+    content = text.encode(instance.solution_encoding, errors="surrogateescape")
+    if _is_workbook(path):
+        rows = instance.solution_rows(result.x, value) if instance.solution_rows else _words(text)
+        try:
+            content = workbook_bytes(rows)
+        except ValueError as error:
+            raise cannot_write(path, "solution", str(error)) from None
+    if path.lower().endswith(".gz"):
+        content = gzip.compress(content, mtime=0)
+    if is_stdout(path):
+        show(content)
+    else:
+        write_file(path, content, "solution")
+
+
+def _is_workbook(path: str) -> bool:
+    return path.lower().removesuffix(".gz").endswith(".xlsx")
+
+
+def _words(text: str) -> list[list[Any]]:
+    lines = map(str.split, text.splitlines())
+    return [
+        [plain(float(w)) if is_number(w) and "," not in w else w for w in line] for line in lines
+    ]
