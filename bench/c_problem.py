@@ -13,7 +13,7 @@ from common import compile_library, least_seconds, print_table
 
 import lamanneal as la
 
-KERNELS = Path(__file__).parents[1] / "csrc" / "problems"
+KERNELS = Path(__file__).parents[1] / "csrc"
 ITERATIONS = 5_000_000
 VARIANTS = """
 lam_problem pointers, plain_pointers;
@@ -31,7 +31,7 @@ def user_library(symbol: str, *sources: str) -> ctypes.CDLL:
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "problem.c")
         source.write_text(includes + VARIANTS.format(symbol=symbol))
-        library = compile_library(source, "-I", la.get_include())
+        library = compile_library(source, "-I", la.get_include(), "-I", str(KERNELS))
     library.copy_problem()
     return library
 
@@ -49,15 +49,15 @@ def row(name, built_in, symbol, sources, **arguments) -> list[str]:
 def rows():
     trap = la.problems.Trap(256)
     costs = [trap.cost(np.arange(256) < ones) for ones in range(257)]
-    yield row("Trap, 256 bits", trap, "lam_ones_count", ["ones_count.c"], costs=costs)
+    yield row("Trap, 256 bits", trap, "lam_ones_count", ["problems/ones_count.c"], costs=costs)
 
     curve = {"scale": 1, "low": 0, "high": 1, "low_fidelity": 0}
-    yield row("Forrester", la.problems.Forrester(), "lam_forrester", ["curves.c"], **curve)
+    yield row("Forrester", la.problems.Forrester(), "lam_forrester", ["problems/curves.c"], **curve)
 
     points = np.random.default_rng(0).random((1000, 2))
     tsp = la.problems.TSP(points, moves="two-change")
-    sources = ["tsp.c", "tsp_distances.c", "tsp_two_change.c"]
-    instance = {"values": points, "n": len(points), "metric": 0}
+    sources = ["tsp/tsp.c", "tsp/tsp_distances.c", "tsp/tsp_two_change.c"]
+    instance = {"values": points, "n": len(points), "metric": 0, "ends": []}
     yield row("TSP two-change, 1000 cities", tsp, "lam_tsp_two_change", sources, **instance)
 
 

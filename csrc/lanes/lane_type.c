@@ -4,11 +4,15 @@
 
 /* Weights such as 0.1 and 0.3 are multiples of one unit but for their last digits. A remainder
  * below this share of the largest field is taken for that. */
-#define LAST_DIGITS 1e-13
+#define LAST_DIGITS 1e-14
 /* Real weights are rounded to 32 bits if all but this share of them, and the sum at each variable,
  * keep this many units: three digits. */
 #define NEGLIGIBLE_SHARE 0.05
 #define ENOUGH_UNITS 1024
+/* An objective may also hide in the last digits of large penalties. It does if, of this many
+ * weights in order, this share differ from the next by less than those units. */
+enum { SAMPLES = 64 };
+#define CROWDED_SHARE 0.25
 /* Leaves room for the rounding errors in a field. */
 #define ROUNDED_SPAN 0x1.8p30
 
@@ -85,6 +89,26 @@ static int mostly_exceed(const double *values, size_t count, double least) {
     return (double)small <= NEGLIGIBLE_SHARE * (double)nonzero;
 }
 
+static int are_crowded(const double *values, size_t count, double least) {
+    double sorted[SAMPLES];
+    size_t taken = 0, crowded = 0;
+    for (size_t k = 0; k < count; k += count / SAMPLES + 1) {
+        size_t at = taken++;
+        for (; at && sorted[at - 1] > values[k]; at--)
+            sorted[at] = sorted[at - 1];
+        sorted[at] = values[k];
+    }
+    for (size_t k = 1; k < taken; k++) {
+        const double gap = sorted[k] - sorted[k - 1];
+        crowded += gap > LAST_DIGITS * fabs(sorted[k]) && gap < least;
+    }
+    return (double)crowded > CROWDED_SHARE * (double)taken;
+}
+
+static int survive_rounding(const double *values, size_t count, double least) {
+    return mostly_exceed(values, count, least) && !are_crowded(values, count, least);
+}
+
 static lam_lane_type integers_for(double largest, double unit) {
     double span = largest / unit;
     return (lam_lane_type){.size = span < INT8_MAX + 0.5    ? 1
@@ -110,8 +134,8 @@ lam_lane_type lam_lane_type_of(const quadratic *problem) {
     unit = largest / ROUNDED_SPAN;
     const double enough = ENOUGH_UNITS * unit, weights = (double)(n + couplings);
     if (!found.whole && unit >= DBL_MIN && found.least_variable >= enough &&
-        mostly_exceed(problem->linear, n, enough) &&
-        mostly_exceed(problem->couplings, couplings, enough))
+        survive_rounding(problem->linear, n, enough) &&
+        survive_rounding(problem->couplings, couplings, enough))
         return (lam_lane_type){4, unit, found.most_neighbours, unit * weights};
     int exponent; /* twice any cost has to fit, and a power of two changes no digit */
     frexp(found.all_fields, &exponent);

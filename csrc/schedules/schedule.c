@@ -96,7 +96,8 @@ int lam_schedule_seek(lam_schedule *schedule, lam__control *control, const lam_s
 int lam_schedule_is_sound(const lam_schedule *schedule, const lam__control *control) {
     return schedule->position < schedule->phase_end && schedule->length > 0 &&
            (unsigned)control->rule <= LAM__LOGARITHMIC && schedule->share >= 0 &&
-           schedule->share <= 1;
+           schedule->share <= 1 && !(control->temperature > LAM__HOTTEST) &&
+           !(control->hottest > LAM__HOTTEST) && !(control->factor > 1) && !(control->step < 0);
 }
 
 int lam_schedule_decide(lam_schedule *schedule, lam__control *control, lam_rng *rng, double delta) {

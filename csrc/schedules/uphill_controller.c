@@ -19,7 +19,7 @@ void lam_controller_follow(lam_controller *self, double old_target, double targe
 
 void lam_controller_hold_above(lam_controller *self, double floor) {
     self->held = self->temperature < floor;
-    self->temperature = lam__max(self->temperature, floor);
+    self->temperature = lam__sane_temperature(lam__max(self->temperature, floor));
 }
 
 /* Changing weights stir the walk as heat does, so the rate says less about T, and feedback alone

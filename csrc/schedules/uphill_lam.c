@@ -154,7 +154,7 @@ static void scout(lam_schedule *schedule, lam__control *control) {
             return;
         }
         control->rule = LAM__STEADY;
-        control->temperature = schedule->cooling.temperatures[0];
+        control->temperature = lam__sane_temperature(schedule->cooling.temperatures[0]);
     }
     schedule->phase_end = schedule->position + 1 + (uint64_t)(passes * pass_length(schedule));
 }

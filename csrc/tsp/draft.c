@@ -2,7 +2,7 @@
 
 /* Joins it to the last stretch if it goes on from there. A single city runs either way. */
 LAM__INLINE void append(draft *self, int32_t first, int32_t length) {
-    stretch *last = self->stretches + self->count - 1;
+    stretch *last = self->stretches + (self->count ? self->count - 1 : 0);
     const int32_t size = magnitude(length), last_size = self->count ? magnitude(last->length) : 0;
     if (self->count && first == last->first + last_size && length >= -1 && last->length >= -1)
         last->length = last_size + size;

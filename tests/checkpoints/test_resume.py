@@ -176,7 +176,11 @@ def test_the_command(path, capsys):
 
     def answer(*options):
         shown = json.loads(solve("--seed", "3", *options)[1].out)
-        return {name: shown[name] for name in shown if name not in ("elapsed", "seconds")}
+        return {
+            name: shown[name]
+            for name in shown
+            if name not in ("elapsed", "seconds", "resumed_after")
+        }
 
     assert answer("--checkpoint", str(path), "--time-limit", "0.005")["stop_reason"] == "time_limit"
     assert content(path)["open"]

@@ -85,7 +85,7 @@ def test_restarts_a_start_and_a_target(model):
     first = la.anneal(model, 3000, restarts=la.doubling(200), seed=0)
     assert [run.iterations for run in first.runs] == [200, 400, 800, 1600]
     assert la.anneal(model, 10, start=first.x, seed=0).cost <= first.cost
-    assert la.anneal(model, 10**9, target_cost=first.cost, seed=0).stop_reason == "target_cost"
+    assert la.anneal(model, 10**6, target_cost=first.cost, seed=0).stop_reason == "target_cost"
 
 
 @pytest.mark.parametrize("schedule", [la.UphillLam(), la.SelfTuningLam(), la.ModifiedLam()])

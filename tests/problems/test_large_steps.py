@@ -48,11 +48,11 @@ def optimum(d):
 
 
 @pytest.mark.parametrize("layout", [uniform, clustered])
-@pytest.mark.parametrize("scale", [1e-9, 1, 1e9])
-def test_sixty_cities_are_solved_exactly(layout, scale):
+def test_sixty_cities_are_solved_exactly_at_any_scale(layout):
     points = layout(np.random.default_rng(0), 60)
-    result = la.anneal(TSP(scale * points), seed=0)
-    assert result.cost == pytest.approx(scale * optimum(cdist(points, points)), rel=1e-9)
+    best = optimum(cdist(points, points))
+    for scale in 1e-9, 1, 1e9:
+        assert la.anneal(TSP(scale * points), seed=0).cost / scale == pytest.approx(best, rel=1e-9)
 
 
 @pytest.mark.parametrize("layout", [uniform, clustered, in_rows])
@@ -77,7 +77,8 @@ def test_the_ascent_raises_a_true_bound(layout):
         expected = rest + np.sort(costs[0, 1:])[:2].sum() - 480 - 2 * penalties.sum()
         bounds.append(tree.ascend(step))
         assert bounds[-1] == pytest.approx(expected)
-    assert bounds[0] < 0.95 * optimum(d) < bounds[-1] <= optimum(d) * (1 + 1e-9)
+    best = optimum(d)
+    assert bounds[0] < 0.95 * best < bounds[-1] <= best * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("kind", ["real", "ties", "negative", "barred", "equal"])

@@ -125,6 +125,15 @@ def test_large_models_keep_true_costs(form, n, density, runs):
     la.anneal(pickle.loads(pickle.dumps(problem)), 2 * n, seed=0, check=True)
 
 
+def test_an_objective_in_the_last_digits_of_its_penalties():
+    """One of ten in each group. Rounded to 32 bits, all the choices would cost the same."""
+    worth = np.random.default_rng(0).random(20)
+    one_of_ten = np.kron(np.eye(2), 2 * np.triu(np.ones((10, 10)), 1) - np.eye(10))
+    result = la.anneal(QUBO(1e9 * one_of_ten + np.diag(worth)), 200_000, seed=0, runs=32)
+    assert result.cost + 2e9 == pytest.approx(worth.reshape(2, 10).min(axis=1).sum(), abs=1e-5)
+    assert np.mean([run.cost for run in result.runs]) + 2e9 < 0.8 * 2 * worth.mean()
+
+
 def test_an_edge_counts_once_and_repeated_entries_add_up():
     for weights in ({(0, 1): 3}, {(1, 0): 3}, {(0, 1): 3, (1, 0): 3, (1, 1): 9}, [[0, 3], [3, 0]]):
         assert MaxCut(weights).cost([0, 1]) == MaxCut(weights).cost([1, -1]) == -3

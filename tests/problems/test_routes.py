@@ -179,6 +179,16 @@ def test_missing_roads(cities, form):
     assert result.cost < 1.005 * best or form == "one-way"
 
 
+@pytest.mark.parametrize("both_ways", [True, False])
+def test_roads_that_are_barred_by_a_huge_distance(cities, both_ways):
+    _, d, best = cities
+    far = d[d[0].argmax()].argmax()
+    other = d[far].argsort()[50]
+    d = d.copy()
+    d[far, other], d[other, far] = 1e99, 1e99 if both_ways else d[other, far]
+    assert la.anneal(TSP.from_matrix(d), seed=0, check=True).cost < 1.05 * best
+
+
 def test_no_route_is_an_error_and_never_a_result():
     star = {(0, leaf): 1 for leaf in range(1, 12)}
     assert TSP.from_matrix(star).cost(range(12)) == np.inf

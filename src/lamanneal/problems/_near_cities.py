@@ -13,6 +13,8 @@ Lengths: TypeAlias = NDArray[np.float64]
 
 
 NEAR_COUNT, DIRECTED_NEAR_COUNT = 6, 12
+# A leg that differs from its way back by this many short legs would swamp the running sum of skews.
+WIDEST_SKEW = 1e10
 
 
 class Geometry(ABC):
@@ -40,7 +42,8 @@ class Geometry(ABC):
             first = squares_from(int(squares_from(0).argmax()))
             second, span = squares_from(int(first.argmax())), first.max()
             if span > 0:
-                points[:, axis] = (first - second + span) / (2 * np.sqrt(span))
+                along = np.clip(first - second, -3 * span, 3 * span)  # barred roads go far past
+                points[:, axis] = (along + span) / (2 * np.sqrt(span))
         return _shaken(points)
 
     def near_cities(self) -> tuple[Lengths, Cities]:
@@ -87,6 +90,12 @@ class MatrixGeometry(Geometry):
         What a city adds to every leg into it, or out of it, changes no tour and is left out.
         """
         there, near = self.near_cities()
+        rows = range(0, self.n, 256)
+        parts = (
+            self._distances[at : at + 256] - self._distances[:, at : at + 256].T for at in rows
+        )
+        if max(part.max() for part in parts) > WIDEST_SKEW * np.abs(there).mean():
+            return 1
         back = self._distances[near, np.arange(self.n)[:, None]]
         sample = slice(None, None, max(self.n // 64, 1))
         toll = np.median(self._distances[:, sample] - self._distances[sample].T, axis=1)
