@@ -159,6 +159,7 @@ def peer() -> None:
             problem = (
                 la.problems.Ising(None, matrix) if kind == "SPIN" else la.problems.QUBO(matrix)
             )
+            problem._plain_runs = True  # a population would make 32 sweeps for each of the peer's
             cells = [name]
             for sweeps in (100, 1000):
                 theirs = peer_energies(kind, matrix, sweeps)
@@ -169,7 +170,7 @@ def peer() -> None:
             yield cells
 
     header = [
-        cell for sweeps in (100, 1000) for cell in (f"Peer, {sweeps} sweeps", "One run", "Lanes")
+        cell for sweeps in (100, 1000) for cell in (f"Peer, {sweeps} sweeps", "One walk", "Lanes")
     ]
     print_table(["Problem", *header], rows())
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 import lamanneal as la
+from lamanneal.problems._quadratic import Quadratic
 
 SEEDS = 8
 
@@ -139,6 +140,9 @@ def refinement(case: Case) -> list[str]:
 
 def main() -> None:
     cases = [*built_in_cases(), *python_cases()]
+    for case in cases:
+        if isinstance(case.problem, Quadratic):
+            case.problem._plain_runs = True  # only UphillLam could have a population
     print_table(
         ["Problem", "Iterations", "`UphillLam`", "`SelfTuningLam`", "Ahead"],
         (comparison(case, budget) for case in cases for budget in (case.short, case.long)),
