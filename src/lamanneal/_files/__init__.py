@@ -104,8 +104,6 @@ def load(
             flag = "--open, --from or --to" if name == "ends" else f"--{name.replace('_', '-')}"
             raise source.error(0, f"{flag} does not apply to a {format} file")
     found = FORMATS[format].parse(source, options)
-    if format == "biqmac" and options.sense:
-        notes = []
     if source.encoding_is_a_guess and found.solution_encoding == source.encoding:
         notes.append(_CODE_PAGE_NOTE)
     return replace(

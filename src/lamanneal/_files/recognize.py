@@ -47,6 +47,10 @@ RULES = (
     ),
     Rule(
         "biqmac",
+        lambda file: file.options.sense and file.triples_are(graph_like=False, with_diagonal=True),
+    ),
+    Rule(
+        "biqmac",
         lambda file: file.triples_are(graph_like=False, with_diagonal=True),
         "read as a QUBO to minimise; --sense maximize finds its maximum, as MQLib does, and "
         "--format gset reads a graph to cut",

@@ -222,11 +222,6 @@ class Model(NativeProblem):
     def _copy(self, x: Any) -> Any:
         return copy.deepcopy(x)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {
-            name: value for name, value in super().__getstate__().items() if name not in _CACHED
-        }
-
     def __repr__(self) -> str:
         shown = [f"{name}: {space!r}" for name, space in list(self._spaces.items())[:4]]
         if len(self._spaces) > len(shown):

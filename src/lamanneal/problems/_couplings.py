@@ -87,13 +87,13 @@ def fields_and_couplings(h: Any, J: Any) -> tuple[NDArray[np.float64], Entries]:
     return fields, entries
 
 
-def off_diagonal(entries: Entries, n: int) -> Any:
-    """A `csr_array` of size n, with repeated entries summed."""
+def off_diagonal(entries: Entries) -> Any:
+    """A `csr_array`, with repeated entries summed."""
     from scipy import sparse
 
     kept = (entries.rows != entries.columns) & (entries.values != 0)
     where = entries.rows[kept], entries.columns[kept]
-    return sparse.csr_array((entries.values[kept], where), shape=(n, n))
+    return sparse.csr_array((entries.values[kept], where), shape=(entries.n, entries.n))
 
 
 def diagonal(entries: Entries) -> NDArray[np.float64]:

@@ -10,7 +10,7 @@ from lamanneal._annealable import Start
 from lamanneal._native.kernel import Kernel
 from lamanneal._schedules import Schedule, UphillHints, UphillLam
 from lamanneal._util import checks
-from lamanneal.problems._labels import Labelled, is_table, square_table
+from lamanneal.problems._labels import Labelled, Labels, is_table, square_table
 
 MOST_FACILITIES = 5000
 LARGEST_ENTRY = 1e100
@@ -29,15 +29,14 @@ LEAST_SPREAD = 0.2
 MIXED_SIZES, SWEEPS_WITH_MIXED_SIZES = 4, 60
 
 
-def _matrix(values: Any, name: str) -> NDArray[np.float64]:
-    given = checks.square_matrix(
-        square_table(values, name)[0] if is_table(values) else values, name
-    )
+def _matrix(values: Any, name: str) -> tuple[NDArray[np.float64], Labels]:
+    values, labels = square_table(values, name) if is_table(values) else (values, None)
+    given = checks.square_matrix(values, name)
     checks.whole_number(given.shape[0], "the number of facilities", high=MOST_FACILITIES)
     matrix = checks.finite_array(given.toarray() if hasattr(given, "toarray") else given, name)
     if np.abs(matrix).max(initial=0) > LARGEST_ENTRY:
         raise ValueError(f"{name} must lie within {LARGEST_ENTRY:g} of zero")
-    return matrix
+    return matrix, labels
 
 
 def _fits_narrow(flow: NDArray[np.float64], distance: NDArray[np.float64]) -> bool:
@@ -85,8 +84,8 @@ class QAP(Labelled):
     """
 
     def __init__(self, flow: ArrayLike, distance: ArrayLike) -> None:
-        self._flow, self._distance = _matrix(flow, "flow"), _matrix(distance, "distance")
-        self._labels = square_table(flow, "flow")[1] if is_table(flow) else None
+        self._flow, self._labels = _matrix(flow, "flow")
+        self._distance, _ = _matrix(distance, "distance")
         if self._flow.shape != self._distance.shape:
             raise ValueError(
                 f"flow has shape {self._flow.shape}, but distance has {self._distance.shape}"

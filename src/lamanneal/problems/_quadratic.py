@@ -146,7 +146,7 @@ class Ising(Quadratic):
 
     def __init__(self, h: Any, J: Any) -> None:
         fields, entries = fields_and_couplings(h, J)
-        one_way, self._labels = off_diagonal(entries, entries.n), entries.labels
+        one_way, self._labels = off_diagonal(entries), entries.labels
         self._set_model(fields, one_way + one_way.T, float(diagonal(entries).sum()))
 
 
@@ -161,7 +161,7 @@ class QUBO(Quadratic):
 
     def __init__(self, Q: Any) -> None:
         entries = matrix_entries(Q, "Q")
-        one_way, self._labels = off_diagonal(entries, entries.n), entries.labels
+        one_way, self._labels = off_diagonal(entries), entries.labels
         self._set_model(diagonal(entries), one_way + one_way.T)
 
 
@@ -177,7 +177,7 @@ class MaxCut(Quadratic):
 
     def __init__(self, weights: Any) -> None:
         entries = matrix_entries(weights, "weights")
-        given, self._labels = off_diagonal(entries, entries.n), entries.labels
+        given, self._labels = off_diagonal(entries), entries.labels
         mirrored = given.T.tocsr()
         twice = given.multiply(mirrored != 0).tocsr()
         if twice.nnz:

@@ -99,11 +99,10 @@ class Listing:
         cells = [self.columns[at] for at in columns]
         if not all(_WHOLE.fullmatch("\n".join(each)) for each in cells):
             return None
-        with np.errstate(all="ignore"):
-            try:
-                return np.array([[*map(int, each)] for each in cells], np.int64).T
-            except ValueError:  # A cell holds a line break.
-                return None
+        try:
+            return np.array([[*map(int, each)] for each in cells], np.int64).T
+        except ValueError:  # A cell holds a line break.
+            return None
 
     def numbers(self, what: str, *columns: int) -> NDArray[np.float64]:
         """A column for each."""

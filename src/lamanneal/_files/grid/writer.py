@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 
 from lamanneal._files.grid.numbers import is_number
+from lamanneal._files.instance import counted
 
 # Any delimiter is quoted, because a spreadsheet may split on another than the file's.
 _NEEDS_QUOTES = re.compile(r'["\r\n\t;]|^\s|\s$|^0\d+$')
@@ -24,8 +25,8 @@ def _parts(text: str) -> list[str]:
 
 def formulas_note(cells: Iterable[str]) -> list[str]:
     count = sum(map(is_formula, cells))
-    cells_named = f"{count:,} cell{'s' * (count > 1)}"
-    return [f"--output puts ' before {cells_named} that a spreadsheet would run"] if count else []
+    note = f"--output puts ' before {counted(count, 'cell')} that a spreadsheet would run"
+    return [note] if count else []
 
 
 def rows_text(rows: Iterable[Iterable[str]], delimiter: str, line_end: str = "\n") -> str:

@@ -23,9 +23,7 @@ from lamanneal._files.source import Source
 from lamanneal._files.tables.layout import BLANKS, NO_ROAD, Entry, Layout, entry_of, find_layout
 from lamanneal._files.tables.roads import lists_roads, read_roads
 from lamanneal.problems import TSP
-from lamanneal.problems._distances import MOST_MATRIX_CITIES, with_blanks_filled
-
-Matrix = NDArray[np.float64]
+from lamanneal.problems._distances import MOST_MATRIX_CITIES, Matrix, with_blanks_filled
 
 
 class Line(NamedTuple):
