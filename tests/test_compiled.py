@@ -1,6 +1,10 @@
 import ctypes
 import gc
+import importlib
 import itertools
+import os
+import subprocess
+import sys
 import weakref
 from ctypes import CFUNCTYPE, POINTER, c_double, c_float, c_int, c_int64, c_size_t, c_void_p
 
@@ -165,3 +169,38 @@ def test_cffi_data_that_is_no_function_is_refused():
     for cost in (ffi.new("double[3]"), ffi.cast("int", 3), ffi.cast("double(*)(double*, int)", 0)):
         with pytest.raises((TypeError, ValueError), match=r"signature|null"):
             la.Problem(cost, SPACES["double"])
+
+
+def test_functions_from_cython(tmp_path, monkeypatch):
+    pytest.importorskip("Cython")
+    kinds = [
+        ("double", "long long", "int", "int64_t"),
+        ("double", "const cnp.int64_t", "cnp.intp_t", "int64_t"),
+        ("double", "cnp.npy_int64", "long long", "int64_t"),
+        ("double", "int64_t", "size_t", "int64_t"),
+        ("cnp.float64_t", "cnp.float64_t", "cnp.int32_t", "double"),
+        ("cnp.double_t", "const cnp.float_t", "cnp.int64_t", "double"),
+        ("double", "cnp.float32_t", "int", None),
+        ("double", "cnp.npy_float", "int", None),
+        ("cnp.float32_t", "double", "int", None),
+    ]
+    heads = [
+        f"cdef {result} f{k}({item} *x, {count} n) noexcept nogil"
+        for k, (result, item, count, _) in enumerate(kinds)
+    ]
+    body = ":\n    return (0.0 + x[0] * x[0]) + (x[1] - 1) * (x[1] - 1) + (x[2] - 2) * (x[2] - 2)"
+    imports = "cimport numpy as cnp\nfrom libc.stdint cimport int64_t\n"
+    (tmp_path / "bowls.pxd").write_text(imports + "\n".join(heads))
+    (tmp_path / "bowls.pyx").write_text(imports + "\n".join(head + body for head in heads))
+    flags = {"CFLAGS": f"-O0 -I{np.get_include()}", "LD_PRELOAD": ""}
+    command = [sys.executable, "-m", "Cython.Build.Cythonize", "-3", "-i", "bowls.pyx"]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | flags, check=True, capture_output=True)
+    monkeypatch.syspath_prepend(tmp_path)
+    bowls = importlib.import_module("bowls")
+    for k, (*_, element) in enumerate(kinds):
+        cost = LowLevelCallable.from_cython(bowls, f"f{k}")
+        if element:
+            assert_runs_as_in_python(cost, SPACES[element])
+        else:
+            with pytest.raises(TypeError, match="signature"):
+                la.Problem(cost, SPACES["double"])

@@ -1,8 +1,11 @@
 """Executors of the user's: the standard library's, and a Dask cluster on this machine."""
 
+import concurrent.futures
+import contextlib
 import multiprocessing
 import os
 import pickle
+import sys
 import time
 from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -35,19 +38,27 @@ class Scales(Executor):
         return self._executor.submit(*call)
 
 
-@pytest.fixture(scope="module")
-def client():
+@contextlib.contextmanager
+def local_client(workers, processes=True):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     with (
         distributed.LocalCluster(
-            n_workers=2,
+            n_workers=workers,
+            processes=processes,
+            protocol="tcp",
             threads_per_worker=1,
             scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
             **local,
         ) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
+        yield client
+
+
+@pytest.fixture(scope="module")
+def client():
+    with local_client(2) as client:
         yield client
 
 
@@ -73,6 +84,60 @@ def test_an_executor_changes_nothing(executor):
     for solve, problem, options in calls:
         shared = solve(*problem, 400, seed=1, workers=executor, **options)
         assert runs_of(shared) == runs_of(solve(*problem, 400, seed=1, **options))
+
+
+def test_a_constrained_model_gives_the_result_of_one_core(executor):
+    cost, load = np.random.default_rng(0).integers(1, 50, (2, 60, 5))
+    model = la.Model()
+    agent = model.variable("agent", la.Choices(60, 5))
+    model.minimize(model.constant(cost)[np.arange(60), agent].sum())
+    model.require(np.bincount(agent, model.constant(load)[np.arange(60), agent]) <= 200, "load")
+    model.require(agent[:10] != agent[10:20], "apart")
+
+    def runs(workers):
+        found = la.anneal(model, 30_000, runs=6, seed=1, workers=workers).runs
+        return [(run.x["agent"].tolist(), run.cost, run.violations) for run in found]
+
+    alone = runs(1)
+    assert runs(executor) == alone
+    assert len({cost for _, cost, _ in alone}) > 1 and not any(each[2] for each in alone)
+
+
+@pytest.mark.parametrize(
+    "budget",
+    [{"iterations": 30, "runs": 12}, {"time_limit": 4, "runs": 12}, {"restarts": [30] * 12}],
+    ids=["iterations", "time", "restarts"],
+)
+def test_an_adaptive_cluster_grows(budget):
+    sizes = []
+    problem = la.Problem(lambda x: time.sleep(0.01) or float(x @ x), BOX)
+    with local_client(0, processes=False) as client:
+        client.cluster.adapt(minimum=0, maximum=4, interval="50ms", target_duration="100ms")
+        result = la.anneal(
+            problem,
+            workers=client.get_executor(),
+            callback=lambda now: sizes.append(len(client.nthreads())),
+            **budget,
+        )
+    assert len(result.runs) == 12 and max(sizes) >= 3
+
+
+def test_a_job_that_waited_in_a_queue_keeps_the_calls_time_limit():
+    class Overstated(Executor):
+        _max_workers, submit = 8, None
+
+    with ThreadPoolExecutor(1) as one:
+        executor = Overstated()
+        executor.submit = one.submit
+        first, *rest = la.anneal(TOUR, 10**15, time_limit=0.2, runs=8, workers=executor).runs
+    assert sum(run.iterations for run in rest) < first.iterations / 2
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="needs InterpreterPoolExecutor")
+def test_a_pool_of_interpreters_is_refused_with_the_cause():
+    executor = concurrent.futures.InterpreterPoolExecutor(2)
+    with executor, pytest.raises(TypeError, match="numpy does not load"):
+        la.anneal(TOUR, 10, workers=executor)
 
 
 def test_a_large_instance_is_not_sent_for_each_run(executor):

@@ -113,10 +113,10 @@ def ends_cleanly(monkeypatch, tmp_path_factory):
 
 def once(marker, action, after=300):
     """A problem whose cost does `action` in one process only, once two runs are under way."""
-    calls = itertools.count()
+    calls = [0]
 
     def cost(x):
-        call = next(calls)
+        call = calls[0] = calls[0] + 1
         if call == after:
             Path(f"{marker}.{os.getpid()}").touch()
         if call > after and call % 100 == 0 and len(list(marker.parent.glob("marker.*"))) > 1:
@@ -321,7 +321,7 @@ def test_a_stuck_process_is_killed_and_another_call_goes_on(tmp_path, ends_clean
 
 
 def test_a_time_limit_ends_stuck_processes(ends_cleanly):
-    calls = itertools.count()
+    calls = iter(range(ENDLESS))
     problem = la.Problem(lambda x: time.sleep(60) if next(calls) > 50 else sphere(x), BOX)
     result = la.anneal(problem, time_limit=0.2, runs=2, workers=2)
     assert result.stop_reason == "time_limit"

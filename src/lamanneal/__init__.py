@@ -19,6 +19,7 @@ from lamanneal._schedules import (
     Tuning,
     UphillLam,
 )
+from lamanneal._scipy.dual_annealing import dual_annealing
 from lamanneal._scipy.method import scipy_method
 from lamanneal._solve.anneal import anneal
 from lamanneal._solve.minimize import minimize
@@ -56,6 +57,7 @@ __all__ = [
     "UphillLam",
     "anneal",
     "doubling",
+    "dual_annealing",
     "get_include",
     "luby",
     "minimize",

@@ -1,6 +1,8 @@
 """LamSampler beside dwave-samplers, dimod's own checks and brute force."""
 
 import _thread
+import inspect
+import math
 import threading
 import unittest
 
@@ -178,6 +180,7 @@ def test_a_beta_schedule_sets_the_number_of_sweeps():
     [
         ({"num_reads": 0}, "num_reads"),
         ({"num_reads": 10**12, "interrupt_function": bool}, "num_reads"),
+        ({"num_reads": math.inf}, "time_limit"),
         ({"num_sweeps": -1}, "num_sweeps"),
         ({"seed": "x"}, "seed"),
         ({"time_limit": -1}, "time_limit"),
@@ -200,3 +203,87 @@ def test_ising_qubo_and_composites():
     sampler = dimod.TruncateComposite(LamSampler(), 2)
     assert sampler.sample_ising({"a": 1}, {("a", "b"): 2}, num_reads=5).first.energy == -3
     assert sampler.sample_qubo({(0, 0): -1, (1, 1): -2, (0, 1): 5}).first.sample == {0: 0, 1: 1}
+
+
+def test_a_program_for_neal_changes_only_its_import():
+    import lamanneal.dimod as neal
+
+    assert neal.SimulatedAnnealingSampler is neal.Neal is LamSampler
+    ordered = [
+        list(inspect.signature(kind.sample).parameters)[:14]
+        for kind in (LamSampler, samplers.SimulatedAnnealingSampler)
+    ]
+    assert ordered[0] == ordered[1]
+    ours(model(), proposal_acceptance_criteria="metropolis")  # a warning would be an error
+
+
+def test_info_and_properties_are_as_in_dwave_samplers():
+    peer = samplers.SimulatedAnnealingSampler()
+    assert LamSampler().properties == peer.properties
+    assert LamSampler().parameters == peer.parameters | {"time_limit": []}
+    found, expected = (sample(model(), beta_range=[0.5, 2]).info for sample in (ours, theirs))
+    timing = found.pop("timing")
+    assert timing.keys() == expected.pop("timing").keys()
+    assert all(type(each) is int and each > 0 for each in timing.values())
+    assert found == expected | {"seed": 1}
+
+
+@pytest.mark.parametrize("budget", [{"num_sweeps": 200}, {"time_limit": 0.05}])
+@pytest.mark.parametrize("reads", [1, 40])
+@pytest.mark.parametrize("scale", [1e-6, 1e6])
+def test_the_beta_range_of_a_self_tuned_call_serves_the_peer(budget, reads, scale):
+    bqm = scale * model(labels=range(60))
+    found = ours(bqm, num_reads=reads, **budget)
+    hot, cold = found.info["beta_range"]
+    assert 0.01 < hot * scale < 0.3 and 2 * hot < cold < 500 / scale
+    again = theirs(bqm, beta_range=(hot, cold), num_reads=10)
+    assert again.first.energy == pytest.approx(found.first.energy, rel=0.05)
+
+
+def test_a_subclass_may_add_parameters():
+    class Extended(LamSampler):
+        def __init__(self):
+            super().__init__()
+            self.parameters["polish"] = []
+            self.properties = {"mine": 1}
+
+    sampler = Extended()
+    assert len(sampler.sample(model(), polish=True)) == 1
+    assert sampler.properties == {"mine": 1} and "polish" not in LamSampler().parameters
+
+
+def test_as_many_reads_as_fit_are_whole_reads():
+    bqm = model(labels=range(60))
+    found = ours(bqm, num_reads=math.inf, num_sweeps=100, time_limit=0.3)
+    assert len(found) > 32
+    assert rows(found)[:64] == rows(ours(bqm, num_reads=64, num_sweeps=100))
+    assert len(found) % 32 == 0
+    assert len(ours(bqm, num_reads=math.inf, num_sweeps=10**12, time_limit=0.01)) >= 1
+
+
+@pytest.mark.parametrize(("generator", "repeats"), [("tile", True), ("random", False)])
+@pytest.mark.parametrize("count", [1, 2])
+def test_endless_reads_follow_their_initial_states(generator, repeats, count):
+    states = [dict.fromkeys(range(40), spin) for spin in (1, -1)][:count]
+    answers = iter([False] * 49 + [True])
+    keywords = {"initial_states": states, "initial_states_generator": generator, "num_sweeps": 0}
+    bqm = model(labels=range(40))
+    found = rows(ours(bqm, num_reads=math.inf, interrupt_function=answers.__next__, **keywords))
+    assert len(found) == 50 and found[:count] == states
+    assert (found == states * (50 // count)) == repeats
+
+
+def test_an_error_has_the_finished_reads():
+    answers = iter([False] * 40)
+    with pytest.raises(StopIteration) as caught:
+        ours(model(), num_reads=200, interrupt_function=answers.__next__)
+    assert rows(caught.value.sampleset) == rows(ours(model(), num_reads=64))
+
+
+def test_ctrl_c_has_the_finished_reads():
+    bqm, timer = model(), threading.Timer(0.2, _thread.interrupt_main)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        timer.start()
+        ours(bqm, num_reads=math.inf, time_limit=30)
+    assert len(caught.value.sampleset) >= 32
+    dimod.testing.assert_sampleset_energies(caught.value.sampleset, bqm)

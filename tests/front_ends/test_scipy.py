@@ -1,5 +1,7 @@
 """`scipy_method`, always called through `scipy.optimize.minimize`."""
 
+import sys
+
 import numpy as np
 import pytest
 from scipy import optimize
@@ -132,7 +134,6 @@ def test_stop_iteration(callback):
         ({"bounds": BOX * 2}, "bounds"),
         ({"bounds": [(2, -2)] * 2}, "bound"),
         ({"constraints": bowl}, "constraint 0"),
-        ({"options": {"sead": 1}}, "sead"),
         ({"options": {"maxiter": -1}}, "maxiter"),
         ({"options": {"maxiter": 5, "maxfev": "many"}}, "maxfev"),
         ({"callback": 3}, "callback"),
@@ -142,3 +143,45 @@ def test_stop_iteration(callback):
 def test_what_cannot_be_honoured_is_an_error(keywords, message):
     with pytest.raises((TypeError, ValueError), match=message):
         solve(**keywords)
+
+
+def test_unknown_options_are_warned_about_as_by_scipy():
+    with pytest.warns(optimize.OptimizeWarning, match="sead, ftol") as caught:
+        assert solve(options={"sead": 1, "ftol": 1e-9, "maxfev": 300}).fun < 1e-9
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"constraints": {}},
+        {"options": {"maxiter": np.inf}},
+        {"options": {"maxiter": np.inf, "maxfev": 300.5}},
+        {"options": {"maxiter": 10**30}},
+        {"fun": lambda x: [bowl(x)]},
+        {"fun": lambda x: (np.array([bowl(x)]),)},
+        {"bounds": [(np.array([-2]), np.array([2.0]))] * 2},
+        {"bounds": [(-2, np.array([2.0])), (np.array([-2]), 2)]},
+        {"bounds": np.array(BOX)[..., None]},
+    ],
+)
+def test_what_scipys_own_methods_accept(keywords):
+    assert solve(**keywords).x == pytest.approx([0.5, 0.5], abs=1e-5)
+
+
+def test_a_fractional_start_is_rounded_under_integrality():
+    options = {"integrality": [True, False], "maxfev": 0}
+    with pytest.warns(RuntimeWarning, match="rounded"):
+        assert solve(x0=(0.7, 0.7), options=options).x.tolist() == [1, 0.7]
+    with pytest.warns(RuntimeWarning, match="x0"):
+        assert solve(x0=(1.6, 0), bounds=[(0, 1.7)], options=options).x.tolist() == [1, 0]
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are evaluated at once")
+def test_a_callbacks_annotation_may_name_nothing():
+    results = []
+
+    def callback(intermediate_result: OnlyForTypeCheckers):  # noqa: F821
+        results.append(intermediate_result.fun)
+
+    assert solve(callback=callback).fun <= results[-1]

@@ -5,7 +5,10 @@ import math
 import pickle
 import random
 import signal
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -228,7 +231,7 @@ def test_the_default_update_writes_to_standard_error(capsys):
         ({"Tmax": 1, "Tmin": 2}, "Tmin"),
         ({"steps": -5}, "steps"),
         ({"steps": "many"}, "steps"),
-        ({"steps": math.inf}, "steps.*inf"),
+        ({"steps": math.nan}, "steps.*nan"),
         ({"updates": None}, "updates"),
         ({"copy_strategy": "other"}, "copy_strategy"),
         ({"energy": lambda self: None}, "None"),
@@ -238,3 +241,131 @@ def test_the_default_update_writes_to_standard_error(capsys):
 def test_bad_settings_are_named(attributes, message):
     with pytest.raises((TypeError, ValueError, RuntimeError), match=message):
         bowl(**attributes).anneal()
+
+
+def test_the_helpers_of_simanneals_module():
+    from lamanneal.simanneal import anneal as ours
+
+    theirs = pytest.importorskip("simanneal.anneal")
+    assert ours.Annealer is Annealer
+    for seconds in 0, 0.5, 59.6, 3599.5, 86_461, 4e7, -3, np.float32(7.2):
+        assert ours.time_string(seconds) == theirs.time_string(seconds)
+    for x, n in product([1, 1000, 12345, -0.012345, 999.9, 1e-20], [1, 2, 3.0]):
+        assert repr(ours.round_figures(x, n)) == repr(theirs.round_figures(x, n))
+
+
+@pytest.fixture
+def slow_energy(monkeypatch):
+    """An energy that takes so many seconds on a clock that nothing else moves."""
+    now = [0.0]
+    monkeypatch.setattr("time.perf_counter", lambda: now[0])
+    monkeypatch.setattr("lamanneal.simanneal._session.perf_counter", lambda: now[0])
+
+    def make(seconds):
+        def energy(self):
+            now[0] += seconds
+            self.user_exit = self.exits
+            return Bowl.energy(self)
+
+        return energy, now
+
+    return make
+
+
+@pytest.mark.parametrize("exits", [False, True])
+@pytest.mark.parametrize(("step", "run"), [(1e-3, 3), (3e-3, 0.3), (1e-5, 600)])
+def test_auto_fills_the_time_and_takes_a_small_share_of_it(slow_energy, exits, step, run):
+    energy, now = slow_energy(step)
+    schedule = bowl(energy=energy, exits=exits).auto(minutes=run / 60)
+    assert schedule["steps"] == pytest.approx(run / step, abs=1)
+    assert now[0] < 0.07 * run
+    assert 1e-5 < schedule["tmin"] <= schedule["tmax"] <= Annealer.Tmax
+
+
+@pytest.mark.parametrize("offset", [0, -155, -1000])
+def test_a_move_that_returns_the_energy_is_named(offset):
+    def move(self):
+        Bowl.move(self)
+        return self.energy()
+
+    annealer = bowl(move=move, energy=lambda self: Bowl.energy(self) + offset)
+    with pytest.warns(RuntimeWarning, match="the new energy") as caught:
+        assert annealer.anneal() == ([0, 0, 0], offset)
+    assert [each.filename for each in caught] == [__file__]
+
+
+def test_a_slice_of_an_array_is_named():
+    annealer = bowl(start=np.array([4, -3]), copy_strategy="slice")
+    with pytest.warns(RuntimeWarning, match="slice of a numpy array"):
+        assert annealer.anneal()[0].tolist() == [0, 0]
+
+
+def test_a_shallow_copy_and_a_wrong_change_are_named():
+    def move(self):
+        self.state[0][0] += random.choice((-1, 1))
+
+    nested = {"move": move, "energy": lambda self: self.state[0][0] ** 2, "updates": 0}
+    with pytest.warns(RuntimeWarning, match="copy_strategy='slice' does not copy"):
+        bowl(start=([9],), copy_strategy="slice", **nested).anneal()
+    with pytest.warns(RuntimeWarning, match="wrong change"):
+        bowl(move=lambda self: -Bowl.move(self), differences=True, updates=0).anneal()
+
+
+def test_a_noisy_energy_is_no_mistake():
+    assert bowl(energy=lambda self: Bowl.energy(self) + random.random(), updates=0).anneal()[1] < 9
+
+
+@BOTH
+@TEMPERATURES
+@pytest.mark.parametrize("steps", [sys.maxsize, math.inf, 10**30])
+def test_endless_steps_end_by_user_exit(base, temperatures, steps):
+    def move(self):
+        Bowl.move(self)
+        self.user_exit = self.moves == 5000
+
+    annealer = bowl(base, steps=steps, move=move, update=base.update, **temperatures)
+    state, energy = annealer.anneal()
+    assert annealer.moves == 5000 and energy == sum(x * x for x in state)
+    assert energy < 5 or (base is Original and not temperatures)
+
+
+def test_endless_steps_still_cool():
+    def move(self):
+        Bowl.move(self)
+        self.user_exit = self.moves == 20_000
+
+    assert bowl(start=(5,) * 50, steps=math.inf, move=move).anneal()[1] == 0
+
+
+@BOTH
+@TEMPERATURES
+@pytest.mark.parametrize("start", [(9,), (5,)])
+def test_an_energy_of_minus_infinity_is_the_best(base, temperatures, start):
+    def energy(self):
+        return -math.inf if self.state == [5] else abs(self.state[0])
+
+    annealer = bowl(base, start, energy=energy, **(temperatures or {"Tmax": 2, "Tmin": 1}))
+    assert annealer.anneal() == ([5], -math.inf) and annealer.moves == 2000
+
+
+@TEMPERATURES
+@pytest.mark.parametrize("differences", [False, True])
+@pytest.mark.parametrize("offset", [10**20, -(10**20), 10**400, Fraction(10**20, 3)])
+def test_whole_energies_stay_exact(temperatures, differences, offset):
+    def energy(self):
+        return offset + Bowl.energy(self)
+
+    annealer = bowl(energy=energy, differences=differences, **temperatures)
+    assert annealer.anneal() == ([0, 0, 0], offset) and annealer.moves == 2000
+
+
+@BOTH
+@pytest.mark.parametrize("floor", [0, 10**20])
+def test_whole_energies_stay_exact_below_a_huge_penalty(base, floor):
+    def energy(self):
+        return floor + 10**20 * max(self.state[0] - 6, 0) + Bowl.energy(self)
+
+    annealer = bowl(base, energy=energy, Tmax=20, Tmin=0.1)
+    assert annealer.anneal() == ([0, 0, 0], floor)
+    assert [row[0] for row in annealer.log] == list(range(0, 2001, 20))
+    assert annealer.log[50][1] == pytest.approx(math.sqrt(20 * 0.1), rel=0.02)

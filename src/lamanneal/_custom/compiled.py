@@ -16,10 +16,12 @@ OF_INTEGERS, WIDE_COUNT, COUNT_FIRST, WITH_DATA = 1, 2, 4, 8
 
 _INTEGER_BYTES = {
     r"u?int32(_t)?|u?int|unsignedint": 4,
-    r"u?int64(_t)?|(u|unsigned)?longlong": 8,
+    r"u?int64(_t)?|(u|unsigned)?(longlong|PY_LONG_LONG)": 8,
     r"(u|unsigned)?long": struct.calcsize("l"),
-    r"s?size_t|u?intptr_t|ptrdiff_t|npy_intp|Py_ssize_t": struct.calcsize("P"),
+    r"s?size_t|u?intptr_t|ptrdiff_t|u?intp|Py_ssize_t": struct.calcsize("P"),
 }
+# numpy's names for C types, and Cython's for what it cimports from numpy.
+_NUMPY_NAME = r"npy_(\w+)|__pyx_t_5numpy_(\w+)_t"
 # numpy names an ndpointer type by its dtype, dimensions, shape and flags. We promise no shape.
 _NDPOINTER = r"ndpointer_(.[fi]8)(_1d)?(_[A-Z]+)*"
 _ELEMENTS = {np.dtype(np.float64).str: "double", np.dtype(np.int64).str: "int64"}
@@ -39,15 +41,22 @@ def _canonical(c_type: str) -> str:
     if (array := re.fullmatch(_NDPOINTER, name)) and array[1] in _ELEMENTS:
         return _ELEMENTS[array[1]] + "*"
     base = name.rstrip("*")
+    stars = name[len(base) :]
+    if alias := re.fullmatch(_NUMPY_NAME, base):
+        base = alias[1] or alias[2]
+        # In Cython, numpy.float_t is a double.
+        base = "double" if base == "float64" or alias[2] == "float" else base
     for pattern, size in _INTEGER_BYTES.items():
         if re.fullmatch(pattern, base):
-            return f"int{8 * size}{name[len(base) :]}"
-    return name
+            return f"int{8 * size}{stars}"
+    return base + stars
 
 
 def _form(signature: str, element: str) -> int | None:
-    parts = re.fullmatch(r"\s*double\s*\((.*)\)\s*", signature)
-    types = [_canonical(argument) for argument in parts[1].split(",")] if parts else []
+    parts = re.fullmatch(r"([^(]*)\((.*)\)\s*", signature)
+    if not parts or _canonical(parts[1]) != "double":
+        return None
+    types = [_canonical(argument) for argument in parts[2].split(",")]
     form = OF_INTEGERS if element == "int64_t" else 0
     if types[2:] == ["void*"]:
         types, form = types[:2], form | WITH_DATA

@@ -65,7 +65,7 @@ def _parse(given: Any, name: str, n: int) -> Constraint:
 
 
 def parse(constraints: Any, n: int) -> list[Constraint]:
-    if constraints is None:
+    if constraints is None or (isinstance(constraints, Mapping) and not constraints):
         return []
     listed = constraints if isinstance(constraints, (list, tuple)) else [constraints]
     return [_parse(each, f"constraint {number}", n) for number, each in enumerate(listed)]

@@ -6,6 +6,8 @@ cdef inline double to_number(value, str what) except? -1:
     if PyFloat_Check(value):
         return PyFloat_AS_DOUBLE(value)
     if type(value) is not int:
+        if type(value) in (list, tuple) and len(value) == 1:
+            value = value[0]
         if getattr(value, "ndim", 0) and getattr(value, "size", 0) == 1:
             value = value.item()
         kind = getattr(getattr(value, "dtype", None), "kind", "f")

@@ -10,6 +10,7 @@ from time import perf_counter
 from lamanneal._parallel.shipping import pack
 from lamanneal._run.jobs import Report
 from lamanneal._run.work import Channel
+from lamanneal._util.atomic import patiently
 
 PUBLISH_SECONDS = 0.05
 
@@ -22,12 +23,12 @@ class Mailbox(Channel):
 
     def put(self, name: str, content: bytes) -> None:
         draft = self._folder / f"{name}.draft"
-        draft.write_bytes(content)
-        draft.replace(self._folder / name)
+        patiently(draft.write_bytes, content)
+        patiently(draft.replace, self._folder / name)
 
     def get(self, name: str) -> bytes | None:
         try:
-            return (self._folder / name).read_bytes()
+            return patiently((self._folder / name).read_bytes)
         except OSError:
             return None
 
@@ -35,7 +36,7 @@ class Mailbox(Channel):
         report.inherit(self._held)
         self._held = report
         name = f"{report.job.key}.report"
-        if perf_counter() >= self._publish_at and not (self._folder / name).exists():
+        if perf_counter() >= self._publish_at and not os.path.exists(self._folder / name):
             with contextlib.suppress(OSError):  # a full disk must not end the run
                 self.put(name, pack(report))
                 self._held = None
@@ -43,16 +44,16 @@ class Mailbox(Channel):
 
     def collect(self) -> list[Report]:
         reports = []
-        for path in self._folder.glob("*.report"):
-            reports.append(pickle.loads(path.read_bytes()))
-            path.unlink()
+        for path in list(self._folder.glob("*.report")):
+            reports.append(pickle.loads(patiently(path.read_bytes)))
+            patiently(path.unlink)
         return reports
 
     def stop_reason(self) -> str | None:
         if os.name == "posix" and os.getppid() != self._caller:  # the caller has been killed
             self.remove()
             os._exit(1)
-        if not self._folder.exists():  # the call has ended without waiting for this job
+        if not patiently(self._folder.exists):  # the call has ended without waiting for this job
             return "interrupted"
         reason = self.get("stop")
         return reason.decode() if reason else None

@@ -16,6 +16,7 @@ class Pool:
     has cancelled, and leaves them all locked if Ctrl-C comes at the wrong moment."""
 
     slots = 1  # how many jobs to keep going
+    backlog = 0  # how many more to submit, which wait for a slot
     stoppable = True
     grace_seconds = 0.0  # how long to wait for jobs that have been told to stop
 

@@ -11,21 +11,29 @@ from lamanneal._run.work import Channel, work
 
 # Settings up to this size travel with every job.
 SMALL = 16_384
-RECOUNT_SECONDS = 1.0
+
+# In a worker: when each of the latest calls must end, by this machine's own clock.
+_deadlines: dict[str, float] = {}
 
 
-def _work(key: str, packed: bytes | None, task: Task) -> bytes | None:
-    """None asks for the settings, which this worker has not seen."""
+def _within_the_limit(key: str, task: Task) -> Task:
+    """Clocks differ between machines, so only an earlier job here can show that this one waited."""
+    now = perf_counter()
+    deadline = _deadlines[key] = min(_deadlines.get(key, float("inf")), now + task.most_seconds)
+    for old in list(_deadlines)[: -shipping.MOST_RECEIVED]:
+        _deadlines.pop(old, None)
+    return task._replace(seconds=min(task.seconds, deadline - now), most_seconds=deadline - now)
+
+
+def _work(key: str, packed: bytes | None, task: Task) -> bytes | tuple[str, int]:
+    """A worker that has not seen the settings answers with its host and process."""
+    task = _within_the_limit(key, task)
     settings = shipping.unpack_settings(key, lambda: packed)
-    return None if settings is None else shipping.pack_report(work(settings, task, Channel()))
+    if settings is None:
+        import platform  # slow to import
 
-
-def _count_slots(executor: Executor) -> int:
-    """Executors have no common way to tell how much they run at once."""
-    client = getattr(executor, "_client", None)
-    if client is not None and hasattr(client, "nthreads"):
-        return max(int(sum(client.nthreads().values())), 1)
-    return int(getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
+        return platform.node(), os.getpid()
+    return shipping.pack_report(work(settings, task, Channel()))
 
 
 class Remote(Pool):
@@ -34,20 +42,22 @@ class Remote(Pool):
     def __init__(self, settings: Settings, executor: Executor) -> None:
         super().__init__()
         self._key, self._packed = shipping.pack_settings(settings)
-        self._executor, self.slots = executor, _count_slots(executor)
-        self._counted_at = perf_counter()
+        self._executor = executor
+        # Executors have no common way to tell how much they run at once.
+        self.slots = int(getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
 
     def submit(self, task: Task) -> None:
-        packed = self._packed if len(self._packed) <= SMALL else None
+        self._send(task, with_settings=len(self._packed) <= SMALL)
+
+    def _send(self, task: Task, with_settings: bool) -> None:
+        packed = self._packed if with_settings else None
         self._watch(self._executor.submit(_work, self._key, packed, task), task)
 
-    def _open(self, answer: bytes | None, task: Task) -> Report | None:
-        if answer is not None:
-            return shipping.unpack_report(answer)[0]
-        self._watch(self._executor.submit(_work, self._key, self._packed, task), task)
-        return None
+    def _answer(self, asker: tuple[str, int], task: Task) -> None:
+        self._send(task, with_settings=True)
 
-    def _published(self) -> list[Report]:
-        if perf_counter() > self._counted_at + RECOUNT_SECONDS:  # a cluster may grow or shrink
-            self.slots, self._counted_at = _count_slots(self._executor), perf_counter()
-        return []
+    def _open(self, answer: bytes | tuple[str, int], task: Task) -> Report | None:
+        if isinstance(answer, bytes):
+            return shipping.unpack_report(answer)[0]
+        self._answer(answer, task)
+        return None

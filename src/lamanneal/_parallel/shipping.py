@@ -3,8 +3,10 @@
 import contextlib
 import os
 import pickle
+import sys
+import threading
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from lamanneal._run.jobs import Report, Settings
@@ -12,6 +14,7 @@ from lamanneal._run.jobs import Report, Settings
 # In a worker: the settings of the latest calls, so that a large problem arrives only once.
 _received: dict[str, Settings] = {}
 MOST_RECEIVED = 2
+_registry_lock = threading.Lock()
 
 
 class WorkerTraceback(Exception):
@@ -24,9 +27,30 @@ def pack(value: object) -> bytes:
     return bytes(cloudpickle.dumps(value))
 
 
+@contextlib.contextmanager
+def _script_by_value() -> Iterator[None]:
+    """A spawned child knows the script as `__mp_main__`, which our workers cannot import."""
+    import cloudpickle
+
+    name = "__mp_main__"
+    script = sys.modules.get(name)
+    if getattr(script, "__name__", None) != name:
+        yield
+        return
+    with _registry_lock:
+        is_ours = name not in cloudpickle.list_registry_pickle_by_value()
+        cloudpickle.register_pickle_by_value(script)
+        try:
+            yield
+        finally:
+            if is_ours:
+                cloudpickle.unregister_pickle_by_value(script)
+
+
 def pack_settings(settings: Settings) -> tuple[str, bytes]:
     try:
-        return os.urandom(16).hex(), pack(settings)
+        with _script_by_value():
+            return os.urandom(16).hex(), pack(settings)
     except Exception as error:
         raise TypeError(
             f"the problem cannot be pickled, which workers in other processes need: {error}"

@@ -5,6 +5,7 @@ would harm a call on another thread, or the user's own jobs.
 """
 
 import contextlib
+import functools
 import os
 import signal
 import sys
@@ -13,6 +14,7 @@ from collections import deque
 from collections.abc import Iterator
 
 IDLE_SECONDS = 10
+EXIT_PRIORITY = 100  # ahead of multiprocessing's own steps, which close the queues
 
 
 def _leave_ctrl_c_to_the_caller() -> None:
@@ -50,10 +52,25 @@ def _code_edited_since(moment: float) -> bool:
     return False
 
 
+def _dismiss_idle() -> None:
+    while _idle:
+        _idle.pop().kill()
+
+
+@functools.cache
+def _dismiss_idle_at_exit(_process: int) -> None:
+    """A child of multiprocessing waits for its own children before loky tells them to end."""
+    from multiprocessing import parent_process, util
+
+    if parent_process() is not None:
+        util.Finalize(None, _dismiss_idle, exitpriority=EXIT_PRIORITY)
+
+
 class WorkerProcesses:
     def __init__(self, workers: int) -> None:
         import loky  # slow to import
 
+        _dismiss_idle_at_exit(os.getpid())
         self._workers, self._made_at = workers, time.time()
         self.executor = loky.ProcessPoolExecutor(
             workers, timeout=IDLE_SECONDS, initializer=_leave_ctrl_c_to_the_caller

@@ -1,16 +1,19 @@
 """`minimize` in the form that `scipy.optimize.minimize` takes as a method."""
 
 import inspect
-import warnings
+import math
+import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lamanneal._custom.bounded import AdaptiveBox
 from lamanneal._result import Snapshot
+from lamanneal._scipy.conventions import box_of, limit, optimize_result, start_within
 from lamanneal._solve.minimize import minimize
-from lamanneal._spaces import Box
 from lamanneal._util import checks
+from lamanneal._util.warn import warn
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -24,36 +27,36 @@ _MESSAGES = {
     "no_moves": "The bounds fix every variable.",
     "callback": "`callback` raised `StopIteration`.",
 }
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, RuntimeWarning, stacklevel=4)
-
-
-def _optimize_result(**fields: Any) -> "OptimizeResult":
-    from scipy.optimize import OptimizeResult
-
-    result: OptimizeResult = OptimizeResult()
-    result.update(fields)
-    return result
-
-
-def _bounds(bounds: Any, n: int) -> Box:
-    if bounds is None:
-        raise ValueError("lamanneal searches a box, so it needs finite bounds for every variable")
-    box = Box(bounds)
-    if box.n == 1 and n > 1:
-        return Box([(box._low[0], box._high[0])] * n)
-    if box.n != n:
-        raise ValueError(f"there are {box.n} bounds, but x0 has {n} variables")
-    return box
+_SET_BY_SCIPY = {"fun", "bounds", "x0", "args", "constraints", "callback"}
+_OPTIONS = inspect.signature(minimize).parameters.keys() - _SET_BY_SCIPY
 
 
 def _pop_budget(options: dict[str, Any]) -> int | None:
     """The smallest of the budgets given."""
-    given = {name: options.pop(name, None) for name in _BUDGETS}
-    budgets = [checks.whole_number(n, name) for name, n in given.items() if n is not None]
-    return min(budgets, default=None)
+    budget = min(limit(options.pop(name, None), name) for name in _BUDGETS)
+    return None if budget == math.inf else int(budget)
+
+
+def _drop_unknown(options: dict[str, Any]) -> None:
+    """scipy requires a method to take keywords that it does not know."""
+    from scipy.optimize import OptimizeWarning
+
+    if unknown := [name for name in options if name not in _OPTIONS]:
+        warn(f"lamanneal does not know the options {', '.join(unknown)}", OptimizeWarning)
+    for name in unknown:
+        del options[name]
+
+
+def _parameter_names(function: Callable[..., object]) -> set[str]:
+    options: dict[str, Any] = {}
+    if sys.version_info >= (3, 14):  # or else an annotation that names nothing would raise
+        from annotationlib import Format
+
+        options["annotation_format"] = Format.FORWARDREF
+    try:
+        return set(inspect.signature(function, **options).parameters)
+    except ValueError:  # a built-in with no signature
+        return set()
 
 
 class _Relay:
@@ -62,19 +65,14 @@ class _Relay:
     def __init__(self, callback: Callable[..., object]) -> None:
         checks.function(callback, "callback")
         self._callback, self.stopped = callback, False
-        try:
-            self._wants_result = set(inspect.signature(callback).parameters) == {
-                "intermediate_result"
-            }
-        except ValueError:  # a built-in with no signature
-            self._wants_result = False
+        self._wants_result = _parameter_names(callback) == {"intermediate_result"}
 
     def __call__(self, snapshot: Snapshot) -> bool:
         if snapshot.x is None:
             return False
         try:
             if self._wants_result:
-                so_far = _optimize_result(x=snapshot.x, fun=snapshot.cost, nfev=snapshot.iterations)
+                so_far = optimize_result(x=snapshot.x, fun=snapshot.cost, nfev=snapshot.iterations)
                 self._callback(intermediate_result=so_far)
             else:
                 self._callback(snapshot.x)
@@ -100,22 +98,34 @@ def scipy_method(
 ) -> "OptimizeResult":
     """Pass this as `method` to `scipy.optimize.minimize`, with finite `bounds`.
 
-    `options` are the keywords of `lamanneal.minimize`. `maxfun`, `maxfev` and `maxiter` all stand
-    for `iterations`, the most calls of `fun`, and `disp` shows a progress bar.
+    `options` are the keywords of `lamanneal.minimize`, and `disp` for a progress bar. `maxfun`,
+    `maxfev` and `maxiter` all stand for the most calls of `fun`, and the smallest holds; a
+    `maxiter` that was meant for a gradient method is far too small. Any other option, and `jac`,
+    `hess`, `hessp` and `tol`, give a warning and are not used.
+
+    `x0` is moved into the bounds, and rounded under `integrality`, with a warning. `callback` may
+    follow either of scipy's conventions, and gets the best point now and then.
+
+    Returns:
+        An `OptimizeResult`. `success` is true unless the callback raised `StopIteration` or no
+            point was feasible; it is no test of convergence. `nit` equals `nfev`, `maxcv` is the
+            largest summed violation of a constraint, and `seed` repeats the call.
     """
-    start = checks.finite_array(x0, "x0").ravel()
-    box = _bounds(bounds, len(start))
-    inside = np.clip(start, box._low, box._high)
-    if (inside != start).any():
-        _warn("x0 lies outside the bounds, and was moved to the nearest point within them")
+    given = box_of(bounds)
+    pairs = np.column_stack([given._low, given._high])
+    if given.n == 1:  # one pair serves for every variable
+        pairs = pairs.repeat(max(np.size(x0), 1), axis=0)
+    box = AdaptiveBox(pairs, options.get("integrality"))
+    inside = start_within(x0, box, box.integral)
     for name, value in {"jac": jac, "hess": hess, "hessp": hessp, "tol": tol}.items():
         if value is not None and value is not False:
-            _warn(f"lamanneal does not use {name}")
+            warn(f"lamanneal does not use {name}")
     budget = _pop_budget(options)
+    _drop_unknown(options)
     relay = None if callback is None else _Relay(callback)
     result = minimize(
         fun,
-        np.column_stack([box._low, box._high]),
+        pairs,
         budget,
         x0=inside,
         args=args,
@@ -124,7 +134,7 @@ def scipy_method(
         **{"progress": disp, **options},
     )
     stopped = relay is not None and relay.stopped
-    return _optimize_result(
+    return optimize_result(
         x=result.x,
         fun=result.cost,
         nfev=result.iterations,

@@ -23,6 +23,11 @@ def check_workers(workers: Workers) -> Workers:
             raise TypeError(
                 f"workers must be an Executor, not its class: call {workers.__name__}()"
             )
+        if any(kind.__name__ == "InterpreterPoolExecutor" for kind in type(workers).__mro__):
+            raise TypeError(
+                "workers cannot be an InterpreterPoolExecutor, since numpy does not load in a "
+                "second interpreter: give a count, or a ProcessPoolExecutor"
+            )
         if hasattr(workers, "get_executor"):
             raise TypeError("workers must be an Executor: pass client.get_executor()")
         return workers
@@ -46,15 +51,15 @@ def check_settings(
     problem: Annealable | IncrementalProblem[Any, Any],
     *,
     iterations: int | None,
-    time_limit: float | None,
-    schedule: Schedule | None,
     seed: Seed,
     start: Any,
-    target_cost: float | None,
-    runs: int,
     restarting: bool,
-    trace: int,
-    check: bool,
+    time_limit: float | None = None,
+    schedule: Schedule | None = None,
+    target_cost: float | None = None,
+    runs: int = 1,
+    trace: int = 0,
+    check: bool = False,
 ) -> Settings:
     if not isinstance(problem, Annealable):
         if not isinstance(problem, IncrementalProblem):

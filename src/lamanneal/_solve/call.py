@@ -77,7 +77,7 @@ class Call(Channel):
         try:
             try:
                 with heartbeat_for(settings):
-                    self._use(open_pool(settings, workers, self))
+                    self._use(open_pool(settings, workers, self, self._jobs.restarting))
             finally:
                 self._show_and_save(last=True)
             if self._error:
@@ -116,7 +116,7 @@ class Call(Channel):
 
     def _fill(self, pool: Pool) -> bool:
         """Hands out jobs, each with its share of the time. Returns whether any is under way."""
-        while len(pool) < pool.slots and not self._stop_reason:
+        while len(pool) < pool.slots + pool.backlog and not self._stop_reason:
             left = self._deadline - perf_counter()
             job = None if left <= 0 and self._started else self._jobs.take()
             if job is None:
@@ -127,7 +127,11 @@ class Call(Channel):
             earlier, share = self._tally.open.get(job.key), 1.0
             if job.iterations is None:
                 rest = max(1 - earlier.fraction, 1e-9) if earlier else 1
-                share = rest / (rest + (self._jobs.each_length - self._started) // pool.slots)
+                # Each slot has so many other jobs to do: those not yet begun, and any backlog.
+                others = self._jobs.each_length - self._started
+                if len(pool) >= pool.slots:
+                    others += len(pool)
+                share = rest / (rest + others // pool.slots)
             pool.submit(Task(job, left * share, left, earlier.saved if earlier else None))
         return len(pool) > 0
 

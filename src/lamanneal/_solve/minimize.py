@@ -68,6 +68,5 @@ def minimize(
         runs=runs,
         restarting=restarts is not None,
         trace=trace,
-        check=False,
     )
     return Call(settings, begun, restarts, callback).run(workers, progress, checkpoint)

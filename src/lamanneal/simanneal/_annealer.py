@@ -1,7 +1,6 @@
 """The class that users of simanneal subclass."""
 
 import copy
-import datetime
 import math
 import os
 import pickle
@@ -11,17 +10,19 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
-from lamanneal._schedules import Exponential, Schedule, UphillLam
+from lamanneal._schedules import Exponential, Schedule, UphillLam, steered_range
 from lamanneal._util import checks
+from lamanneal.simanneal._display import time_string
 from lamanneal.simanneal._session import Session
+
+# The trials of `auto` take about this share of the run that it plans. The first is this long.
+TRIAL_SHARE, FIRST_TRIAL_STEPS = 0.05, 2
+TRIAL_GROWTH = 10  # a trial is up to this many times as long as the last
+TRIAL_READINGS = 20  # of the temperature
 
 
 class Suggested(float):
     """A temperature that the user did not choose, and that the schedule need not follow."""
-
-
-def _clock(seconds: float) -> str:
-    return str(datetime.timedelta(seconds=round(seconds)))
 
 
 class Annealer:
@@ -108,41 +109,52 @@ class Annealer:
         if step and acceptance is not None and improvement is not None:
             elapsed = time.time() - self.start
             line += f" accepted {acceptance:6.1%}  improved {improvement:6.1%}"
-            line += f"  {_clock(elapsed)}<{_clock(elapsed * (self.steps / step - 1))}"
+            line += f" {time_string(elapsed)}"
+            if self.steps < checks.MOST_ITERATIONS:
+                line += f"<{time_string(elapsed * (self.steps / step - 1)).strip()}"
         print("\r" + line, end="\n" if step >= self.steps else "", file=sys.stderr, flush=True)
 
     def anneal(self) -> tuple[Any, Any]:
         """Returns the best state and its energy, and leaves a copy of it in `self.state`."""
         self.start = time.time()
         schedule = _schedule(self.Tmax, self.Tmin)
-        steps = checks.whole_number(math.ceil(checks.real_number(self.steps, "steps")), "steps")
+        given = checks.real_number(self.steps, "steps", infinite=True)
+        steps = checks.whole_number(math.ceil(min(max(given, -1), checks.MOST_ITERATIONS)), "steps")
         session = Session(self, steps, checks.real_number(self.updates, "updates"))
         try:
             session.run(schedule)
         except KeyboardInterrupt:
             self.set_user_exit(signal.SIGINT, None)
-        self.best_energy = self.energy()  # summed differences drift
+        recorded, self.best_energy = self.best_energy, self.energy()  # summed differences drift
+        session.differences.confirm(recorded, self.best_energy)
         if self.save_state_on_exit:
             self.save_state()
         return self.best_state, self.best_energy
 
     def auto(self, minutes: float, steps: int = 2000) -> dict[str, float]:
-        """Times one run of `steps`, to find how many steps fill `minutes`.
+        """Times some silent steps, to find how many fill `minutes`.
 
-        The temperatures returned are those that it went through. They are for information: passed
-        on to `set_schedule`, they leave the schedule to tune itself.
+        It makes trials of up to `steps`, in about 5% of that time. The temperatures returned are
+        those that the last went through. Passed straight to `set_schedule`, they leave the schedule
+        to tune itself; as plain floats, from JSON say, they are followed.
         """
-        minutes = checks.positive_number(minutes, "minutes")
-        steps = checks.whole_number(steps, "steps", low=1)
-        self.start, begun = time.time(), time.perf_counter()
-        session = Session(self, steps, updates=20, quiet=True)
-        session.run(UphillLam())
-        seconds_a_step = (time.perf_counter() - begun) / steps
-        steered = session.temperatures[1:-1] or session.temperatures
+        seconds = 60 * checks.positive_number(minutes, "minutes")
+        most = checks.whole_number(steps, "steps", low=1)
+        self.start, deadline = time.time(), time.perf_counter() + TRIAL_SHARE * seconds
+        length, longer = 0, min(FIRST_TRIAL_STEPS, most)
+        while longer > length:
+            length = longer
+            trial = Session(self, length, TRIAL_READINGS, is_trial=True)
+            trial.run(UphillLam())
+            seconds_a_step = max(trial.seconds, 1e-9) / length
+            fitting = (deadline - time.perf_counter()) / seconds_a_step
+            longer = int(min(fitting, TRIAL_GROWTH * length, most))
+        # The last reading is from after the cooling has ended.
+        hottest, coldest = steered_range(trial.temperatures[:-1]) or (Annealer.Tmax, Annealer.Tmin)
         return {
-            "tmax": Suggested(max(steered)),
-            "tmin": Suggested(min(steered)),
-            "steps": max(round(60 * minutes / seconds_a_step), 1),
+            "tmax": Suggested(hottest),
+            "tmin": Suggested(coldest),
+            "steps": max(int(seconds / seconds_a_step), 1),
             "updates": self.updates,
         }
 

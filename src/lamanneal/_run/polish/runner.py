@@ -178,18 +178,20 @@ class PolishingRunner(Runner):
     def _polish(self) -> None:
         """Refines the best point, then tries short searches from elsewhere until one beats it."""
         box, free = self._function.box, self._function.box.continuous
-        if self._gaps:
-            Sqp(self._measure, self._found()[0], box, self._gaps).run()
-        else:
-            self._descent(self._found()[0], FORWARD_SPACING).run()
-            for spacing in CENTRAL_SPACINGS:
-                self._descent(self._found()[0], spacing, central=True).run()
+        with self._function.local_search():
+            if self._gaps:
+                Sqp(self._measure, self._found()[0], box, self._gaps).run()
+            else:
+                self._descent(self._found()[0], FORWARD_SPACING).run()
+                for spacing in CENTRAL_SPACINGS:
+                    self._descent(self._found()[0], spacing, central=True).run()
 
         rng = np.random.default_rng([self._settings.seed, self.job.runs[0], self._calls])
         start, refined = self._found()
         while self.best_cost == refined:
             start[free] = rng.uniform(box._low[free], box._high[free])
-            if self._gaps:
-                Sqp(self._measure, start, box, self._gaps).run()
-            else:
-                self._descent(start, FORWARD_SPACING).run(most_steps=20, tolerance=1e-5)
+            with self._function.local_search():
+                if self._gaps:
+                    Sqp(self._measure, start, box, self._gaps).run()
+                else:
+                    self._descent(start, FORWARD_SPACING).run(most_steps=20, tolerance=1e-5)

@@ -1,6 +1,9 @@
-"""A dimod sampler for constrained quadratic models. `lamanneal.dimod` exports it."""
+"""The sampler for constrained quadratic models."""
 
+import contextlib
 from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
 from time import perf_counter
 from typing import Any
 
@@ -10,11 +13,13 @@ from scipy import sparse
 
 from lamanneal._layout import LARGEST_CELL
 from lamanneal._model.model import Model
+from lamanneal._result import RunResult
 from lamanneal._solve.anneal import anneal
 from lamanneal._solve.arguments import Workers
 from lamanneal._spaces import Bits, Box, Integers
 from lamanneal._util import checks
 from lamanneal._util.seeds import Seed
+from lamanneal.dimod._reads import finished_runs
 
 # dimod's bounds are huge unless given, so past this range the search starts nearest to zero.
 WIDEST_RANDOM_START = 1e6
@@ -89,16 +94,23 @@ class _Statement:
         parts = [2 * values - 1 if name == "SPIN" else values for name, values in x.items()]
         return np.concatenate([np.zeros(0, int), *parts])
 
+    def sample_set(self, runs: Sequence[RunResult], cqm: Any) -> Any:
+        samples = np.array([self.sample(run.x) for run in runs])
+        labelled = samples.reshape(len(runs), len(self.labels)), self.labels
+        return dimod.SampleSet.from_samples_cqm(labelled, cqm)
+
 
 class LamCQMSampler:
     """Simulated annealing of a constrained quadratic model, with no weights to choose."""
 
-    @property
+    @cached_property
     def parameters(self) -> dict[str, list[str]]:
+        """The keywords of `sample_cqm`."""
         return {name: [] for name in ("time_limit", "seed", "num_reads", "workers", "label")}
 
-    @property
+    @cached_property
     def properties(self) -> dict[str, Any]:
+        """Empty; dimod's samplers all have it."""
         return {}
 
     def sample_cqm(
@@ -111,9 +123,21 @@ class LamCQMSampler:
         workers: Workers = 1,
         label: str | None = None,
     ) -> Any:
-        """Returns a `dimod.SampleSet` with the best state of each read, and its `is_feasible`.
+        """Anneal `cqm`, and return a `dimod.SampleSet` with each read's best state.
 
-        The reads share `time_limit`. Without one, each gets a budget that suits the model's size.
+        Its rows have `is_feasible`. An exception that ends the call, Ctrl-C included, has the
+        finished reads in `sampleset`.
+
+        Args:
+            cqm: A `dimod.ConstrainedQuadraticModel`. Its variables may be binary, spin, integer,
+                real or discrete, and its constraints hard or soft. Tight bounds help: dimod's own
+                are huge.
+            time_limit: Seconds, which the reads share. Without it, each gets a budget that suits
+                the model's size.
+            seed: Repeats a call that has no `time_limit`.
+            num_reads: How many independent runs to make.
+            workers: How many go at once, as in `anneal`.
+            label: Comes back as `info["problem_label"]`.
         """
         begun = perf_counter()
         if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
@@ -124,16 +148,20 @@ class LamCQMSampler:
             time_limit = checks.positive_number(time_limit, "time_limit")
             time_limit = max(time_limit - (perf_counter() - begun), 0)
         start = stated.start if stated.has_wide_range else None
-        result = anneal(
-            stated.model,
-            time_limit=time_limit,
-            seed=seed,
-            runs=num_reads,
-            workers=workers,
-            start=start,
-        )
-        samples = np.array([stated.sample(run.x) for run in result.runs]), stated.labels
-        found = dimod.SampleSet.from_samples_cqm(samples, cqm)
+        try:
+            result = anneal(
+                stated.model,
+                time_limit=time_limit,
+                seed=seed,
+                runs=num_reads,
+                workers=workers,
+                start=start,
+            )
+        except BaseException as error:
+            with contextlib.suppress(Exception):
+                error.sampleset = stated.sample_set(finished_runs(error), cqm)  # type: ignore[attr-defined]
+            raise
+        found = stated.sample_set(result.runs, cqm)
         found.info.update(
             {"seed": result.seed} | ({} if label is None else {"problem_label": label})
         )

@@ -1,0 +1,64 @@
+"""A Dask cluster's executor. An adaptive cluster grows only while it sees jobs waiting."""
+
+import math
+from concurrent.futures import Executor
+from time import perf_counter
+from typing import Any
+
+from lamanneal._parallel.remote import Remote
+from lamanneal._run.jobs import Report, Settings, Task
+
+RECOUNT_SECONDS = 0.5
+# Where it does no harm, this many jobs wait in the cluster's queue, or as many as it has threads.
+LONGEST_BACKLOG = 256
+# A worker that lacks the settings hands back every job in the queue. One goes out again with the
+# settings. The rest would overtake it, so they are held until no worker has asked for this long.
+HOLD_SECONDS = 0.1
+
+
+def is_dask(executor: Executor) -> bool:
+    return hasattr(getattr(executor, "_client", None), "nthreads")
+
+
+class Dask(Remote):
+    def __init__(self, settings: Settings, executor: Any, in_order: bool) -> None:
+        super().__init__(settings, executor)
+        self._client, self._in_order = executor._client, in_order
+        self._is_timed = settings.seconds < math.inf
+        self._answered: set[tuple[str, int]] = set()
+        self._held: list[Task] = []
+        self._asked_at = 0.0
+        self._recount()
+
+    def __len__(self) -> int:
+        return super().__len__() + len(self._held)
+
+    def _recount(self) -> None:
+        self.slots = max(int(sum(self._client.nthreads().values())), 1)
+        self._counted_at = perf_counter()
+        # A waiting job's share of the time is fixed too early, and Dask picks any job that waits.
+        if not (self._is_timed or self._in_order):
+            self.backlog = max(LONGEST_BACKLOG, self.slots)
+        elif getattr(self._client.cluster, "_adaptive", None) is not None:
+            self.backlog = 1 if self._in_order else self.slots
+
+    def _answer(self, asker: tuple[str, int], task: Task) -> None:
+        self._asked_at = perf_counter()
+        if self.backlog and asker in self._answered:
+            self._held.append(task)
+        else:
+            self._answered.add(asker)
+            super()._answer(asker, task)
+
+    def _published(self) -> list[Report]:
+        if perf_counter() > self._counted_at + RECOUNT_SECONDS:  # a cluster may grow or shrink
+            self._recount()
+        if perf_counter() > self._asked_at + HOLD_SECONDS:
+            self._answered.clear()
+            while self._held:
+                self.submit(self._held.pop(0))
+        return []
+
+    def stop(self, reason: str) -> None:
+        self._held.clear()
+        super().stop(reason)
