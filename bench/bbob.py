@@ -1,4 +1,6 @@
-"""`minimize` against scipy's `dual_annealing` and CMA-ES on BBOB. Needs `ioh` and `cma`.
+"""Our `dual_annealing` against scipy's and CMA-ES on BBOB. Needs `ioh` and `cma`.
+
+At these budgets ours makes the same calls as `minimize`.
 
 A score is the share of the 51 targets 1e2..1e-8 above the optimum that are reached, averaged over
 the 24 functions and instances 1 to 5. Results are counted in calls, so both cores are used.
@@ -29,7 +31,7 @@ class Done(Exception):
 
 
 def ours(function, dimension: int, budget: int, seed: int) -> None:
-    la.minimize(function, [(-5, 5)] * dimension, budget, seed=seed)
+    la.dual_annealing(function, [(-5, 5)] * dimension, maxiter=10**9, maxfun=budget, seed=seed)
 
 
 def scipys(function, dimension: int, budget: int, seed: int) -> None:

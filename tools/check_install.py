@@ -6,7 +6,10 @@ import subprocess
 import sys
 import sysconfig
 from importlib.metadata import version
+from itertools import product
 from pathlib import Path
+
+import numpy as np
 
 import lamanneal as la
 
@@ -26,6 +29,17 @@ def check_tour() -> None:
     assert sorted(result.x) == list(range(200)), result
 
 
+def check_model() -> None:
+    value, weight = np.random.default_rng(0).integers(1, 100, (2, 14))
+    model = la.Model()
+    take = model.variable("take", la.Bits(14))
+    model.maximize(value @ take)
+    model.require(weight @ take <= 300, "weight")
+    result = la.anneal(model, runs=2, workers=2, seed=1)
+    every = np.array(list(product((0, 1), repeat=14)))
+    assert result.feasible and -result.cost == max(every[every @ weight <= 300] @ value), result
+
+
 def check_workers() -> None:
     alone, shared = (
         la.minimize(lambda x: ((x - 1) ** 2).sum(), [(-5, 5)] * 3, runs=2, workers=count, seed=1)
@@ -39,6 +53,7 @@ if __name__ == "__main__":
     assert Path(la.get_include(), "lamanneal.h").is_file()
     check_command()
     check_tour()
+    check_model()
     check_workers()
     used = ", ".join(f"{name} {version(name)}" for name in ("lamanneal", "numpy", "scipy"))
     print(f"solved with Python {sys.version.split()[0]}, {used}")

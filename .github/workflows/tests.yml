@@ -15,7 +15,7 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-24.04]
-        python: ["3.11", "3.12", "3.13"]
+        python: ["3.11", "3.12", "3.13", "3.14", "3.15"]
         include:
           - { os: ubuntu-24.04-arm, python: "3.13" }
           - { os: macos-15, python: "3.13" }
@@ -43,7 +43,7 @@ jobs:
       - run: python -m pip install ".[test]"
       - run: python tools/check_install.py
       - run: >-
-          python -m pytest -q tests/problems tests/schedules
+          python -m pytest -q tests/problems tests/schedules tests/model/test_{against_numpy,constraints}.py
           tests/test_{anneal,incremental,integers,minimize,rng,spaces}.py
 
   lint-and-sanitizers:
