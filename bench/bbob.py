@@ -12,18 +12,22 @@ import os
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
+from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import cma
 import ioh
 import numpy as np
+from charts import draw
 from common import least_seconds, print_table
 from scipy.optimize import dual_annealing
 
 import lamanneal as la
 
 TARGETS = np.logspace(2, -8, 51)
+CALLS_A_DIMENSION = 20, 60, 200, 600, 2000
+CHART = Path(__file__).resolve().parents[1] / "docs" / "images" / "curves-bbob.png"
 
 
 class Done(Exception):
@@ -44,7 +48,7 @@ def cma_with_restarts(function, dimension: int, budget: int, seed: int) -> None:
     cma.fmin2(function, lambda: rng.uniform(-4, 4, dimension), 2, options, restarts=9)
 
 
-METHODS = {"lamanneal": ours, "dual_annealing": scipys, "cma": cma_with_restarts}
+METHODS = {"lamanneal": ours, "scipy": scipys, "cma": cma_with_restarts}
 
 
 def score(method: str, dimension: int, budget: int, number: int, instance: int) -> float:
@@ -66,13 +70,19 @@ def score(method: str, dimension: int, budget: int, number: int, instance: int) 
 
 def scores(methods: list[str]) -> Iterator[list[object]]:
     cases = list(product(range(1, 25), range(1, 6)))
+    panels = {}
     with ProcessPoolExecutor() as pool:
-        for dimension, calls_each in product((2, 5, 10, 20), (200, 2000)):
+        for dimension, calls_each in product((2, 5, 10, 20), CALLS_A_DIMENSION):
             budget, row = dimension * calls_each, []
             for method in methods:
                 jobs = [pool.submit(score, method, dimension, budget, *case) for case in cases]
-                row.append(f"{np.mean([job.result() for job in jobs]):.3f}")
+                mean = np.mean([job.result() for job in jobs])
+                curve = panels.setdefault(f"{dimension} dimensions", {}).setdefault(method, [])
+                curve.append((budget, mean, mean, mean))
+                row.append(f"{mean:.3f}")
             yield [dimension, f"{budget:,}", *row]
+    if methods == list(METHODS):
+        draw(panels, "calls", "share of the targets reached", CHART, gaps=False)
 
 
 def speeds() -> Iterator[list[object]]:

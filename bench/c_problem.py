@@ -58,7 +58,7 @@ def rows():
     tsp = la.problems.TSP(points, moves="two-change")
     sources = ["tsp/tsp.c", "tsp/tsp_distances.c", "tsp/tsp_two_change.c"]
     instance = {"values": points, "n": len(points), "metric": 0, "ends": []}
-    yield row("TSP two-change, 1000 cities", tsp, "lam_tsp_two_change", sources, **instance)
+    yield row("TSP 2-opt, 1000 cities", tsp, "lam_tsp_two_change", sources, **instance)
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from pathlib import Path
 def data_folder() -> Path:
     folder = os.environ.get("LAMANNEAL_DATA")
     if not folder:
-        sys.exit("Set LAMANNEAL_DATA to the folder of instances: see docs/benchmarks.md")
+        sys.exit("Set LAMANNEAL_DATA to the folder of instances: see docs/benchmarks/index.md")
     return Path(folder)
 
 

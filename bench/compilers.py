@@ -54,7 +54,7 @@ def cases() -> Iterator[tuple[str, Callable[[], object]]]:
     for name in ("Trap", "Forrester", "GramacyLee"):
         yield name, run(getattr(problems, name)(), 2_000_000)
     points, paper = rng.random((1000, 2)), la.SelfTuningLam()
-    yield "TSP, two-change", run(problems.TSP(points, moves="two-change"), 1_000_000)
+    yield "TSP, 2-opt", run(problems.TSP(points, moves="two-change"), 1_000_000)
     yield "TSP, small steps", run(problems.TSP(points), 200_000, schedule=paper)
     yield "TSP, large steps", run(problems.TSP(points), 400_000)
     yield "TSP, asymmetric", run(problems.TSP.from_matrix(rng.random((200, 200))), 300_000)

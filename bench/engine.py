@@ -23,7 +23,7 @@ def against_textbook() -> Iterator[list[str]]:
     races = [
         ("Trap", Trap(), textbook.trap, 15),
         ("Forrester", Forrester(), textbook.forrester, 15),
-        ("TSP, 1000 cities, two-change", TSP(points, moves="two-change"), textbook.tsp, 15),
+        ("TSP, 1000 cities, 2-opt", TSP(points, moves="two-change"), textbook.tsp, 15),
     ]
     for name, problem, baseline, rounds in races:
         baseline.restype = ctypes.c_double

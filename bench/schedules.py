@@ -1,6 +1,6 @@
 """UphillLam against SelfTuningLam at equal iterations, so the machine's speed does not matter.
 
-Prints the tables of docs/schedules.md. The instances are random, from fixed seeds.
+Prints tables for docs/benchmarks/schedules.md. The instances are random, from fixed seeds.
 """
 
 import math

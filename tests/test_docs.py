@@ -1,7 +1,9 @@
 """The manual's code runs, its links lead somewhere, and its reference is complete."""
 
+import importlib
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -12,7 +14,13 @@ import pytest
 import lamanneal as la
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+FOR_NEWCOMERS = [ROOT / "README.md", DOCS / "tutorial.md", *(DOCS / "tasks").glob("*.md")]
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def text_of(page):
@@ -23,43 +31,63 @@ def blocks(page):
     return re.findall(r"```python\n(.*?)```", text_of(page), re.DOTALL)
 
 
-# test_examples.py runs the ladder's page, and goes on to check what it defines.
-RUN_HERE = [page for page in PAGES if blocks(page) and page.name != "your-own-problem.md"]
+def commands(page):
+    return re.findall(r"^(?:lamanneal|\./dev) (solve [^#\n]*)", text_of(page), re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", RUN_HERE, ids=lambda page: page.name)
-def test_a_pages_code_runs_in_order(page, tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    code = f"names = {{'__name__': '__main__'}}\nfor block in {blocks(page)!r}: exec(block, names)"
+def run_in(folder, *arguments):
+    shutil.copytree(ROOT / "examples", folder / "examples", dirs_exist_ok=True)
     done = subprocess.run(
-        [sys.executable, "-c", code],
-        cwd=tmp_path,
+        [sys.executable, *arguments],
+        cwd=folder,
         env=os.environ | {"MPLBACKEND": "agg"},
         capture_output=True,
         text=True,
         timeout=200,
     )
     assert done.returncode == 0, done.stderr
+    return done.stdout
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files_and_headings(page):
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=name_of)
+def test_a_pages_code_runs_in_order_and_prints_what_it_says(page, tmp_path):
+    code = f"names = {{'__name__': '__main__'}}\nfor block in {blocks(page)!r}: exec(block, names)"
+    printed = run_in(tmp_path, "-c", code).splitlines()
+    promised = re.findall(r"^print\(.*  # (.*)", text_of(page), re.MULTILINE)
+    assert [line for line in promised if line not in printed] == []
+
+
+@pytest.mark.parametrize("command", [each for page in PAGES for each in commands(page)])
+def test_a_command_runs(command, tmp_path):
+    assert run_in(tmp_path, "-m", "lamanneal", *shlex.split(command))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_to_files(page):
+    """Outside the site, that is. Its build checks the headings too."""
     prose = re.sub(r"```.*?```", "", text_of(page), flags=re.DOTALL)
-    for path, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)(?:#([^)\s]+))?\)", prose):
-        target = page.parent / path if path else page
-        assert target.exists(), path
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", text_of(target), re.MULTILINE)
-            slugs = [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
-            assert anchor in slugs, f"{path}#{anchor}"
+    paths = re.findall(r"\]\((?!https?:)([^)#\s]+)[^)\s]*\)", prose)
+    assert [path for path in paths if not (page.parent / path).exists()] == []
 
 
-def test_the_reference_has_every_public_name():
-    reference = text_of(ROOT / "docs" / "reference.md")
-    assert [name for name in la.__all__ if f"la.{name}" not in reference] == []
-    assert [name for name in la.problems.__all__ if f"`{name}(" not in reference] == []
+@pytest.mark.parametrize("module", ["", ".problems", ".plot", ".dimod", ".simanneal.anneal"])
+def test_the_reference_has_every_public_name(module):
+    if module == ".dimod":
+        pytest.importorskip("dimod")
+    reference = "".join(map(text_of, (DOCS / "reference").glob("*.md")))
+    listed = {each.rpartition(".")[2] for each in re.findall(r"::: (\S+)", reference)}
+    public = importlib.import_module(la.__name__ + module)
+    values = [getattr(public, name) for name in public.__all__]
+    names = [each.__name__.rpartition(".")[2] for each in values if each.__doc__]
+    assert len(names) == len(values) and set(names) <= listed
 
 
-def test_the_readme_lists_every_page():
+def test_the_pages_for_newcomers_are_short_and_plain():
+    text = " ".join(map(text_of, FOR_NEWCOMERS))
+    assert len(text.split()) < 7000
+    assert re.findall(r"(?i)\b(?:quench|descent|probe|audit|lane|allowance|sweep)", text) == []
+
+
+def test_the_readme_leads_to_every_task():
     readme = text_of(PAGES[0])
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [page for page in FOR_NEWCOMERS[1:] if f"({name_of(page)})" not in readme] == []

@@ -141,14 +141,10 @@ def test_staff_roster(tmp_path, monkeypatch):
 
 
 @needs_compiler
-def test_every_step_of_the_ladder_solves_the_same_problem(monkeypatch):
+def test_five_ways_solve_the_same_problem():
     pytest.importorskip("numba")
-    monkeypatch.chdir(EXAMPLES.parent)
-    page = Path("docs/your-own-problem.md").read_text(encoding="utf-8")
-    names = {"__name__": "__main__"}
-    for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
-        exec(block, names)
-    for step in "in_python", "in_numba", "incremental", "in_c", "inlined":
-        result = la.anneal(names[step], 20_000, seed=1)
-        x = result.x[0] if step == "incremental" else result.x
+    names = runpy.run_path(EXAMPLES / "coloring" / "five_ways.py")
+    for problem in names["five_problems"]().values():
+        result = la.anneal(problem, 20_000, seed=1)
+        x = result.x[0] if isinstance(problem, la.IncrementalProblem) else result.x
         assert result.cost == sum(x[u] == x[v] for u, v in names["edges"]) < 500  # random: 1250

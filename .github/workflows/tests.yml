@@ -55,6 +55,7 @@ jobs:
         with:
           python-version: "3.11"
       - run: ./dev lint
+      - run: ./dev docs
       - run: bash .ci/sanitize c
       - run: bash .ci/sanitize python
 

@@ -1,4 +1,4 @@
-/* The order in which a single run visits the variables: in groups that share no coupling. */
+/* The order in which walks and lanes visit the variables: in groups that share no coupling. */
 #include "quadratic.h"
 
 enum { COLOURS = 64, DEGREES = 64 };

@@ -26,7 +26,7 @@ class _Judged:
 
     @property
     def feasible(self) -> bool:
-        """Whether `x` meets every constraint."""
+        """Whether `x` satisfies every constraint."""
         return not self.violations and self.cost != math.inf
 
     @property
@@ -40,7 +40,22 @@ class _Judged:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trace:
-    """Evenly spaced samples of a run, each taken just after the iteration that it names."""
+    """Evenly spaced samples of a run, each taken just after the iteration that it names.
+
+    Under a time limit alone they are evenly spaced in time. A run that stops early has fewer.
+    Under `UphillLam` both rates are of uphill moves alone, while `accepted` covers every move.
+
+    Attributes:
+        iteration: The iterations done.
+        accepted: Whether that iteration's move was accepted.
+        acceptance_rate: The recent share of moves that were accepted.
+        target_rate: The share that the schedule steers to; NaN if it has none.
+        temperature: The temperature.
+        cost: The present state's cost.
+        best_cost: The best so far; `inf` until a state is feasible.
+        violation: The present state's summed violations; `None` without constraints.
+        best_violation: The same for the best state.
+    """
 
     iteration: NDArray[np.int64]
     accepted: NDArray[np.bool_]
@@ -49,7 +64,6 @@ class Trace:
     temperature: NDArray[np.float64]
     cost: NDArray[np.float64]
     best_cost: NDArray[np.float64]
-    # Under constraints: the summed violations of the present state, and of the best one.
     violation: NDArray[np.float64] | None = None
     best_violation: NDArray[np.float64] | None = None
 
@@ -59,7 +73,11 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class RunResult(_Judged):
-    """The best state of one run."""
+    """One run of a call.
+
+    It has `x`, `cost`, `feasible`, `violations`, `iterations`, `stop_reason`, `tuning` and `trace`,
+    which mean what they do in a `Result`.
+    """
 
     x: Any = field(repr=False)
     cost: float
@@ -72,7 +90,29 @@ class RunResult(_Judged):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(_Judged):
-    """A call's outcome. What a run has too is the best run's; only `iterations` is a sum."""
+    """What `anneal` and `minimize` return. It is frozen, and can be pickled.
+
+    | `stop_reason` | The best run |
+    | --- | --- |
+    | `"iterations"`, `"time_limit"` | used up that budget |
+    | `"target_cost"` | saw a run reach the target, or satisfy a model with no objective |
+    | `"callback"` | was stopped by the callback |
+    | `"no_moves"` | had only one state to offer, such as a tour of three cities |
+    | `"interrupted"`, `"error"` | was ended by Ctrl-C or an exception; only in `anneal_result` |
+
+    Attributes:
+        x: The best state of all runs. Any feasible state beats any infeasible one.
+        cost: `problem.cost(x)`: the objective alone, with its sign turned if it is maximised.
+        violations: How far each constraint is broken, by name; empty if `x` is feasible.
+        stop_reason: Why the best run ended.
+        tuning: What the best run's `SelfTuningLam` learned, or `None`.
+        trace: The best run's samples, if `trace` was given.
+        iterations: The sum over all runs.
+        elapsed: The call's seconds.
+        seed: An int that repeats the call, also when none was given.
+        schedule: The schedule that was used. The class of `minimize`'s default is private.
+        runs: Every run that began, in order.
+    """
 
     x: Any
     cost: float
@@ -96,7 +136,21 @@ class Result(_Judged):
 
 @dataclass(frozen=True, eq=False)
 class Snapshot(_Judged):
-    """A call in progress. `x` and `cost` are its best so far: None and inf before a finite one."""
+    """A call in progress, as a callback sees it.
+
+    Attributes:
+        x: The best state so far; `None` before any has a finite cost. Where a whole cost is slow,
+            it is renewed less often, in at most 5% of the time.
+        cost: Its cost, or `inf`.
+        violations: Its violations, by name.
+        iterations: The sum over all runs so far.
+        elapsed: Seconds since the call began.
+        fraction: How much of the call is done, from 0 to 1.
+        current_cost: The present cost in the run that was heard from last.
+        temperature: That run's temperature.
+        acceptance_rate: Its recent share of accepted moves.
+        target_rate: The share that its schedule steers to.
+    """
 
     x: Any = field(repr=False)
     cost: float

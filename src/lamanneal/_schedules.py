@@ -27,7 +27,15 @@ class Kind(IntEnum):
 
 @dataclass(frozen=True)
 class Tuning:
-    """What the Self-Tuning Lam learned in its tuning phase."""
+    """What the Self-Tuning Lam learned from the first moves of a run.
+
+    Attributes:
+        initial_temperature: The temperature that it then started from.
+        beta: The factor by which each iteration lowers or raises the temperature.
+        alpha: The weight of the latest move in the moving average of acceptances.
+        mean_delta: The mean size of the nonzero cost differences, or 1 if there was none.
+        gamma: The share of the moves that did not raise the cost.
+    """
 
     initial_temperature: float
     beta: float
@@ -49,7 +57,9 @@ class UphillHints(NamedTuple):
 # Under constraints, changing weights stir the walk, so it needs less heat: a first rate of about
 # so many moves among as many as there are cells, within these bounds; and this at the end.
 FIRST_RATE_TIMES_CELLS, LOWEST_FIRST_RATE, HIGHEST_FIRST_RATE = 6, 0.03, 0.3
-LAST_RATE_TIMES_CELLS, LAST_RATE_OF_REALS = 0.03, 1e-5
+CONSTRAINED_LAST_RATE_TIMES_CELLS = 0.03
+# Reals never freeze: the colder they get, the more digits are right.
+LAST_RATE_OF_REALS = 1e-5
 
 
 def hints_under_constraints(cells: int, has_reals: bool) -> UphillHints:
@@ -57,7 +67,7 @@ def hints_under_constraints(cells: int, has_reals: bool) -> UphillHints:
     first = min(max(FIRST_RATE_TIMES_CELLS / cells, LOWEST_FIRST_RATE), HIGHEST_FIRST_RATE)
     if has_reals:
         return UphillHints(HIGHEST_FIRST_RATE, LAST_RATE_OF_REALS, changing_weights=2)
-    return UphillHints(first, LAST_RATE_TIMES_CELLS / cells, changing_weights=1)
+    return UphillHints(first, CONSTRAINED_LAST_RATE_TIMES_CELLS / cells, changing_weights=1)
 
 
 # The least temperature, at which UphillLam takes its first measurements: no part of its curve.
@@ -80,7 +90,12 @@ class Schedule:
         return self._spec()
 
     def start(self, iterations: int, seed: Seed = None) -> "Stepper[Tuning]":
-        """A stepper that takes the decisions of a loop of your own, `iterations` long."""
+        """Make a stepper, which takes the decisions in a loop of your own.
+
+        Call `stepper.accept(delta)` once for every move, downhill ones included, since each call
+        counts as one of the `iterations`. It returns whether to take a move that adds `delta` to
+        the cost. The stepper also has `temperature`, `acceptance_rate`, `target_rate` and `tuning`.
+        """
         length = checks.whole_number(iterations, "iterations")
         return Stepper(self._spec(), length, resolve_seed(seed), Tuning)
 
@@ -89,7 +104,13 @@ class Schedule:
 class SelfTuningLam(Schedule):
     """Cicirello's Self-Tuning Lam: learns the cost's scale, then follows Lam's target rate.
 
-    `prior` is the `tuning` of an earlier run on a like problem, and replaces the tuning phase.
+    It learns from the first 0.1% of a run, or 1% under 10,000 iterations, and accepts every move
+    meanwhile. `result.tuning` has what it learned.
+
+    Attributes:
+        prior: The `tuning` of an earlier run on a like problem, which replaces the learning. It
+            helps runs of under 300 iterations. Take it from a run of 300 or more: one of under
+            100 learns nothing. A run that was given a prior hands it on.
     """
 
     prior: Tuning | None = None
@@ -121,7 +142,11 @@ class ModifiedLam(Schedule):
 class UphillLam(Schedule):
     """Our extension of Lam's feedback: steers the acceptance rate of uphill moves down a curve.
 
-    With `refine`, it starts cool, to improve a given `start` without scrambling it.
+    An uphill move is one that raises the cost. The curve runs much colder than the paper's, which
+    suits large discrete problems. A run that has frozen with time to spare heats up again.
+
+    Attributes:
+        refine: Start cool, to improve a given `start` without scrambling it.
     """
 
     _: KW_ONLY
@@ -153,7 +178,10 @@ def _or_nan(value: float | None) -> float:
 
 @dataclass(frozen=True)
 class Exponential(Schedule):
-    """T = rate * T after each iteration, or the rate that ends the run at `final_temperature`."""
+    """`T = rate * T` after each iteration.
+
+    In place of `rate`, `final_temperature` fits the curve to the run, also under a time limit.
+    """
 
     initial_temperature: float
     rate: float | None = None
@@ -174,7 +202,10 @@ class Exponential(Schedule):
 
 @dataclass(frozen=True)
 class Linear(Schedule):
-    """T = T - step after each iteration, or the step that ends the run at `final_temperature`."""
+    """`T = T - step` after each iteration, down to zero.
+
+    In place of `step`, `final_temperature` fits the line to the run, also under a time limit.
+    """
 
     initial_temperature: float
     step: float | None = None
@@ -193,7 +224,7 @@ class Linear(Schedule):
 
 @dataclass(frozen=True)
 class Logarithmic(Schedule):
-    """T = c / ln(i + d) in iteration i = 1, 2, ..."""
+    """`T = c / ln(i + d)` in iteration i = 1, 2, ..."""
 
     c: float
     d: float = 1.0

@@ -10,6 +10,8 @@ OF_AN_INEQUALITY, OF_AN_EQUALITY = 1e-11, 1e-9
 # A size may be far too large, being only a bound. So no tolerance exceeds this, unless rounding
 # alone can make that much of the smaller side.
 WIDEST, ROUNDING = 1e-6, 1e-13
+# A gap beyond this is no distance that a search could follow.
+WIDEST_GAP = 1e100
 
 
 def tolerances(size: Any, smaller_side: Any, is_equality: Any) -> NDArray[np.float64]:

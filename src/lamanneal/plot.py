@@ -1,6 +1,8 @@
-"""Pictures of runs and tours. Each function draws on `ax`, or on a new figure, and returns it.
+"""Pictures of runs and tours. They need matplotlib, and `from lamanneal import plot`.
 
-`results` is a Result, one of its `runs`, or an iterable of those, made with `trace=200` or so.
+Each function draws on `ax`, or on a new figure, and returns the axes. `results` is a `Result`, one
+of its `runs`, or an iterable of those, all made with the same `trace`, such as 200. Runs are
+matched sample by sample, and one that stopped early counts only while it ran.
 """
 
 from __future__ import annotations

@@ -1,4 +1,17 @@
-"""The ``lamanneal`` command."""
+"""The `lamanneal` command, which is also `python -m lamanneal`.
+
+It draws a progress bar when standard error is a terminal. `--time-limit` covers all runs, and not
+the reading of the file; `--iterations` is for each run. Without a time limit, the same `--seed`
+gives the same result, whatever `--workers` is.
+
+| Exit status | Meaning |
+| --- | --- |
+| 0 | The run finished. |
+| 1 | A file could not be read or written. Standard error has one line with the cause. |
+| 2 | An option was bad. |
+| 130, 143 | Ctrl-C, or SIGTERM. If the search had begun, its result was printed and written. |
+| 141 | Standard output was a closed pipe. The `--output` and `--plot` files were still written. |
+"""
 
 from __future__ import annotations
 

@@ -21,6 +21,14 @@ _MAX_ITERATIONS = 10**18
 
 
 def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    arguments = make_parsers()[0].parse_args(argv)
+    ends = arguments.first, arguments.last
+    arguments.ends = ends if arguments.open or ends != (None, None) else None
+    return arguments
+
+
+def make_parsers() -> tuple[argparse.ArgumentParser, argparse.ArgumentParser]:
+    """That of `lamanneal`, and that of its `solve`."""
     # Abbreviations are off because every new option would break some of them.
     parser = argparse.ArgumentParser(
         prog="lamanneal",
@@ -63,10 +71,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     _add_file_options(solve)
     for each in (parser, solve):
         each.add_argument("--version", action="version", version=f"lamanneal {la.__version__}")
-    arguments = parser.parse_args(argv)
-    ends = arguments.first, arguments.last
-    arguments.ends = ends if arguments.open or ends != (None, None) else None
-    return arguments
+    return parser, solve
 
 
 def _add_file_options(solve: argparse.ArgumentParser) -> None:

@@ -1,4 +1,10 @@
-"""``--plot``: the pictures of a run, in one file."""
+"""`--plot` draws the acceptance rate, the temperature, the cost and any route in one file.
+
+It needs matplotlib but no screen, and does not change the search. The route is drawn from the
+file's display coordinates, or else from its cities' own. A bad path, another extension or a missing
+matplotlib is refused before the run. The plot is drawn last, after Ctrl-C too, so if it fails the
+result has already been printed and written.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,18 @@
-"""The result in words and in JSON."""
+"""The result in words, or with `--json` as one object with these keys.
+
+| Key | Value |
+| --- | --- |
+| `cost`, `x` | The minimised cost and its state, counted from 0; a round trip starts at city 0 |
+| `labels` | The name of each stop or vertex by its number, or `null` |
+| `value`, `sense` | The value in the file's own sense, and `"minimize"` or `"maximize"` |
+| `name`, `format` | The problem's name and the file's format |
+| `notes` | A list of what was assumed about the file |
+| `schedule`, `runs`, `seed`, `version` | What is needed to repeat the run |
+| `iterations`, `elapsed` | Moves tried, and seconds spent searching |
+| `resumed_after` | How many of those seconds came from a checkpoint, or `null` |
+| `stop_reason` | `"iterations"`, `"time_limit"`, `"interrupted"`, or `"no_moves"` |
+| `output` | The path written, or `null` |
+"""
 
 from __future__ import annotations
 

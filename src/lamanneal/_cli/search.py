@@ -1,4 +1,8 @@
-"""The search itself, and its cooling if it is stopped."""
+"""The search, and its cooling if it is stopped.
+
+A run is good only once it has cooled. So after Ctrl-C or SIGTERM the command cools its best
+solution for a second, and then reports. A checkpoint keeps the state from before that.
+"""
 
 from __future__ import annotations
 

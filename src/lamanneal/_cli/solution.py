@@ -1,4 +1,21 @@
-"""``--output``: the solution as text, gzipped text or a workbook, as its name asks."""
+"""`--output` writes a workbook for `.xlsx`, gzipped text for `.gz`, and else text.
+
+`-` is standard output, and the summary then goes to standard error. An unwritable path, or that of
+the input or the checkpoint, is refused before the run. The solution goes to a temporary file in the
+same folder and is then renamed, so the path holds either its old content or the whole solution.
+Links are followed, and pipes and devices are written to directly. If writing fails after the run,
+the solution goes to standard output: after the summary, or as `x` in the JSON.
+
+It uses the file's names, or counts as the file does:
+
+| Format | What is written |
+| --- | --- |
+| `csv`, `points` | The same rows, in route order |
+| `table` | Each stop, and the distance to the next |
+| `tsplib` | A TSPLIB tour |
+| A graph or a QUBO | `# value V`, then a line with each vertex or variable and its side or bit |
+| `qaplib` | A `.sln`: the size and the cost, then each facility's place |
+"""
 
 from __future__ import annotations
 

@@ -40,11 +40,18 @@ def _locate(source: Any, name: str) -> tuple[int, object]:
 
 
 class CProblem(NativeProblem):
-    """A `lam_problem` of your own.
+    """A problem written in C or Cython, as a `lam_problem` of `lamanneal.h`.
 
-    `source` is a shared library (a path or a `ctypes.CDLL`) that exports it as `name`, a module
-    that holds it in a capsule under `name`, or the capsule itself. The keyword arguments are
-    arrays and numbers for its `create`, and are copied.
+    A process loads a path only once: after rebuilding a library, restart Python or give the file a
+    new name. The problem pickles by its library's path or its module's name, but not from a bare
+    capsule.
+
+    Args:
+        source: A shared library (a path or a `ctypes.CDLL`) that exports it as `name`, a module
+            that holds it in a capsule under `name`, or a capsule named `"lamanneal.problem"`.
+        name: The symbol or attribute.
+        **arguments: Arrays and numbers for its `create`, which are copied. One that is missing,
+            is never read, or does not fit the integer type asked for is an error.
     """
 
     _trusted = _exact_caches = False

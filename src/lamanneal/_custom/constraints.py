@@ -11,12 +11,10 @@ from numpy.typing import NDArray
 
 from lamanneal._layout import probes
 from lamanneal._spaces import ArraySpace
-from lamanneal._tolerances import tolerances
+from lamanneal._tolerances import WIDEST_GAP, tolerances
 from lamanneal._util import checks
 
 Floats: TypeAlias = NDArray[np.float64]
-# A gap beyond this is no distance that a search could follow.
-WIDEST_GAP = 1e100
 # Mending an equality takes up to this many Newton steps, on this many more cells than equalities.
 NEWTON_STEPS, SPARE_CELLS = 8, 2
 DIFFERENCE = 1e-7  # for slopes, as a share of a cell's range

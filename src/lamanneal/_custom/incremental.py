@@ -21,7 +21,10 @@ class IncrementalProblem(ABC, Generic[State, Move]):
 
     The best state is kept by replaying moves on a `copy.deepcopy` of an earlier one. So all that
     changes belongs in the state, not in `self`, and a move is a value of its own, such as a tuple
-    of indices, that refers to no part of the state.
+    of indices, that refers to no part of the state. `rng` is as for `Neighborhood`.
+
+    `result.cost` always comes from `cost`. If the summed differences strayed from it, the run ends
+    with a warning, and `anneal(..., check=True)` finds the move.
     """
 
     @abstractmethod
@@ -34,7 +37,12 @@ class IncrementalProblem(ABC, Generic[State, Move]):
 
     @abstractmethod
     def propose(self, state: State, rng: Random) -> tuple[Move, float]:
-        """A random move, and what it would add to the cost (inf forbids it). Changes nothing."""
+        """A random move, and what it would add to the cost. It changes nothing.
+
+        A move of `inf` is never applied. So between two forbidden states return NaN, which is what
+        `inf - inf` gives. After 100 moves of `inf` in a row from a forbidden start, `initial` is
+        asked again. If every move from the first finite state was forbidden, a warning says so.
+        """
 
     @abstractmethod
     def apply(self, state: State, move: Move) -> State | None:

@@ -15,7 +15,18 @@ from lamanneal._util import checks
 
 @dataclass(frozen=True)
 class Neighborhood:
-    """`initial(rng)` makes a state, and `neighbor(state, rng)` returns one close to it."""
+    """A space of any Python objects, for `Problem`.
+
+    `rng` is a `random.Random` that is seeded from the call's `seed`, with its common methods
+    compiled. Draw from it alone, and `result.seed` repeats the run.
+
+    Attributes:
+        initial: `initial(rng)` makes a state.
+        neighbor: `neighbor(state, rng)` returns a new state close to it, and leaves its argument
+            alone. A guard watches the first calls and ever fewer of the rest. If it sees a change,
+            it warns and passes deep copies from then on, which is slow. It cannot watch a state
+            that does not pickle, so the best state is costed again at the end.
+    """
 
     initial: Callable[[Random], Any]
     neighbor: Callable[[Any, Random], Any]

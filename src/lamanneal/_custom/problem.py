@@ -25,11 +25,41 @@ from lamanneal._util.warn import warn
 
 
 class Problem(NativeProblem):
-    """Minimise `cost(x)` over the states of `space`. A cost that is not finite forbids a state.
+    """Minimise `cost(x)` over the states of `space`.
 
-    `cost` is a Python callable or, over arrays, a compiled function: a numba `cfunc`, a ctypes or
-    cffi function, or a `scipy.LowLevelCallable`. If `space` is a dict of spaces, `x` is a dict of
-    arrays. `constraints` are scipy's `LinearConstraint`, `NonlinearConstraint` or dicts.
+    A cost that is not finite forbids a state. From a forbidden start the run walks at random until
+    a cost is finite. Where allowed states are rare, use a constraint: it shows the way to them.
+
+    **A compiled cost** is a numba `cfunc`, a ctypes or cffi function, or a
+    `scipy.LowLevelCallable`. It runs without the GIL, gets the state flat, and has one of these
+    signatures:
+
+        double (T *x, int n)
+        double (T *x, int n, void *data)
+        double (int n, T *x)
+        double (int n, T *x, void *data)
+
+    `T` is `double` over a `Box`, and `int64_t` otherwise. `x` may be `const`, and `n` any integer
+    type of 32 or 64 bits. `data` is a `LowLevelCallable`'s `user_data`. A ctypes function needs
+    `argtypes` and `restype`. It cannot raise, so never wrap a Python function this way.
+
+    **Constraints** are named `"constraint 0"` and so on.
+
+    - A constraint's function gets what the cost gets, and a `LinearConstraint` all entries as one
+      vector. `jac` and `keep_feasible` are not used.
+    - The cost is also called at infeasible states. If it is far lower there than at any feasible
+      one, as near a pole, the run can stay there: return `inf` in that region.
+    - Each is first called at three fixed states. The largest of those values and of its bound is
+      the size to which the tolerances of `Model.require` apply.
+    - No step lands on an equality of reals by chance, so each proposal is mended by Newton's
+      method, in further calls of the constraints. `minimize` leaves that to its polish.
+
+    Args:
+        cost: A Python function, which may keep or overwrite its array; or a compiled one.
+        space: A space of arrays, a `Neighborhood`, or a dict of spaces of arrays. With a dict,
+            `x` is a dict of arrays, and the cost must be in Python.
+        constraints: scipy's `LinearConstraint`, `NonlinearConstraint`, `Bounds` or dicts; one or
+            a list.
     """
 
     _args: tuple[Any, ...] = ()

@@ -51,39 +51,31 @@ def read(
     skip_incomplete: bool = False,
     ends: Sequence[str | int | None] | None = None,
 ) -> Problem:
-    """Read a TSP, MaxCut, QAP, QUBO or Ising model from a file, which may be gzipped or .xlsx.
+    """Read a `TSP`, `MaxCut`, `QAP`, `QUBO` or `Ising` problem from a file.
 
     The problem counts from 0 and is minimised: where the file maximises, the cost is minus the
-    file's value. Messages name each keyword by its flag, such as ``--lat-lon`` for `lat_lon`.
+    file's value. Names are in `problem.labels`. Only the command shows notes on what was guessed,
+    so give `format` where a file's shape may mislead. Messages name each keyword by its flag, such
+    as `--lat-lon` for `lat_lon`.
 
-    Parameters
-    ----------
-    format
-        "tsplib", "csv", "points", "table", "edges", "dimacs", "mtx", "gset", "qaplib", "orlib",
-        "biqmac", "qbsolv" or "coo". None recognises the format from the content.
-    instance
-        Which instance of an OR-Library file, from 1.
-    sense
-        "minimize" or "maximize", for a QUBO that departs from its format's custom.
-    xy, lat_lon
-        A CSV's two columns of coordinates, by heading or by number from 1.
-    decimal
-        A CSV's decimal mark, "point" or "comma".
-    encoding
-        The encoding of a file with no byte-order mark, such as "cp1250".
-    sheet
-        The name of a workbook's sheet. The default is the first that is not empty.
-    skip_incomplete
-        Leave out the stops that lack a coordinate.
-    ends
-        For an open path, its first and last stop: each a name, a number from 0, or None for any.
+    Args:
+        path: Text, which may be gzipped, or an `.xlsx` workbook.
+        format: `"csv"`, `"points"`, `"table"`, `"tsplib"`, `"edges"`, `"dimacs"`, `"mtx"`,
+            `"gset"`, `"orlib"`, `"biqmac"`, `"qbsolv"`, `"coo"` or `"qaplib"`. `None` recognises it
+            from the content.
+        instance: Which instance of an OR-Library file, from 1.
+        sense: `"minimize"` or `"maximize"`, for a QUBO that departs from its format's custom.
+        xy: A CSV's two columns of coordinates, by heading or by number from 1.
+        lat_lon: The same, for degrees.
+        decimal: The decimal mark, `"point"` or `"comma"`.
+        encoding: The encoding of a file with no byte-order mark, such as `"cp1250"`.
+        sheet: The name of a workbook's sheet. The default is the first that is not empty.
+        skip_incomplete: Leave out the stops that lack a coordinate.
+        ends: For an open path, its first and last stop, as for `TSP`.
 
-    Raises
-    ------
-    ValueError
-        If the content is bad or ambiguous. The text is one line, ``file:line: cause``.
-    OSError
-        If the file cannot be opened or read.
+    Raises:
+        ValueError: If the content is bad or ambiguous. The text is one line, `file:line: cause`.
+        OSError: If the file cannot be opened or read.
     """
     options = Options(instance, sense, xy, lat_lon, decimal, encoding, sheet, skip_incomplete, ends)
     return load(os.fspath(path), format, options).problem

@@ -1,4 +1,7 @@
-"""Plain lines of `x y` or `x y z`, each perhaps after a name or a number."""
+"""Plain lines of `x y` or `x y z`, each perhaps after a name or a running number.
+
+Distances are straight lines.
+"""
 
 from __future__ import annotations
 

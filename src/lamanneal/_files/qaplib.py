@@ -1,4 +1,7 @@
-"""QAPLIB: a size and two matrices."""
+"""QAPLIB: the size n, then matrices A and B, with any line breaks.
+
+The cost of the assignment p is the sum of `A[i][j] * B[p[i]][p[j]]`.
+"""
 
 from __future__ import annotations
 

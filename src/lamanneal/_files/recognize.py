@@ -1,4 +1,17 @@
-"""Telling the formats apart by content. A file's name plays no part."""
+"""Telling the formats apart by content. A file's name plays no part.
+
+The first of these decides:
+
+1. A line that names the format, such as `p edge` or `NODE_COORD_SECTION`.
+2. Headings of coordinates, or the same names along the top and down the side.
+3. A first line that counts the numbers after it, as in Gset or QAPLIB.
+4. Headings that hint, such as `source` and `target`.
+5. The shape alone. The summary then says what was guessed, and names the flag for the other
+   reading.
+
+Lines of whole numbers that may be points, edges or a QUBO's entries are refused until you give
+`--format`.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,12 @@
-"""The one place where a file's bytes become text."""
+"""How a file's bytes become text.
+
+A file may be gzipped, whatever its name, and its lines may end in LF, CRLF or CR. Text may be
+UTF-8, UTF-16, or UTF-32 with a byte-order mark. Anything else is read as Windows-1252, unless
+`--encoding` names another code page. A wrong one can misspell a name but cannot change a number.
+
+The content may be up to 512 MiB after unpacking. A size in a header reserves no memory until the
+numbers behind it have been read, and may be at most 1,000,000 more than twice the entries.
+"""
 
 from __future__ import annotations
 

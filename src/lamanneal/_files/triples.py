@@ -1,4 +1,21 @@
-"""Lists of `i j value`, which Gset and all three QUBO layouts are made of."""
+"""Lists of `i j value`, which Gset and three QUBO layouts are made of.
+
+| Format | Layout | Off the diagonal, an entry counts |
+| --- | --- | --- |
+| `gset` | `n m`, then m lines `u v weight`, from 1 | Once |
+| `biqmac` | `n m`, then m lines `i j q`, from 1 | Twice |
+| `orlib` | The number of instances, then each as in `biqmac` | Twice |
+| `qbsolv` | `c` comments, `p qubo 0 n diagonals couplers`, then lines `i j q`, from 0 | Once |
+
+Lines that start with `#` are skipped. In `qbsolv`, repeated entries add up. In the others, a pair
+is listed once, or both ways with one value, which means the same.
+
+Gset and Biq Mac share a layout. Call the values graph-like if none is negative or all are -1, 0
+or 1. A file with no diagonal is Gset, with a note unless its values are graph-like. One with a
+diagonal is Biq Mac, with a note, but needs `--format` if its values are graph-like.
+
+A qbsolv file made from an OR-Library instance may keep its sign, and then needs `--sense maximize`.
+"""
 
 from __future__ import annotations
 

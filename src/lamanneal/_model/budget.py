@@ -3,7 +3,7 @@
 import numpy as np
 
 from lamanneal._layout import Layout
-from lamanneal._schedules import UphillHints, hints_under_constraints
+from lamanneal._schedules import LAST_RATE_OF_REALS, UphillHints, hints_under_constraints
 from lamanneal._spaces import Box
 
 # With no budget given, each simple move is tried this often, within these bounds in all.
@@ -14,8 +14,8 @@ MOST_VALUES = 20
 # The run favours moves that get accepted, so a molten model has a higher rate than usual.
 FIRST_RATE = 0.4
 # A discrete model is frozen once this many uphill moves are accepted in as many tries as it has
-# cells. Reals never freeze: the colder they get, the more digits are right.
-LAST_RATE_TIMES_CELLS, HIGHEST_LAST_RATE, LAST_RATE_OF_REALS = 0.15, 0.003, 1e-5
+# cells.
+LAST_RATE_TIMES_CELLS, HIGHEST_LAST_RATE = 0.15, 0.003
 # The moves for each cell in a short descent, and the fewest in one. A model whose moves are so
 # slow that it has room for only shorter ones does better with one long descent.
 SHORT_DESCENT_A_CELL, SHORTEST_DESCENT = 300, 150_000

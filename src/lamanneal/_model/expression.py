@@ -39,7 +39,7 @@ _QUICK: dict[Any, Op] = {
     np.sqrt: Op.SQRT,
 }
 _WAY_OUT = (
-    "the operations are listed in docs/models.md; for any other, look its values up in a table, as "
+    "help(la.Model) lists the operations; for any other, look its values up in a table, as "
     "in model.constant(table)[e], or pass a Python cost to la.Problem"
 )
 

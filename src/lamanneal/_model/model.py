@@ -28,7 +28,42 @@ class Model(NativeProblem):
     """A problem of your own, stated in numpy and solved at the speed of C.
 
     Make variables, compute with them as with arrays, name the objective, and pass the model to
-    `anneal`. A state is a dict of arrays, by the variables' names.
+    `anneal`. A state is a dict of arrays, by the variables' names. What you compute from a variable
+    is an *expression*: an array whose values the search has yet to choose.
+
+    | Kind | What an expression can do |
+    | --- | --- |
+    | Arithmetic | `+ - * / // % **`, `abs`, `sign`, `minimum`, `maximum`, `clip`, `astype` |
+    | Functions | `square`, `sqrt`, `hypot`, `exp`, `log`, `log2`, `log10`, `sin`, `cos`, `tanh` |
+    | Rounding | `floor`, `ceil`, `trunc`, `rint`, `round` |
+    | Logic | Comparisons, `&`, `^`, `~` and the bar for "or", the `logical_` functions, `where` |
+    | Reductions | `sum`, `mean`, `prod`, `min`, `max`, `ptp`, `var`, `std`, `any`, `all` |
+    | Products | `@`, `dot`, `outer`, `trace`, `linalg.norm` |
+    | Along an axis | `cumsum`, `diff`, `maximum.accumulate`, `minimum.accumulate` |
+    | Counting | `bincount` with weights, `count_nonzero`, `isin`, `argsort` of a permutation |
+    | Indexing | Slices, constant masks, index arrays, `take`, `take_along_axis`, `ix_` |
+    | Shapes | `reshape`, `ravel`, `T`, `transpose`, `roll`, `flip`, `sliding_window_view` |
+    | Joining | `stack`, `concatenate`, `tile`, `repeat`, `pad`, `diag`, `triu`, and their kin |
+    | Python | `len`, iteration, `sum`, and loops that build an expression from single elements |
+
+    Anything else is an error at your line, which names the way out. A model differs from numpy in
+    these ways:
+
+    - A state whose objective is NaN or infinite is forbidden. So is one in which an index leaves
+      its array; an index that always would is an error at once.
+    - `np.bincount(e)` has room for the largest value that `e` could have, or `minlength`.
+    - All reals are float64, also where the dtype says float32. A zero that divides has no sign.
+    - Sums of reals may be added up in another order, so their last digits can differ.
+
+    Limits, past which you get an error:
+
+    - 100,000,000 elements: entries of expressions, terms of sums and entries of tables.
+      `repr(model)` gives the count. Compiling takes a few hundred bytes for each.
+    - Whole numbers are exact, and must stay below 2⁵³; those of variables within 2⁵².
+      `astype(int)` of a real with no known bound forbids the state past 2⁴⁴.
+
+    A model pickles, and runs without the GIL. It is compiled when it is first solved, and again
+    after a change; a `time_limit` includes that.
     """
 
     def __init__(self) -> None:
@@ -40,7 +75,12 @@ class Model(NativeProblem):
         self._names: list[str] = []
 
     def variable(self, name: str, space: ArraySpace) -> Any:
-        """An array of the space's shape, whose values the search chooses."""
+        """Add an array of the space's shape, whose values the search chooses.
+
+        Args:
+            name: Its key in a state, as in `result.x[name]`.
+            space: `Bits`, `Choices`, `Subsets`, `Permutations`, `Integers` or `Box`.
+        """
         if not isinstance(name, str):
             raise TypeError(f"name must be a str, not {name!r:.60}")
         if name in self._spaces:
@@ -56,7 +96,7 @@ class Model(NativeProblem):
         return from_nodes(self._graph, nodes.reshape(space.shape), np.dtype(space._dtype))
 
     def constant(self, array: Any) -> Any:
-        """A copy of a dense or `scipy.sparse` array, as an expression that variables can index."""
+        """Copy a dense or `scipy.sparse` array into an expression, which variables can index."""
         if isinstance(array, Expression):
             return operand(self._graph, array)
         values = checked_constant(array)
@@ -67,7 +107,7 @@ class Model(NativeProblem):
         return Constant(self._graph, sparse.csr_array(values, copy=True))
 
     def minimize(self, objective: Any) -> None:
-        """Makes one number the objective, in place of any earlier one."""
+        """Make one number the objective, in place of any earlier one."""
         self._set_objective(objective, 1.0)
 
     def maximize(self, objective: Any) -> None:
@@ -89,9 +129,28 @@ class Model(NativeProblem):
         self._changed()
 
     def require(self, condition: Any, name: str | None = None) -> None:
-        """Each element of `condition` must be true. `result.violations` goes by `name`.
+        """Add a constraint: each element of `condition` must be true.
 
-        A comparison is violated by its distance, `a & b` by the sum, and `a | b` by the least.
+        A condition that is false is *violated* by an amount, which shows the search the way:
+
+        - `a <= b`, `a >= b` and `a == b` by their distance.
+        - `a < b` and `a > b` by the distance to the next whole number that fits. For reals it is
+          the distance, but at least 0.001, or that share of their size if they are below 1.
+        - `a & b` and `all` by the sum; `a | b` and `any` by the least.
+        - `a != b`, any other truth value, and a comparison with NaN by 1.
+
+        Whole numbers are compared exactly. Reals may be off by a share of the largest size that
+        either side can have: 1e-11 for an inequality, and 1e-9 for an equality. That is never more
+        than 1e-6, or than 1e-13 of the smaller side if that is more. Under constraints, an
+        objective beyond ±1e150 forbids a state.
+
+        Bits of which exactly one, at most one or exactly k are set are kept so by the moves. Where
+        such groups overlap the first is taken, so state the most important one first. A `start`
+        that breaks such a group is mended.
+
+        Args:
+            condition: An array of conditions, or a list or generator of such arrays.
+            name: Its key in `result.violations`; by default `"constraint 0"` and so on.
         """
         if not isinstance(name, str | None):
             raise TypeError(f"name must be a str, not {name!r:.60}")

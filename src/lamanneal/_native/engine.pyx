@@ -243,7 +243,7 @@ cdef class Engine:
         return f"{BUILD} {self.kernel.layout(BUILD)}"
 
     def save(self, bint keep_caches):
-        """What docs/checkpoints.md describes. `keep_caches` if rebuilding may change them."""
+        """The `saved` of the checkpoint format. `keep_caches` if rebuilding may change them."""
         cdef core.lam_engine *engine = self.engine
         cdef core.lam_chain chain
         cdef lam_rng rng

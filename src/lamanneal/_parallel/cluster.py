@@ -1,4 +1,9 @@
-"""A Dask cluster's executor. An adaptive cluster grows only while it sees jobs waiting."""
+"""A Dask cluster, through `client.get_executor()`.
+
+An adaptive cluster grows while it sees runs waiting, so more are submitted than it has threads.
+Under `time_limit` or `restarts` it grows more slowly, and only if the client was made from the
+cluster object. When Dask loses a worker it repeats that worker's runs, with the same result.
+"""
 
 import math
 from concurrent.futures import Executor

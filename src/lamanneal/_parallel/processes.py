@@ -1,4 +1,14 @@
-"""Local processes, for problems that call Python."""
+"""Local processes, for problems that call Python.
+
+- The problem goes by cloudpickle, so lambdas and functions from a script or a notebook work, with
+  no `__main__` guard. What a cost changes, such as a counter, changes in the worker's copy.
+- Starting the processes imports the cost's modules anew, which counts towards `time_limit`. They
+  then sleep for up to 10 s in case of another call, and are replaced if a loaded module is edited.
+- A process that is stuck in a long call is killed half a second after a stop. Its run counts with
+  the state that it last reported, which it does about ten times a second. So does the run of a
+  process that dies. A time limit waits until some run has a state to show.
+- A process of a `multiprocessing.Pool` may not start others, and uses one worker with a warning.
+"""
 
 import contextlib
 import dataclasses

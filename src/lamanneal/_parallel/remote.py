@@ -1,4 +1,17 @@
-"""An executor of the user's, whose workers may be anywhere. A job is heard of when it ends."""
+"""Any other executor, whose workers may be anywhere. They need the same version of lamanneal.
+
+- A run is heard of only when it ends. So the callback, the progress bar and a checkpoint follow
+  finished runs, and warnings stay on the worker.
+- A stop ends the call with the runs that have come back. Waiting runs are cancelled, and those
+  under way compute to their own end, unheard.
+- A worker counts `time_limit` from when it gets its first run, so a slow start adds to the time.
+  A stuck run is waited for.
+- The problem must pickle, which ctypes and cffi pointers don't. A `CProblem` needs its library at
+  the same path. A problem of more than 16 kB is sent only when a worker asks for it, and each
+  worker keeps those of its last two calls.
+- As many runs are submitted at once as the executor's `_max_workers`, or else the caller's cores.
+- An `InterpreterPoolExecutor` is refused, since numpy does not load in a second interpreter.
+"""
 
 import os
 from concurrent.futures import Executor

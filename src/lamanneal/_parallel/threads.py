@@ -1,4 +1,8 @@
-"""Threads, which share the problem's instance. C code runs without the GIL."""
+"""Threads, for problems that run in C without the GIL, and for a `ThreadPoolExecutor`.
+
+They share one instance of the problem, so your own C must be safe to call from several at once.
+A thread cannot be killed, so a stopped call waits for a compiled cost to return.
+"""
 
 import math
 from collections import deque

@@ -142,7 +142,7 @@ def scipy_method(
         success=not stopped and result.feasible,
         status=_CALLBACK_STATUS if stopped else 0 if result.feasible else _INFEASIBLE_STATUS,
         message=_MESSAGES["callback" if stopped else result.stop_reason]
-        + ("" if result.feasible else " No point met the constraints."),
+        + ("" if result.feasible else " No point satisfied the constraints."),
         maxcv=max(result.violations.values(), default=0.0),
         seed=result.seed,
     )

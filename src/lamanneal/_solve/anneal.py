@@ -34,26 +34,48 @@ def anneal(
 ) -> Result:
     """Minimise `problem` by simulated annealing.
 
-    Args:
-        problem: One of `lamanneal.problems`, or a problem of your own.
-        iterations: How many moves to propose. With no limit at all, a number that suits the size.
-        time_limit: Seconds for the whole call. Alone, the schedule is fitted into them; with
-            `iterations`, they only cut the run short.
-        schedule: By default `SelfTuningLam()`, unless the problem names a better one.
-        seed: An int, a `SeedSequence` or a `Generator`. `result.seed` repeats any call.
-        start: A state to start from. The result is never worse.
-        target_cost: Stop on reaching this cost.
-        runs: How many independent runs to make. They share `time_limit`.
-        restarts: Run lengths to go through, such as `doubling(1000)`, until something stops the
-            call. Each is run `runs` times, and `iterations` then caps their sum.
-        workers: How many runs go at once: a count, -1 for every core, or an `Executor`.
-        callback: Gets a `Snapshot` now and then, and stops the call by returning true.
-        trace: How many evenly spaced samples to keep in `result.trace`.
-        progress: Show a progress bar.
-        checkpoint: A path that is saved to as the call goes on, and resumed from if it exists.
-        check: Compare every move's difference with the whole cost, and name the first wrong one.
+    With an iteration budget, equal arguments and seed give equal results, whatever `workers`,
+    `trace`, `progress`, `callback` and `checkpoint` are, unless something stops the call early.
+    That holds for one build of the package, not across releases.
 
-    An exception that ends the call, Ctrl-C included, has the best so far in `anneal_result`.
+    An exception that ends the call, Ctrl-C included, reaches you unchanged. Its `anneal_result`
+    attribute holds the best so far, or `None` if no cost was finite yet. A time limit, a target,
+    a callback's stop, Ctrl-C and an error in any run each end all local workers.
+
+    Args:
+        problem: A `Model`, one of `lamanneal.problems`, a `Problem`, an `IncrementalProblem` or a
+            `CProblem`.
+        iterations: How many moves each run proposes; `1e6` works, and 0 returns the start. With no
+            limit at all, a number that suits the problem's size.
+        time_limit: Seconds for the whole call. Alone, the schedule is fitted into them, so each
+            run ends cold. Beside `iterations` or `restarts`, they only cut the call short.
+        schedule: By default the problem's own: `UphillLam()` for a model, constraints, a dict of
+            spaces and the five main built-in problems, and `SelfTuningLam()` for the rest.
+        seed: An int, a `SeedSequence` or a `Generator`. The global generators are neither read
+            nor moved.
+        start: A state for every run to start from. The result is never worse.
+        target_cost: Stop on reaching this cost, in a feasible state.
+        runs: How many independent runs to make, up to 10,000,000. They share `time_limit`. A run
+            gets at least as long as setting it up took, so of very many only those that fit are
+            made.
+        restarts: Run lengths to go through, such as `doubling(1000)` or a list, until something
+            stops the call. Each length is run `runs` times, afresh or from `start`. `iterations`
+            caps their sum, and the last is shortened to fit.
+        workers: How many runs go at once: a count, -1 for every core, or a
+            `concurrent.futures.Executor`, which is left open.
+        callback: Gets a `Snapshot` on the calling thread, about every 0.1 s or 5% of the budget.
+            A true return stops the call.
+        trace: How many evenly spaced samples of each run to keep in its `Trace`. Under a time
+            limit alone, at most 10,000 or 50,000 a second, whichever is more.
+        progress: Show a progress bar.
+        checkpoint: A path or a `Checkpoint`, which is saved to as the call goes on, and resumed
+            from if it exists.
+        check: Compare every move's difference with the whole cost, and name the first wrong one.
+            It costs a copy and two whole costs an iteration. A float32 sum added to a float64
+            offset can raise a false alarm, so sum in float64 while you check.
+
+    Raises:
+        ValueError: If no state had a finite cost.
     """
     begun = perf_counter()
     settings = check_settings(

@@ -39,19 +39,26 @@ def minimize(
 ) -> Result:
     """Find the global minimum of `fun(x, *args)` within `bounds`.
 
-    Args:
-        fun: A Python or compiled function of a float64 vector.
-        bounds: A finite (low, high) pair for each variable, or a `scipy.optimize.Bounds`.
-        iterations: The most calls of `fun` in a run, the polish included; 2000 a variable by
-            default. A budget of 0 still evaluates the start.
-        x0: A point to start from. The result is never worse.
-        args: Further arguments of `fun`.
-        integrality: True for each variable that takes whole numbers only.
-        constraints: scipy's `LinearConstraint`, `NonlinearConstraint` or dicts; one or a list.
-        polish: Keep part of the budget for quasi-Newton searches. Turn it off for a function
-            that is noisy or flat in places.
+    It anneals, and then polishes the best point with a local search. The whole budget is spent
+    unless `target_cost`, `time_limit` or the callback ends the call. `result.iterations` counts
+    the calls of `fun`.
 
-    The other arguments are those of `anneal`.
+    The arguments that are not listed are those of `anneal`. `schedule` and `trace` cover the
+    annealing alone, so a trace's last `best_cost` may be above `result.cost`.
+
+    Args:
+        fun: A function of a float64 vector, which it may keep or overwrite. A value that is not
+            finite forbids the point. A compiled function, as for `Problem`, serves too, without
+            `args`.
+        bounds: A (low, high) pair for each variable, within 1e300 of zero, or a
+            `scipy.optimize.Bounds`. Equal bounds fix a variable. No point outside is evaluated.
+        iterations: The most calls of `fun` in a run, the polish included. By default 2000 a
+            variable, from 5,000 to 1,000,000. A budget of 0 still evaluates the start.
+        x0: The first point to evaluate. The result is never worse.
+        args: A tuple of further arguments of `fun`. Anything else counts as one argument.
+        integrality: True for each variable that takes whole numbers only, or one value for all.
+        constraints: scipy's constraints, as for `Problem`.
+        polish: False gives the whole budget to annealing, which suits a noisy or stepped function.
     """
     begun = perf_counter()
     problem = BoundedFunction(fun, bounds, args, integrality, polish, constraints)

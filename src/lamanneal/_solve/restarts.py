@@ -27,10 +27,13 @@ class Luby:
 
 
 def doubling(first: int = 1000) -> Iterable[int]:
-    """first, 2 first, 4 first, ...: Cicirello's variable annealing length."""
+    """Endless run lengths: `first` times 1, 2, 4, 8, ..., Cicirello's variable annealing length."""
     return Doubling(checks.whole_number(first, "first", low=1))
 
 
 def luby(unit: int = 1000) -> Iterable[int]:
-    """`unit` times 1, 1, 2, 1, 1, 2, 4, ...: the sequence of Luby, Sinclair and Zuckerman."""
+    """Endless run lengths: `unit` times 1, 1, 2, 1, 1, 2, 4, ..., by Luby, Sinclair and Zuckerman.
+
+    It makes many short runs, and `result.runs` keeps each, so give a long call a large `unit`.
+    """
     return Luby(checks.whole_number(unit, "unit", low=1))

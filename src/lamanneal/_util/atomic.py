@@ -38,7 +38,7 @@ def replace_file(path: str, content: bytes, temporary: str) -> None:
     try:
         with suppress(FileNotFoundError):
             patiently(os.remove, temporary)
-        with patiently(open, temporary, "xb") as file:
+        with patiently(lambda: open(temporary, "xb")) as file:
             with suppress(OSError):  # There may be no old file, or no modes on this file system.
                 shutil.copymode(path, temporary)
             file.write(content)

@@ -35,7 +35,10 @@ class Curve(NativeProblem):
 
 @dataclass(frozen=True)
 class Forrester(Curve):
-    """`scale` times f = (6x - 2)^2 sin(12x - 4) on [0, 1], or times 0.5 f + 10 (x - 0.5) + 5."""
+    """`scale` times `f = (6x - 2)² sin(12x - 4)` on [0, 1]. A state is an array of one number.
+
+    With `low_fidelity`, the function is `0.5 f + 10 (x - 0.5) + 5`.
+    """
 
     _low, _high = 0.0, 1.0
 
@@ -47,7 +50,7 @@ class Forrester(Curve):
 
 @dataclass(frozen=True)
 class GramacyLee(Curve):
-    """`scale` times sin(10 pi x) / (2x) + (x - 1)^4 on [0.5, 2.5]."""
+    """`scale` times `sin(10 pi x) / (2x) + (x - 1)⁴` on [0.5, 2.5]."""
 
     _low, _high = 0.5, 2.5
 

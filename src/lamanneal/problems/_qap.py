@@ -78,9 +78,11 @@ def _has_mixed_sizes(matrix: NDArray[np.float64]) -> bool:
 
 
 class QAP(Labelled):
-    """Put facility i at place x[i], to minimise the sum of flow[i][j] * distance[x[i]][x[j]].
+    """The quadratic assignment problem: put each facility `i` at a place `x[i]` of its own.
 
-    Either matrix may be asymmetric or have a diagonal. A move swaps two facilities.
+    The cost is the sum of `flow[i][j] * distance[x[i]][x[j]]`. Either matrix may be asymmetric or
+    have a diagonal, and sparse ones are made dense. With pandas tables, `labels` are those of
+    `flow`. A move swaps two facilities.
     """
 
     def __init__(self, flow: ArrayLike, distance: ArrayLike) -> None:

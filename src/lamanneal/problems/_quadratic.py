@@ -135,11 +135,12 @@ class Quadratic(Labelled):
 
 
 class Ising(Quadratic):
-    """Minimise `h @ s + s @ J @ s` over spins s of -1 and 1.
+    """Minimise `h @ s + s @ J @ s` over spins `s` of -1 and 1.
 
-    `h` is a vector, a dict {i: value} or None. `J` is a matrix, dense or `scipy.sparse`, or a dict
-    {(i, j): value}. Every entry counts, so give each coupling in one triangle only.
-    Keys may be any names, and `J` a networkx graph or a pandas table: see `labels`.
+    Args:
+        h: A vector, a dict `{i: value}` or `None`.
+        J: As `Q` for `QUBO`. Every entry counts, so give each coupling in one triangle only. The
+            diagonal adds a constant.
     """
 
     _form, _low = 0, -1
@@ -151,10 +152,11 @@ class Ising(Quadratic):
 
 
 class QUBO(Quadratic):
-    """Minimise `x @ Q @ x` over x of 0 and 1.
+    """Quadratic unconstrained binary optimisation: minimise `x @ Q @ x` over zeros and ones.
 
-    `Q` is a matrix, dense or `scipy.sparse`, or a dict {(i, j): value}. Every entry counts.
-    Keys may be any names, and `Q` a networkx graph or a pandas table: see `labels`.
+    Args:
+        Q: A matrix, dense or `scipy.sparse`, a dict `{(i, j): value}`, a networkx graph or a pandas
+            table. Every entry counts, and the diagonal holds the linear terms.
     """
 
     _form = 1
@@ -166,11 +168,11 @@ class QUBO(Quadratic):
 
 
 class MaxCut(Quadratic):
-    """Put each vertex on side 0 or 1. The cost is minus the weight of the edges that are cut.
+    """Put each vertex on side 0 or 1. The cost is minus the weight of the edges between the sides.
 
-    `weights` is a matrix, dense or `scipy.sparse`, or a dict {(u, v): weight}. An edge is given in
-    one direction, or in both with the same weight, and counts once. Loops are ignored.
-    Keys may be any names, and `weights` a networkx graph or a pandas table: see `labels`.
+    Args:
+        weights: As `Q` for `QUBO`. An edge counts once, whether it is given one way or both ways
+            with the same weight. Two different weights are refused, and loops are ignored.
     """
 
     _form = 2

@@ -30,15 +30,22 @@ FEWEST_NEARLY_EVEN = 40
 
 
 class TSP(Labelled):
-    """The shortest round trip through `points`, one row a city. A state is a tour from city 0.
+    """The travelling salesman problem: the shortest round trip, or open path, through `points`.
 
-    `points` may also be a dict by name, or a pandas table.
-    `metric` is "euclidean", "manhattan", "chebyshev", "great-circle" (kilometres, from latitude and
-    longitude in degrees), or a TSPLIB type such as "EUC_2D".
-    `moves` is "near", which kicks the tour and repairs it by joining near cities,
-    or "two-change", the paper's blind move.
-    `ends=(first, last)` asks for an open path from `x[0]` to `x[-1]`. Each is a city's number or
-    name, or None for any.
+    A state is the cities in order, and a round trip begins at city 0. No distance matrix is built.
+    The constructor finds each city's neighbours and a first tour, outside any `time_limit`.
+
+    Args:
+        points: One row a city, a dict of points by name, or a pandas table. A matrix of distances
+            gives a warning: that is for `from_matrix`.
+        metric: `"euclidean"`, `"manhattan"` or `"chebyshev"`, unrounded and in any number of
+            dimensions; `"great-circle"`, for kilometres from latitude and longitude in degrees;
+            or a TSPLIB type such as `"EUC_2D"`.
+        moves: `"near"` disturbs the tour and repairs it by joining near cities. `"two-change"` is
+            the paper's name for a random 2-opt move, which reverses a stretch of the tour. It is
+            far weaker, starts from a random tour, and takes `SelfTuningLam` by default.
+        ends: `(first, last)` asks for an open path from `x[0]` to `x[-1]`. Each is a city's number
+            or name, or `None` for any.
     """
 
     _directed = False
@@ -85,11 +92,23 @@ class TSP(Labelled):
 
     @classmethod
     def from_matrix(cls, d: Any, moves: str = "near", *, ends: Any = None) -> Self:
-        """A TSP where `d[i][j]` is the distance from city i to city j, or `inf` for no road.
+        """A TSP where `d[i][j]` is the distance from city i to city j, which may be asymmetric.
 
-        The matrix may be asymmetric. Its diagonal is ignored. `d` may also be a `scipy.sparse`
-        matrix, a networkx graph, a dict {(a, b): distance} or a pandas table; what those leave out
-        is a missing road.
+        A road is missing where `d` has `inf`, where a table is blank, and where a sparse matrix, a
+        dict or a graph has no entry. A zero in an array is a free leg. A road that is given one way
+        holds both ways in a dict or an undirected graph, and in a table or sparse matrix that fills
+        one triangle only.
+
+        No result takes a missing road, and `anneal` raises `ValueError` if it finds no such route.
+        Each city is visited once. To let a route pass through one again, give the lengths of
+        shortest paths, as from `scipy.sparse.csgraph.shortest_path`.
+
+        Args:
+            d: An array, a `scipy.sparse` matrix, a networkx graph, a dict `{(a, b): distance}` or
+                a pandas table. The diagonal is ignored, but in an array may not hold NaN. The usual
+                tricks for an open path, a row or column of zeros or a dummy city, are recognised.
+            moves: As for `TSP`; 2-opt needs a symmetric `d`.
+            ends: As for `TSP`.
         """
         self = cls.__new__(cls)
         distances, self._labels, self._highest = read_distances(d)

@@ -26,10 +26,21 @@ class Suggested(float):
 
 
 class Annealer:
-    """Subclass this with `move` and `energy`, as for simanneal.
+    """Subclass this with `move` and `energy`, as for simanneal 0.5.
 
-    If `Tmax` or `Tmin` is set, the run cools exponentially between them. Otherwise `UphillLam`
-    finds the temperatures. Ctrl-C sets `user_exit`, and `anneal` returns the best so far.
+    It differs from simanneal in these ways:
+
+    - If neither `Tmax` nor `Tmin` is set, `UphillLam` finds the temperatures. If one is set beyond
+      the other's default, the other moves to keep their ratio. `Tmin` above `Tmax` is an error.
+    - A self-tuned run of 10¹² `steps` or more, which only `user_exit` can end, cools again and
+      again, each time for twice as long.
+    - No signal handler is installed, so any thread will do. Ctrl-C abandons the step and sets
+      `user_exit`, and `anneal` returns the best so far. In `auto` it raises `KeyboardInterrupt`.
+    - `update` gets the same arguments at the same steps, up to rounding, but prints another line.
+    - A change to `state`, `steps` or `Tmax` during a run is not followed. `user_exit` is.
+    - `best_energy` is worked out afresh at the end, and an error leaves the best state in `state`.
+    - A `move` that returns the energy or a wrong change, and a `copy_strategy` that does not copy
+      what `move` alters, give a warning. Finding them takes up to 17 more calls of `energy`.
     """
 
     Tmax: float = Suggested(25000.0)

@@ -1,4 +1,8 @@
-"""Excel workbooks, through openpyxl. A sheet becomes text, which every reader can take."""
+"""Excel workbooks, through openpyxl. A sheet becomes text, which every reader can take.
+
+That is the first sheet that is not empty, unless `--sheet` names another. A formula counts by the
+value that was saved with it. A workbook may have 10,000,000 cells, and 256 MiB after unpacking.
+"""
 
 from __future__ import annotations
 

@@ -9,12 +9,10 @@ from numpy.typing import NDArray
 from lamanneal._model.compiler.nodes import Mask, ragged
 from lamanneal._model.graph import Floats, Graph, Ids
 from lamanneal._model.ops import Op
-from lamanneal._tolerances import tolerances
+from lamanneal._tolerances import WIDEST_GAP, tolerances
 
 # Where `&` and `|` alternate more often than this, what lies below is only true or false.
 DEEPEST_NESTING = 20
-# A gap beyond this is no distance that a search could follow.
-WIDEST_GAP = 1e100
 # Reals that are equal miss `<` by this share of their size, or else no weight would part them.
 STRICT_MISS = 1e-3
 

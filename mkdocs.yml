@@ -1,0 +1,86 @@
+site_name: lamanneal
+site_description: Simulated annealing with no temperatures to choose
+site_dir: build/site
+use_directory_urls: false # so that the site can be read from a folder, with no server
+strict: true
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+hooks: [tools/site_hooks.py]
+not_in_nav: /examples/
+watch: [README.md, src]
+
+theme:
+  name: material
+  font: false
+  palette: { primary: deep orange, accent: deep orange }
+  features: [navigation.tabs, navigation.footer, content.code.copy]
+
+markdown_extensions:
+  - tables
+  - pymdownx.superfences
+  - toc: { permalink: true, toc_depth: 3 }
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            filters: ["!^_"]
+            members_order: source
+            inherited_members: true
+            merge_init_into_class: true
+            separate_signature: true
+            docstring_section_style: list
+            docstring_options: { warn_missing_types: false }
+            show_root_heading: true
+            show_bases: false
+            show_source: false
+
+nav:
+  - Home: index.md
+  - Tutorial: tutorial.md
+  - Tasks:
+      - tasks/installing.md
+      - tasks/models.md
+      - tasks/constraints.md
+      - tasks/problems.md
+      - tasks/files-and-command.md
+      - tasks/minimize.md
+      - tasks/your-own-problem.md
+      - tasks/schedules.md
+      - tasks/parallel-runs.md
+      - tasks/checkpoints.md
+      - tasks/switching.md
+  - Reference:
+      - reference/index.md
+      - reference/solving.md
+      - reference/models.md
+      - reference/custom.md
+      - reference/problems.md
+      - reference/schedules.md
+      - reference/workers.md
+      - reference/plots.md
+      - reference/drop-ins.md
+      - reference/command.md
+      - reference/formats.md
+  - Benchmarks:
+      - benchmarks/index.md
+      - benchmarks/models.md
+      - benchmarks/built-in.md
+      - benchmarks/functions.md
+      - benchmarks/drop-ins.md
+      - benchmarks/schedules.md
+      - benchmarks/speed.md
+      - reproduction.md
+  - Maintainers:
+      - maintainers/code.md
+      - maintainers/schedules.md
+      - maintainers/search.md
+      - maintainers/c-contract.md
+      - maintainers/checkpoint-format.md
+      - maintainers/releasing.md
