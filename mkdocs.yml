@@ -15,8 +15,8 @@ watch: [README.md, src]
 theme:
   name: material
   font: false
-  palette: { primary: deep orange, accent: deep orange }
-  features: [navigation.tabs, navigation.footer, content.code.copy]
+  features: [navigation.tabs, navigation.footer, content.code.copy, toc.integrate]
+extra_css: [site.css]
 
 markdown_extensions:
   - tables
@@ -57,7 +57,7 @@ nav:
       - tasks/checkpoints.md
       - tasks/switching.md
   - Reference:
-      - reference/index.md
+      - Overview: reference/index.md
       - reference/solving.md
       - reference/models.md
       - reference/custom.md
@@ -69,7 +69,7 @@ nav:
       - reference/command.md
       - reference/formats.md
   - Benchmarks:
-      - benchmarks/index.md
+      - Overview: benchmarks/index.md
       - benchmarks/models.md
       - benchmarks/built-in.md
       - benchmarks/functions.md

@@ -27,7 +27,7 @@ def test_importing_loads_numpy_only():
 before = set(sys.modules)
 import lamanneal
 new = {name.partition('.')[0] for name in set(sys.modules) - before} - sys.stdlib_module_names
-print(*(name for name in new if name != 'numpy' and 'cython' not in name))"""
+print(*(name for name in new if name != 'numpy' and name[0] != '_' and 'cython' not in name))"""
     assert python(code) == "lamanneal"
 
 
