@@ -20,6 +20,14 @@ static int is_allowed(const model_moves *moves, size_t kind, int symmetric) {
     return !symmetric || moves->kinds[kind].is_symmetric;
 }
 
+/* The first changes of each constraint measure its scale. One that met only the finest steps of a
+ * real would get a weight that is a billion times too heavy, so those sit out the first round. */
+static int must_wait(const model_moves *moves, size_t kind) {
+    const move_kind *each = &moves->kinds[kind];
+    return moves->is_constrained && (each->type == MOVE_STEP || each->type == MOVE_TRANSFER) &&
+           each->parameter > 0 && moves->blocks[each->first_block].is_real;
+}
+
 static double draw_work(const move_kind *kind) {
     if (kind->type == MOVE_CHANGE && !kind->is_aimed && !kind->repairs)
         return CHANGE_WORK;
@@ -58,6 +66,8 @@ void model_next_burst(model_mix *self, kind_record *records, const model_moves *
     record->moves += self->length;
     if (self->bursts++ % BURSTS_A_ROUND == 0)
         renew_shares(records, moves);
+    for (size_t kind = 0; self->bursts == 1 && kind < moves->kind_count; kind++)
+        records[kind].share *= !must_wait(moves, kind);
 
     /* Kinds whose single move is more than a burst's work are drawn that much less often. */
     double sum = 0, chances[MOST_KINDS];

@@ -17,7 +17,8 @@ static void create(lam_setup *setup) {
     self->constraints = lam_constraints_create(setup);
     if (setup->error)
         return;
-    self->moves.are_previews_exact = !self->constraints.count;
+    self->moves.is_constrained = self->constraints.count > 0;
+    self->moves.are_previews_exact = !self->moves.is_constrained;
     for (size_t id = 0; id < program->count; id++)
         self->moves.are_previews_exact &= !model_is_indirect_term(program, &program->nodes[id]);
     self->next_used = model_next_used(program, setup);
@@ -212,12 +213,13 @@ static double rank_after(lam_context *context, const void *move) {
                        gaps_in(self, space->evaluator.sheet));
 }
 
-static double unit(lam_context *context) {
-    return lam_penalties_unit(model_workspace(context->data, context->scratch)->penalties.steering);
+static lam_objective_scale scale(lam_context *context) {
+    return lam_penalties_scale(
+        model_workspace(context->data, context->scratch)->penalties.steering);
 }
 
 const lam_ranking *lam_model_ranking(const void *data) {
-    static const lam_ranking ranking = {objective, rank_after, unit};
+    static const lam_ranking ranking = {objective, rank_after, scale};
     return ((const model *)data)->constraints.count ? &ranking : NULL;
 }
 

@@ -67,6 +67,7 @@ typedef struct model_moves {
     double *low, *high;
     uint64_t *banned; /* bit k rules out the value low + k */
     size_t cells, kind_count, block_count, member_count;
+    int is_constrained;
     int are_previews_exact; /* whether every term of the objective is direct */
 } model_moves;
 

@@ -45,6 +45,12 @@ void lam_penalty_measure(lam_penalty *self, double change) {
     self->weight = (self->samples > 1 ? share : 1) / self->scale;
 }
 
+void lam_penalties_measure(lam_steering *self, double objective_change) {
+    const double share = 1.0 / ++self->unit_samples;
+    self->unit += (objective_change - self->unit) / self->unit_samples;
+    self->geometric_unit = pow(self->geometric_unit, 1 - share) * pow(objective_change, share);
+}
+
 static void begin(lam_penalties *self) {
     *self->steering = (lam_steering){.unit = 1, .level = 1, .is_begun = 1};
     for (size_t k = 0; k < self->constraints.count; k++)
@@ -121,9 +127,12 @@ static void steer_multipliers(lam_penalties *self, lam_gaps gaps, double factor)
         const double worth = SLACK_WORTH * steering->temperature,
                      price = of->multiplier * of->scale;
         const double margin = worth < WIDEST_MARGIN * price ? worth / price : WIDEST_MARGIN;
-        const double miss = gaps.first[k * gaps.stride] / of->scale + margin * (of->below == 0);
+        const double gap = gaps.first[k * gaps.stride];
+        const double miss = gap / of->scale + margin * (of->below == 0);
         const double step = MULTIPLIER_STEP * lam__min(lam__max(miss, -1), 1);
         of->multiplier += step * (factor * of->weight + OWN_SHARE * fabs(of->multiplier));
+        if (of->below == 0 && -gap * of->multiplier > OVERPRICED * worth)
+            of->multiplier *= 1 - MARKDOWN;
         of->multiplier = of->below == 0 ? lam__max(of->multiplier, 0) : of->multiplier;
         steering->has_multipliers |= of->multiplier != 0;
     }

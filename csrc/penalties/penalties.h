@@ -29,7 +29,8 @@ typedef struct lam_penalty {
 } lam_penalty;
 
 typedef struct lam_steering {
-    double unit, level; /* the objective's scale, and the factor of all weights in that unit */
+    double unit, level;    /* the objective's scale, and the factor of all weights in that unit */
+    double geometric_unit; /* the geometric mean of the changes whose mean is `unit` */
     double violation, weighted; /* running sums of the present state */
     double temperature;         /* a running mean of allowances */
     double moves, due;
@@ -67,6 +68,7 @@ int lam_penalties_count(lam_penalties *, double moves);
 void lam_penalties_steer(lam_penalties *, lam_gaps, double allowance);
 
 void lam_penalty_measure(lam_penalty *, double change);
+void lam_penalties_measure(lam_steering *, double objective_change);
 
 LAM__INLINE double lam_violation(double gap, double below, double tolerance) {
     const double size = lam__max(gap, below * gap);
@@ -94,15 +96,16 @@ LAM__INLINE double lam_trial_add(lam_trial *self, lam_penalty *of, double old, d
 LAM__INLINE double lam_penalized(lam_steering *self, const lam_trial *trial, double objective) {
     if (LAM__RARELY(self->unit_samples < UNIT_SAMPLES) && objective != 0 &&
         fabs(objective) <= LAM_LARGEST_OBJECTIVE)
-        self->unit += (fabs(objective) - self->unit) / ++self->unit_samples;
+        lam_penalties_measure(self, fabs(objective));
     self->is_near_border |= trial->violation > 0;
     return objective + self->unit * self->level * trial->weighted + trial->linear;
 }
 
-/* The scale that the temperature belongs to. There is none after a long spell of infeasible states:
- * weights cannot lift the walk out of every trap, and heat has to. */
-LAM__INLINE double lam_penalties_unit(const lam_steering *self) {
-    return self->infeasible_streak > PATIENCE ? 0 : self->unit;
+/* The scale that the temperature belongs to. It sets no ceiling after a long spell of infeasible
+ * states: weights cannot lift the walk out of every trap, and heat has to. */
+LAM__INLINE lam_objective_scale lam_penalties_scale(const lam_steering *self) {
+    return (lam_objective_scale){self->infeasible_streak > PATIENCE ? 0 : self->unit,
+                                 self->geometric_unit};
 }
 
 /* The most by which any move can lower the penalties. */

@@ -45,6 +45,10 @@
  * of this much of itself. */
 #define MULTIPLIER_STEP 0.004
 #define OWN_SHARE 0.3
+/* Under bounds that are far too wide, the first prices are too high by more than those steps could
+ * ever undo. One that values its slack at this many times its aim loses this share in a step. */
+#define OVERPRICED 100
+#define MARKDOWN 0.03
 /* A step visits about this many constraints, on average. */
 #define CONSTRAINTS_A_STEP 64
 

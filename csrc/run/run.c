@@ -90,7 +90,9 @@ static void anneal(lam_run *run, uint64_t count) {
     run->engine.iterations += count;
     if (run->engine.plan.ranking) {
         run->schedule.has_been_feasible = walk->best_cost <= LAM_LARGEST_OBJECTIVE;
-        run->schedule.objective_unit = run->engine.plan.ranking->unit(&walk->context);
+        const lam_objective_scale scale = run->engine.plan.ranking->scale(&walk->context);
+        run->schedule.objective_unit = scale.mean;
+        run->schedule.typical_change = scale.geometric_mean;
     }
     lam_schedule_count(&run->schedule, &walk->control, count, walk->cost, walk->delta);
     if (!walk->context.error && walk->next_move == walk->journal_end)

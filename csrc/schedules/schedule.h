@@ -38,8 +38,8 @@ typedef struct lam_schedule {
     uint64_t phase_end, left_in_phase; /* the latter as of the last rescaling */
     double cost, delta;    /* of the present state, give or take a constant; of the latest move */
     double pooled_chains;  /* the engine sets this if the counts are of several */
-    int has_been_feasible; /* and these two under constraints */
-    double objective_unit;
+    int has_been_feasible; /* and these three under constraints */
+    double objective_unit, typical_change;
     /* If not zero: a walk that is further than this above its best cost should go back there. */
     double most_excess;
 

@@ -84,7 +84,9 @@
 /* Under constraints T stays below this much of the objective's mean change. Any hotter, the weights
  * would only rise along with it, and the rate would not. */
 #define HOTTEST_IN_UNITS 0.3
-/* Below that, T is free until this much of a descent after the first feasible state. Then
+/* With discrete variables, it starts above this much of a typical change. */
+#define COLDEST_IN_CHANGES 0.01
+/* Between those, T is free until this much of a descent after the first feasible state. Then
  * it falls by a factor between these two in a whole descent; but after this share it may fall
  * faster, for the sake of any costs that are far smaller than the rest. */
 #define SETTLING_SHARE 0.05
