@@ -129,6 +129,16 @@ def test_job_assignment():
     assert example["price"][jobs, machine].sum() == example["result"].cost
 
 
+def test_delivery_vans():
+    example, order = solved("delivery_vans.py")
+    route = np.pad(example["visits"][order], 1)
+    assert sorted(route[route > 0]) == list(range(1, 31))
+    loads = [example["demand"][part].sum() for part in np.split(route, np.flatnonzero(route == 0))]
+    assert max(loads) <= example["CAPACITY"]
+    length = np.hypot(*np.diff(example["places"][route], axis=0).T).sum()
+    assert length == pytest.approx(example["result"].cost)
+
+
 def test_staff_roster(tmp_path, monkeypatch):
     pytest.importorskip("matplotlib").use("agg")
     monkeypatch.setattr(sys, "argv", ["", str(tmp_path / "roster.png")])

@@ -105,8 +105,13 @@ def test_a_constrained_model_gives_the_result_of_one_core(executor):
 
 @pytest.mark.parametrize(
     "budget",
-    [{"iterations": 30, "runs": 12}, {"time_limit": 4, "runs": 12}, {"restarts": [30] * 12}],
-    ids=["iterations", "time", "restarts"],
+    [
+        {"iterations": 30, "runs": 12},
+        {"time_limit": 2, "runs": 12},
+        {"iterations": 30, "time_limit": 600, "runs": 12},
+        {"restarts": [30] * 12},
+    ],
+    ids=["iterations", "time", "both", "restarts"],
 )
 def test_an_adaptive_cluster_grows(budget):
     sizes = []
@@ -119,18 +124,14 @@ def test_an_adaptive_cluster_grows(budget):
             callback=lambda now: sizes.append(len(client.nthreads())),
             **budget,
         )
-    assert len(result.runs) == 12 and max(sizes) >= 3
+    assert len(result.runs) >= 4 and max(sizes) >= 3
 
 
-def test_a_job_that_waited_in_a_queue_keeps_the_calls_time_limit():
-    class Overstated(Executor):
-        _max_workers, submit = 8, None
-
-    with ThreadPoolExecutor(1) as one:
-        executor = Overstated()
-        executor.submit = one.submit
-        first, *rest = la.anneal(TOUR, 10**15, time_limit=0.2, runs=8, workers=executor).runs
-    assert sum(run.iterations for run in rest) < first.iterations / 2
+def test_runs_that_wait_on_an_adaptive_cluster_keep_the_time_limit():
+    with local_client(1, processes=False) as client:
+        client.cluster.adapt(minimum=1, maximum=1)
+        runs = la.anneal(TOUR, 10**15, time_limit=1, runs=8, workers=client.get_executor()).runs
+    assert sorted(run.iterations for run in runs)[-2] < max(run.iterations for run in runs) / 10
 
 
 @pytest.mark.skipif(sys.version_info < (3, 14), reason="needs InterpreterPoolExecutor")

@@ -1,6 +1,7 @@
 """Simulated annealing with no temperatures to choose, at the speed of hand-written C."""
 
 from lamanneal import _moved, problems
+from lamanneal import plot as plot  # not in __all__, where it would hide pylab's
 from lamanneal._checkpoint import Checkpoint
 from lamanneal._custom.c_problem import CProblem, get_include
 from lamanneal._custom.incremental import IncrementalProblem

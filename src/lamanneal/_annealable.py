@@ -73,6 +73,10 @@ class Annealable(ABC):
     def _violations(self, x: Any) -> dict[str, float]:
         return {}
 
+    def _maximizes(self) -> bool:
+        """Whether the user stated a maximum, which the cost negates."""
+        return False
+
     def _sufficient_cost(self) -> float:
         """One that no state can beat, if that is known."""
         return -math.inf

@@ -1,6 +1,6 @@
 """The schedules, as immutable values. Their arithmetic is in csrc/schedules."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from enum import IntEnum
 from math import nan
@@ -68,16 +68,6 @@ def hints_under_constraints(cells: int, has_reals: bool) -> UphillHints:
     if has_reals:
         return UphillHints(HIGHEST_FIRST_RATE, LAST_RATE_OF_REALS, changing_weights=2)
     return UphillHints(first, CONSTRAINED_LAST_RATE_TIMES_CELLS / cells, changing_weights=1)
-
-
-# The least temperature, at which UphillLam takes its first measurements: no part of its curve.
-UNSTEERED = 1e-300
-
-
-def steered_range(temperatures: Iterable[float]) -> tuple[float, float] | None:
-    """The hottest and the coldest of a run's temperatures, if it got as far as steering any."""
-    steered = [float(each) for each in temperatures if each > UNSTEERED]
-    return (max(steered), min(steered)) if steered else None
 
 
 class Schedule:

@@ -208,8 +208,12 @@ class Permutations(ArraySpace):
 
 
 class BoundedSpace(ArraySpace):
-    def __init__(self, low: NDArray[Any], high: NDArray[Any]) -> None:
-        super().__init__(low.shape)
+    def __init__(self, low: NDArray[Any], high: NDArray[Any], shape: Shape | None) -> None:
+        super().__init__(low.shape if shape is None else shape, "shape")
+        try:
+            low, high = (np.broadcast_to(each, self.shape or (1,)) for each in (low, high))
+        except ValueError:
+            raise ValueError(f"bounds of shape {low.shape} do not fit the shape {shape}") from None
         low, high = low.flatten(), high.flatten()
         if (low > high).any():
             at = np.argmax(low > high)
@@ -237,24 +241,25 @@ class BoundedSpace(ArraySpace):
 class Integers(BoundedSpace):
     """Arrays of whole numbers from `low` to `high`, both included, as int64.
 
-    The bounds broadcast to the shape of a state; two numbers describe one variable.
+    The bounds broadcast to `shape`, so `Integers(0, 9, 20)` is 20 digits. Without `shape`, a state
+    has that of the bounds, and two numbers describe one variable.
     A move changes one variable, by a small step or to any other value.
     """
 
     _kernel_name = "integers"
 
-    def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
+    def __init__(self, low: ArrayLike, high: ArrayLike, shape: Shape | None = None) -> None:
         lows = self._exactly(low, "low")
         highs = self._exactly(high, "high")
         try:
-            shape = np.broadcast_shapes(lows.shape, highs.shape, (1,))
+            own = np.broadcast_shapes(lows.shape, highs.shape, (1,))
         except ValueError:
             raise ValueError(
                 "low and high must be numbers, or arrays that broadcast together, "
                 f"but have shapes {lows.shape} and {highs.shape}"
             ) from None
-        _shape(shape, "the bounds' shape")
-        super().__init__(np.broadcast_to(lows, shape), np.broadcast_to(highs, shape))
+        _shape(own, "the bounds' shape")
+        super().__init__(np.broadcast_to(lows, own), np.broadcast_to(highs, own), shape)
 
     def _convert(self, x: NDArray[Any], name: str) -> NDArray[Any]:
         return checks.whole_array(x, name)
@@ -277,8 +282,9 @@ class Integers(BoundedSpace):
 
 
 class Box(BoundedSpace):
-    """Real vectors within `bounds`: (low, high) pairs, or a `scipy.optimize.Bounds`.
+    """Real numbers within `bounds`: a (low, high) pair for each, or a `scipy.optimize.Bounds`.
 
+    With `shape`, the pairs are broadcast to it, so `Box((0, 1), (3, 4))` is a table of shares.
     A move changes one variable, by a step that may be of any size. Equal bounds fix a variable.
     """
 
@@ -286,7 +292,7 @@ class Box(BoundedSpace):
     _c_type, _dtype = "double", np.float64
     _LARGEST = 1e300  # leaves room for a step past the bound
 
-    def __init__(self, bounds: Any) -> None:
+    def __init__(self, bounds: Any, shape: Shape | None = None) -> None:
         if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
             bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
         elif isinstance(bounds, Iterable) and not hasattr(bounds, "__len__"):
@@ -297,11 +303,13 @@ class Box(BoundedSpace):
         ):
             raise ValueError("bounds must be finite, but one of them is None")
         pairs = checks.finite_array(bounds, "bounds")
+        pairs = np.atleast_2d(pairs) if shape is not None and pairs.ndim else pairs
         if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
             raise ValueError(f"bounds must be (low, high) pairs, but have shape {pairs.shape}")
         if (abs(pairs) > self._LARGEST).any():
             raise ValueError(f"bounds must lie within {self._LARGEST} of zero")
-        super().__init__(*pairs.reshape(-1, 2).T.copy())
+        low, high = pairs.reshape(-1, 2).T
+        super().__init__(low, high, shape)
 
     def _convert(self, x: NDArray[Any], name: str) -> NDArray[Any]:
         return x.astype(np.float64)

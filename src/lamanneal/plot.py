@@ -1,8 +1,9 @@
-"""Pictures of runs and tours. They need matplotlib, and `from lamanneal import plot`.
+"""Pictures of runs and tours. They need matplotlib.
 
 Each function draws on `ax`, or on a new figure, and returns the axes. `results` is a `Result`, one
 of its `runs`, or an iterable of those, all made with the same `trace`, such as 200. Runs are
-matched sample by sample, and one that stopped early counts only while it ran.
+matched sample by sample, and one that stopped early counts only while it ran. To compare runs of
+different lengths, draw each by a call of its own, on the same `ax`.
 """
 
 from __future__ import annotations
@@ -68,12 +69,17 @@ def cost(results: _Results, ax: Axes | None = None, label: str | None = None) ->
     traces = _traces(results)
     ax = _axes(ax)
     iterations, prefix = _iterations(traces), f"{label}, " if label else ""
-    color = _draw_spread(ax, iterations, _table(traces, "best_cost"), f"{prefix}best so far")
+    best = _table(traces, "best_cost")
+    # The median would rise as each slow run got its first cost, so it waits for them all.
+    best[:, : np.isfinite(best).argmax(axis=1).max() if best.size else 0] = np.nan
+    color = _draw_spread(ax, iterations, best, f"{prefix}best so far")
     current = _quartiles(_table(traces, "cost"))[1]
     ax.plot(iterations, current, color=color, linewidth=0.8, alpha=0.5, label=f"{prefix}current")
     if all(trace.violation is not None for trace in traces):
-        met = (_table(traces, "violation") == 0).mean(axis=0) >= 0.5
-        ax.plot(iterations[met], current[met], ".", color=color, label=f"{prefix}feasible")
+        is_feasible = _table(traces, "violation") == 0
+        costs = _quartiles(np.where(is_feasible, _table(traces, "cost"), np.nan))[1]
+        shown = is_feasible.mean(axis=0) >= 0.5
+        ax.plot(iterations[shown], costs[shown], ".", color=color, label=f"{prefix}feasible")
         searching = np.isnan(_table(traces, "best_cost")).mean(axis=0) > 0.5
         searching &= np.minimum.accumulate(searching)
         if searching.any():

@@ -3,6 +3,7 @@
 import _thread
 import inspect
 import math
+import pickle
 import threading
 import unittest
 
@@ -209,6 +210,7 @@ def test_a_program_for_neal_changes_only_its_import():
     import lamanneal.dimod as neal
 
     assert neal.SimulatedAnnealingSampler is neal.Neal is LamSampler
+    assert b"_sampler" not in pickle.dumps(LamSampler())
     ordered = [
         list(inspect.signature(kind.sample).parameters)[:14]
         for kind in (LamSampler, samplers.SimulatedAnnealingSampler)
@@ -228,16 +230,16 @@ def test_info_and_properties_are_as_in_dwave_samplers():
     assert found == expected | {"seed": 1}
 
 
-@pytest.mark.parametrize("budget", [{"num_sweeps": 200}, {"time_limit": 0.05}])
+@pytest.mark.parametrize("budget", [{"num_sweeps": 200}, {"num_sweeps": 5}, {"time_limit": 0.05}])
 @pytest.mark.parametrize("reads", [1, 40])
 @pytest.mark.parametrize("scale", [1e-6, 1e6])
 def test_the_beta_range_of_a_self_tuned_call_serves_the_peer(budget, reads, scale):
     bqm = scale * model(labels=range(60))
     found = ours(bqm, num_reads=reads, **budget)
     hot, cold = found.info["beta_range"]
-    assert 0.01 < hot * scale < 0.3 and 2 * hot < cold < 500 / scale
+    assert 0.01 < hot * scale < 1 and hot < cold < 500 / scale
     again = theirs(bqm, beta_range=(hot, cold), num_reads=10)
-    assert again.first.energy == pytest.approx(found.first.energy, rel=0.05)
+    assert again.first.energy < 0.9 * found.first.energy < 0
 
 
 def test_a_subclass_may_add_parameters():

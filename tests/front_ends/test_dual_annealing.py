@@ -33,7 +33,7 @@ def test_the_signature_is_scipys():
     [
         {},
         {"maxiter": 200, "args": (-1,)},
-        {"maxiter": 200, "args": [-1]},
+        {"maxiter": 200, "args": range(-1, 0)},
         {"maxfun": 2500, "no_local_search": True},
         {"maxiter": 200, "x0": np.array([4.0, 4, 4])},
         {"bounds": optimize.Bounds([-5] * 3, [5] * 3), "maxiter": 200},
@@ -97,6 +97,16 @@ def test_a_callback_stops_the_call(solve, last):
     assert not found.success and found.nfev < 1000
     assert found.message == ["Callback function requested to stop early by returning True"]
     assert found.fun == heard[-1] == rastrigin(found.x)
+
+
+@pytest.mark.parametrize("when", [0, 1])
+def test_a_callbacks_error_arrives_unchanged(when):
+    def callback(x, f, context):
+        if context == when:
+            raise StopIteration
+
+    with pytest.raises(StopIteration):
+        la.dual_annealing(rastrigin, BOX, maxiter=100, callback=callback, rng=1)
 
 
 def test_an_endless_budget_gives_a_good_answer_early():

@@ -163,6 +163,7 @@ def test_unknown_options_are_warned_about_as_by_scipy():
         {"bounds": [(np.array([-2]), np.array([2.0]))] * 2},
         {"bounds": [(-2, np.array([2.0])), (np.array([-2]), 2)]},
         {"bounds": np.array(BOX)[..., None]},
+        {"bounds": zip([-2, -2], [2, 2], strict=True)},
     ],
 )
 def test_what_scipys_own_methods_accept(keywords):
@@ -185,3 +186,8 @@ def test_a_callbacks_annotation_may_name_nothing():
         results.append(intermediate_result.fun)
 
     assert solve(callback=callback).fun <= results[-1]
+
+
+def test_bounds_may_be_a_table():
+    table = pytest.importorskip("pandas").DataFrame({"low": [-2, 1], "high": [2, 3]})
+    assert solve(x0=(1, 1), bounds=table).x == pytest.approx([0.5, 1], abs=1e-5)

@@ -279,7 +279,7 @@ def test_auto_fills_the_time_and_takes_a_small_share_of_it(slow_energy, exits, s
     schedule = bowl(energy=energy, exits=exits).auto(minutes=run / 60)
     assert schedule["steps"] == pytest.approx(run / step, abs=1)
     assert now[0] < 0.07 * run
-    assert 1e-5 < schedule["tmin"] <= schedule["tmax"] <= Annealer.Tmax
+    assert 0.1 <= schedule["tmin"] < schedule["tmax"] < 100
 
 
 @pytest.mark.parametrize("offset", [0, -155, -1000])
@@ -369,3 +369,17 @@ def test_whole_energies_stay_exact_below_a_huge_penalty(base, floor):
     assert annealer.anneal() == ([0, 0, 0], floor)
     assert [row[0] for row in annealer.log] == list(range(0, 2001, 20))
     assert annealer.log[50][1] == pytest.approx(math.sqrt(20 * 0.1), rel=0.02)
+
+
+@TEMPERATURES
+def test_floats_stay_exact_after_a_huge_whole_start(temperatures):
+    def energy(self):
+        return sys.maxsize if self.state[0] >= 9 else float(Bowl.energy(self))
+
+    assert bowl(energy=energy, **temperatures).anneal()[1] == 0
+
+
+def test_a_sliced_array_keeps_its_class():
+    annealer = bowl(start=np.ma.masked_array([4, -3]), copy_strategy="slice")
+    with pytest.warns(RuntimeWarning, match="slice"):
+        assert type(annealer.anneal()[0]) is np.ma.MaskedArray

@@ -45,7 +45,9 @@ def assign(x):
         (lambda x: np.array([x[0], x[1]]), TypeError, r"np\.stack"),
         (np.median, TypeError, r"median.*la\.Problem"),
         (np.arctan, TypeError, r"arctan.*model\.constant"),
-        (lambda x: x.sort(), TypeError, "sort"),
+        (lambda x: x.sort(), TypeError, "sort.*Permutations"),
+        (lambda x: np.einsum("i,i", x, x), TypeError, "broadcasting"),
+        (lambda x: np.r_[0, x], TypeError, r"np\.concatenate"),
         (lambda x: np.argsort(x), TypeError, "Permutations"),
         (lambda x: x[x > 1], IndexError, r"np\.where\(mask"),
         (lambda x: np.where(x), TypeError, r"np\.where\(e, a, 0\)"),
@@ -70,6 +72,8 @@ def test_expressions(x, mistake, kind, cure):
     ("mistake", "cure"),
     [
         (lambda m, x: m.minimize(x), r"\.sum\(\)"),
+        (lambda m, x: m.require(~x[0] | x[1]), "b == 0"),
+        (lambda m, x: m.constant(np.array([1, 2**70])), r"2\*\*53"),
         (lambda m, x: m.minimize(sum), "call the function"),
         (lambda m, x: m.variable("x", la.Bits(1)), "already"),
         (lambda m, x: m.variable(3, la.Bits(1)), "name"),
@@ -113,3 +117,17 @@ def test_a_model_past_the_limit_is_refused_before_memory_is_taken(model, huge):
         assert tracemalloc.get_traced_memory()[1] < 20e6
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("use", [lambda m, x, data: data @ x, lambda m, x, data: (x * data).max()])
+def test_nan_in_the_data_is_named(model, x, use):
+    model.minimize(use(model, x, np.array([1, np.nan, 2, 3])))
+    with pytest.raises(ValueError, match="data holds NaN"):
+        la.anneal(model, 100)
+
+
+def test_a_target_with_the_sign_of_a_maximum_is_named(model, x):
+    model.maximize(x.sum() + 1)
+    with pytest.warns(RuntimeWarning, match="did you mean target_cost=-17"):
+        la.anneal(model, target_cost=17)
+    assert la.anneal(model, target_cost=-17).cost == -17

@@ -1,6 +1,5 @@
 """The problem, the space and the schedule that `minimize` anneals with."""
 
-from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -61,7 +60,7 @@ class AdaptiveBox(Box):
 
 class BoundedFunction(Problem):
     # Entered for each local search of the polish.
-    local_search: Callable[[], AbstractContextManager[None]] = nullcontext
+    local_search: AbstractContextManager[None] = nullcontext()
 
     def __init__(
         self,

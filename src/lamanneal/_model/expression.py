@@ -42,6 +42,24 @@ _WAY_OUT = (
     "help(la.Model) lists the operations; for any other, look its values up in a table, as "
     "in model.constant(table)[e], or pass a Python cost to la.Problem"
 )
+_ORDER = "to use values in order, make their order a variable of Permutations, and index by it"
+_COUNT = "count the edges that lie below, as in (e[..., None] >= edges).sum(axis=-1)"
+_WAYS_OUT = {
+    **dict.fromkeys(["sort", "median", "partition", "percentile", "quantile"], _ORDER),
+    **dict.fromkeys(["digitize", "searchsorted"], _COUNT),
+    **dict.fromkeys(["einsum", "tensordot"], "multiply with broadcasting, and then sum over axes"),
+    **dict.fromkeys(["convolve", "correlate"], "write sliding_window_view(e, len(w)) @ w"),
+    **dict.fromkeys(["insert", "split", "array_split"], "use slices and np.concatenate"),
+    **dict.fromkeys(["nonzero", "flatnonzero"], "keep every entry, as in np.where(e, a, 0)"),
+    "unique": "np.bincount(e) > 0 says which values are used",
+    "add.at": "write np.bincount(index, weights)",
+    "log1p": "write np.log(1 + e)",
+}
+
+
+def _refusal(name: str) -> TypeError:
+    own = f"{_WAYS_OUT[name]}; or pass a Python cost to la.Problem" if name in _WAYS_OUT else None
+    return TypeError(f"a model cannot compile numpy's {name}: {own or _WAY_OUT}")
 
 
 def implements(*targets: Any) -> Callable[[_Function], _Function]:
@@ -87,7 +105,7 @@ class Expression:
     """An array whose entries depend on a model's variables. It behaves as the numpy array would."""
 
     __slots__ = ()
-    __array_priority__ = 1000
+    __array_priority__, __pandas_priority__ = 1000, 5000
     _graph: Graph
     dtype: np.dtype[Any]
 
@@ -124,14 +142,14 @@ class Expression:
                     "not a += e, and leave out out="
                 )
             if implementation is None:
-                raise TypeError(f"a model cannot compile numpy's {name}: {_WAY_OUT}")
+                raise _refusal(name)
             if method == "__call__":
                 raise TypeError(f"in a model, {name} takes no {min(options)}=")
         return implementation(*inputs, **options)
 
     def __array_function__(self, function: Any, _types: Any, arguments: Any, options: Any) -> Any:
         if function not in FUNCTIONS:
-            raise TypeError(f"a model cannot compile numpy's {function.__name__}: {_WAY_OUT}")
+            raise _refusal(function.__name__)
         return FUNCTIONS[function](*arguments, **options)
 
     __add__, __radd__ = _operators(np.add)
@@ -162,6 +180,10 @@ class Expression:
 
     def __invert__(self) -> Any:
         return np.invert(self)
+
+    def __round__(self, digits: int | None = None) -> Any:
+        rounded = FUNCTIONS[np.round](self, digits or 0)
+        return rounded.astype(int) if digits is None else rounded
 
     def __divmod__(self, other: Any) -> tuple[Any, Any]:
         return self // other, self % other
@@ -216,11 +238,15 @@ class Expression:
         )
 
     def __array__(self, *_arguments: Any, **_options: Any) -> NDArray[Any]:
-        if sys._getframe(1).f_globals.get("__name__", "").startswith("scipy.sparse"):
+        caller = sys._getframe(1).f_globals.get("__name__", "")
+        if caller.startswith("scipy.sparse"):
             return np.empty((), object)  # scipy then leaves `matrix @ e` to us
+        if caller.startswith("pandas"):
+            raise TypeError("pandas cannot compute with an expression: write table.to_numpy()")
         raise TypeError(
             "an expression cannot become a plain array. To index one by it, write "
-            "model.constant(table)[e]; to make an array of expressions, np.stack([a, b])"
+            "model.constant(table)[e]; to make an array of expressions, np.stack([a, b]) or "
+            "np.concatenate([a, b])"
         )
 
     def __setitem__(self, _key: Any, _value: Any) -> NoReturn:

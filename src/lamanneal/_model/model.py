@@ -36,9 +36,11 @@ class Model(NativeProblem):
     | Arithmetic | `+ - * / // % **`, `abs`, `sign`, `minimum`, `maximum`, `clip`, `astype` |
     | Functions | `square`, `sqrt`, `hypot`, `exp`, `log`, `log2`, `log10`, `sin`, `cos`, `tanh` |
     | Rounding | `floor`, `ceil`, `trunc`, `rint`, `round` |
-    | Logic | Comparisons, `&`, `^`, `~` and the bar for "or", the `logical_` functions, `where` |
-    | Reductions | `sum`, `mean`, `prod`, `min`, `max`, `ptp`, `var`, `std`, `any`, `all` |
-    | Products | `@`, `dot`, `outer`, `trace`, `linalg.norm` |
+    | Logic | Comparisons, `isclose`, `&`, `^`, `~`, the bar for "or", the `logical_` functions |
+    | Cases | `where`, `select` |
+    | Reductions | `sum`, `mean`, `average`, `prod`, `var`, `std`, `any`, `all` |
+    | Extremes | `min`, `max`, `ptp`, `argmin`, `argmax` |
+    | Products | `@`, `dot`, `inner`, `outer`, `trace`, `linalg.norm` |
     | Along an axis | `cumsum`, `diff`, `maximum.accumulate`, `minimum.accumulate` |
     | Counting | `bincount` with weights, `count_nonzero`, `isin`, `argsort` of a permutation |
     | Indexing | Slices, constant masks, index arrays, `take`, `take_along_axis`, `ix_` |
@@ -63,8 +65,11 @@ class Model(NativeProblem):
       `astype(int)` of a real with no known bound forbids the state past 2⁴⁴.
 
     A model pickles, and runs without the GIL. It is compiled when it is first solved, and again
-    after a change; a `time_limit` includes that.
+    after a change; a `time_limit` includes that. Once all variables are made, `copy.copy(model)`
+    gives a variant, in which the same expressions can be put to other use.
     """
+
+    _has_variants = False
 
     def __init__(self) -> None:
         self._graph = Graph()
@@ -73,6 +78,14 @@ class Model(NativeProblem):
         self._objective, self._sign = np.zeros(0, np.int32), 1.0
         self._conditions: list[Ids] = []
         self._names: list[str] = []
+
+    def __copy__(self) -> "Model":
+        """A variant, with the same variables and expressions, and its own objective and rules."""
+        variant = Model()
+        vars(variant).update(self.__getstate__())
+        variant._conditions, variant._names = [*self._conditions], [*self._names]
+        variant._has_variants = self._has_variants = True
+        return variant
 
     def variable(self, name: str, space: ArraySpace) -> Any:
         """Add an array of the space's shape, whose values the search chooses.
@@ -83,6 +96,10 @@ class Model(NativeProblem):
         """
         if not isinstance(name, str):
             raise TypeError(f"name must be a str, not {name!r:.60}")
+        if self._has_variants:
+            raise ValueError(
+                "a model and its copies share their variables: make all before copying"
+            )
         if name in self._spaces:
             raise ValueError(f"the model already has a variable named {name!r}")
         self._graph.reserve(check_space(space, "space").n)
@@ -150,7 +167,8 @@ class Model(NativeProblem):
 
         Args:
             condition: An array of conditions, or a list or generator of such arrays.
-            name: Its key in `result.violations`; by default `"constraint 0"` and so on.
+            name: Its key in `result.violations`; by default `"constraint 0"` and so on. Constraints
+                with one name all hold, and their violations add up.
         """
         if not isinstance(name, str | None):
             raise TypeError(f"name must be a str, not {name!r:.60}")
@@ -164,8 +182,8 @@ class Model(NativeProblem):
             kind = expression.dtype.kind
             if kind != "b" and (kind == "f" or not set(extremes(expression)) <= {0, 1}):
                 raise TypeError(
-                    f"a condition must be true or false, not {expression.dtype}: "
-                    "compare it, as in e <= 0"
+                    f"a condition must be true or false, not {expression.dtype}: compare it, as "
+                    "in e <= 5. For bits, write b == 1 and b == 0: as in numpy, ~b is -1 - b"
                 )
             parts.append(expression._nodes.ravel())
         self._names.append(f"constraint {len(self._names)}" if name is None else name)
@@ -235,6 +253,16 @@ class Model(NativeProblem):
 
     def _sufficient_cost(self) -> float:
         return 0 if self._conditions and not len(self._objective) else -math.inf
+
+    def _maximizes(self) -> bool:
+        return self._sign < 0
+
+    def _why_none_was_found(self) -> str:
+        graph = self._graph
+        constants = graph.low[: graph.count][graph.op[: graph.count] == Op.CONSTANT]
+        data = [constants, *graph.tables, *(weights for _, _, weights in graph.terms)]
+        has_nan = any(np.isnan(each).any() for each in data)
+        return "the model's data holds NaN, and " * has_nan + super()._why_none_was_found()
 
     def _default_iterations(self) -> int:
         return budget.default_iterations(self._compiled.layout, self._is_constrained())

@@ -1,11 +1,14 @@
 """A Dask cluster, through `client.get_executor()`.
 
 An adaptive cluster grows while it sees runs waiting, so more are submitted than it has threads.
-Under `time_limit` or `restarts` it grows more slowly, and only if the client was made from the
-cluster object. When Dask loses a worker it repeats that worker's runs, with the same result.
+Under `time_limit` or `restarts`, that needs a client that was made from the cluster object, and
+machines whose clocks agree. Restarts make it grow only once each takes several seconds.
+
+When Dask loses a worker it repeats that worker's runs, with the same result.
 """
 
 import math
+import time
 from concurrent.futures import Executor
 from time import perf_counter
 from typing import Any
@@ -29,7 +32,7 @@ class Dask(Remote):
     def __init__(self, settings: Settings, executor: Any, in_order: bool) -> None:
         super().__init__(settings, executor)
         self._client, self._in_order = executor._client, in_order
-        self._is_timed = settings.seconds < math.inf
+        self._settings = settings
         self._answered: set[tuple[str, int]] = set()
         self._held: list[Task] = []
         self._asked_at = 0.0
@@ -39,17 +42,23 @@ class Dask(Remote):
         return super().__len__() + len(self._held)
 
     def _recount(self) -> None:
-        self.slots = max(int(sum(self._client.nthreads().values())), 1)
-        self._counted_at = perf_counter()
-        # A waiting job's share of the time is fixed too early, and Dask picks any job that waits.
-        if not (self._is_timed or self._in_order):
+        threads = list(self._client.nthreads().values())
+        self.slots, self._counted_at = max(int(sum(threads)), 1), perf_counter()
+        settings, adaptive = self._settings, getattr(self._client.cluster, "_adaptive", None)
+        if adaptive is not None and self._deadline == math.inf:
+            self._deadline = time.time() + settings.seconds
+        if self._in_order:  # Dask picks any job that waits, however long it is
+            self.backlog = int(adaptive is not None)
+        elif settings.iterations is None:  # the runs share the time, so plan for the full size
+            if adaptive is not None:
+                full_size = adaptive.maximum * max(threads, default=1)
+                self.slots = max(int(min(full_size, LONGEST_BACKLOG)), self.slots)
+        elif adaptive is not None or settings.seconds == math.inf:
             self.backlog = max(LONGEST_BACKLOG, self.slots)
-        elif getattr(self._client.cluster, "_adaptive", None) is not None:
-            self.backlog = 1 if self._in_order else self.slots
 
     def _answer(self, asker: tuple[str, int], task: Task) -> None:
         self._asked_at = perf_counter()
-        if self.backlog and asker in self._answered:
+        if asker in self._answered:
             self._held.append(task)
         else:
             self._answered.add(asker)

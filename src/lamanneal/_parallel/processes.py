@@ -55,7 +55,9 @@ class Processes(Pool):
     def __init__(self, settings: Settings, workers: int) -> None:
         super().__init__()
         # Snapshots are what is left of a job whose process has to be killed.
-        self._key, packed = shipping.pack_settings(dataclasses.replace(settings, snapshots=True))
+        settings = dataclasses.replace(settings, snapshots=True)
+        with shipping.script_by_value():
+            self._key, packed = shipping.pack_settings(settings)
         self.slots, self._place = workers, (os.getcwd(), list(sys.path), dict(os.environ))
         self._processes = WorkerProcesses.acquire(workers)
         self._mailbox = Mailbox(tempfile.mkdtemp(prefix="lamanneal-"))

@@ -4,7 +4,7 @@
   finished runs, and warnings stay on the worker.
 - A stop ends the call with the runs that have come back. Waiting runs are cancelled, and those
   under way compute to their own end, unheard.
-- A worker counts `time_limit` from when it gets its first run, so a slow start adds to the time.
+- Each run counts its share of `time_limit` from when it starts, so a queue adds to the time.
   A stuck run is waited for.
 - The problem must pickle, which ctypes and cffi pointers don't. A `CProblem` needs its library at
   the same path. A problem of more than 16 kB is sent only when a worker asks for it, and each
@@ -13,9 +13,10 @@
 - An `InterpreterPoolExecutor` is refused, since numpy does not load in a second interpreter.
 """
 
+import math
 import os
+import time
 from concurrent.futures import Executor
-from time import perf_counter
 
 from lamanneal._parallel import shipping
 from lamanneal._parallel.pool import Pool
@@ -25,32 +26,23 @@ from lamanneal._run.work import Channel, work
 # Settings up to this size travel with every job.
 SMALL = 16_384
 
-# In a worker: when each of the latest calls must end, by this machine's own clock.
-_deadlines: dict[str, float] = {}
 
-
-def _within_the_limit(key: str, task: Task) -> Task:
-    """Clocks differ between machines, so only an earlier job here can show that this one waited."""
-    now = perf_counter()
-    deadline = _deadlines[key] = min(_deadlines.get(key, float("inf")), now + task.most_seconds)
-    for old in list(_deadlines)[: -shipping.MOST_RECEIVED]:
-        _deadlines.pop(old, None)
-    return task._replace(seconds=min(task.seconds, deadline - now), most_seconds=deadline - now)
-
-
-def _work(key: str, packed: bytes | None, task: Task) -> bytes | tuple[str, int]:
+def _work(key: str, packed: bytes | None, task: Task, deadline: float) -> bytes | tuple[str, int]:
     """A worker that has not seen the settings answers with its host and process."""
-    task = _within_the_limit(key, task)
     settings = shipping.unpack_settings(key, lambda: packed)
     if settings is None:
         import platform  # slow to import
 
         return platform.node(), os.getpid()
+    left = min(deadline - time.time(), task.most_seconds)
+    task = task._replace(seconds=min(task.seconds, left), most_seconds=left)
     return shipping.pack_report(work(settings, task, Channel()))
 
 
 class Remote(Pool):
     stoppable = False
+    # By the wall clock. Those of two machines may differ, so it is set only where jobs must wait.
+    _deadline = math.inf
 
     def __init__(self, settings: Settings, executor: Executor) -> None:
         super().__init__()
@@ -64,7 +56,7 @@ class Remote(Pool):
 
     def _send(self, task: Task, with_settings: bool) -> None:
         packed = self._packed if with_settings else None
-        self._watch(self._executor.submit(_work, self._key, packed, task), task)
+        self._watch(self._executor.submit(_work, self._key, packed, task, self._deadline), task)
 
     def _answer(self, asker: tuple[str, int], task: Task) -> None:
         self._send(task, with_settings=True)

@@ -28,7 +28,7 @@ def pack(value: object) -> bytes:
 
 
 @contextlib.contextmanager
-def _script_by_value() -> Iterator[None]:
+def script_by_value() -> Iterator[None]:
     """A spawned child knows the script as `__mp_main__`, which our workers cannot import."""
     import cloudpickle
 
@@ -49,8 +49,7 @@ def _script_by_value() -> Iterator[None]:
 
 def pack_settings(settings: Settings) -> tuple[str, bytes]:
     try:
-        with _script_by_value():
-            return os.urandom(16).hex(), pack(settings)
+        return os.urandom(16).hex(), pack(settings)
     except Exception as error:
         raise TypeError(
             f"the problem cannot be pickled, which workers in other processes need: {error}"

@@ -106,7 +106,8 @@ class Jobs:
         self.restart_iterations = lengths * settings.runs  # inf if unknown
 
     @property
-    def each_length(self) -> int:
+    def count_a_length(self) -> int:
+        """How many jobs there are: in all, or with restarts for each length."""
         settings = self._settings
         return -(-settings.runs_in_lanes // settings.lanes) + settings.runs - settings.runs_in_lanes
 

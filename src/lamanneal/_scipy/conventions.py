@@ -1,6 +1,7 @@
 """What scipy's functions accept and return, in our terms."""
 
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,7 +31,7 @@ def box_of(bounds: Any) -> Box:
     """Either end of a pair may be an array of one number."""
     if bounds is None:
         raise ValueError("lamanneal searches a box, so it needs finite bounds for every variable")
-    if np.iterable(bounds):
+    if isinstance(bounds, (list, tuple, Iterator)) or getattr(bounds, "ndim", 0) == 3:
         bounds = [[*map(_scalar, pair)] if np.iterable(pair) else pair for pair in bounds]
     return Box(bounds)
 
@@ -52,4 +53,6 @@ def limit(value: Any, name: str) -> float:
     """scipy only compares its counts with a limit, so that may be a fraction or infinite."""
     if value is None or checks.real_number(value, name, infinite=True) >= checks.MOST_ITERATIONS:
         return math.inf
-    return checks.whole_number(math.floor(max(value, -1)), name)
+    if value < 0:
+        raise ValueError(f"{name} must be at least 0, not {value}")
+    return int(value)

@@ -1,8 +1,7 @@
 """`minimize` with the signature of `scipy.optimize.dual_annealing`."""
 
-import contextlib
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
@@ -71,16 +70,15 @@ class _Minima:
         if has_news and self._callback(self.x.copy(), self.cost, context):
             raise _StopError
 
-    @contextlib.contextmanager
-    def local_search(self) -> Iterator[None]:
-        """Only its end is a minimum; the many small gains on the way are not."""
+    def __enter__(self) -> None:
+        """Begins a local search. Only its end is a minimum, not the small gains on the way."""
         self.tell(LOCAL_SEARCH)  # of a search that the end of a run cut short
         self._is_searching = True
-        try:
-            yield
-        finally:
-            self._is_searching = False
-        self.tell(LOCAL_SEARCH)
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        self._is_searching = False
+        if error_type is None:
+            self.tell(LOCAL_SEARCH)
 
 
 def _seed(rng: Any, seed: Any) -> int:
@@ -155,11 +153,11 @@ def dual_annealing(
     begun, box = perf_counter(), box_of(bounds)
     _warn_of_unused((initial_temp, restart_temp_ratio, visit, accept), minimizer_kwargs)
     minima = None if callback is None else _Minima(func, callback)
-    extra = tuple(args) if isinstance(args, (list, np.ndarray)) else args
+    extra = tuple(args) if np.iterable(args) else args
     pairs = np.column_stack([box._low, box._high])
     problem = BoundedFunction(minima or func, pairs, extra, None, not no_local_search, None)
     if minima:
-        problem.local_search = minima.local_search
+        problem.local_search = minima
 
     most_iterations, most_calls = limit(maxiter, "maxiter"), limit(maxfun, "maxfun")
     calls_an_iteration = CALLS_A_VARIABLE * max(box.n, 1)

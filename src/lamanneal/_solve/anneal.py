@@ -54,7 +54,8 @@ def anneal(
         seed: An int, a `SeedSequence` or a `Generator`. The global generators are neither read
             nor moved.
         start: A state for every run to start from. The result is never worse.
-        target_cost: Stop on reaching this cost, in a feasible state.
+        target_cost: Stop on reaching this cost or less, in a feasible state. For a maximum, that
+            is minus the value wanted.
         runs: How many independent runs to make, up to 10,000,000. They share `time_limit`. A run
             gets at least as long as setting it up took, so of very many only those that fit are
             made.

@@ -42,7 +42,18 @@ def _warn_of_violations(violations: dict[str, float]) -> None:
         )
 
 
+def _warn_of_a_targets_sign(settings: Settings, result: Result) -> None:
+    target = settings.target_cost
+    if settings.problem._maximizes() and result.cost < 0 < target < math.inf and result.feasible:
+        warn(
+            f"target_cost={target:g} was reached at once, since the cost is minus what the model "
+            f"maximises: did you mean target_cost={-target:g}?"
+        )
+
+
 class Call(Channel):
+    """A job on the caller's own thread reports straight to the call, so that is a channel too."""
+
     def __init__(
         self,
         settings: Settings,
@@ -72,7 +83,7 @@ class Call(Channel):
                 self._record(report)
             self._deadline -= self._store.time_limit_spent
         if isinstance(workers, int) and not self._jobs.restarting:
-            workers = min(workers, self._jobs.each_length)
+            workers = min(workers, self._jobs.count_a_length)
         self._bar = ProgressBar(settings.problem._is_constrained(), progress) if progress else None
         try:
             try:
@@ -91,6 +102,7 @@ class Call(Channel):
             self._error = None  # its traceback leads back here
         if result := self._result():
             _warn_of_violations(result.violations)
+            _warn_of_a_targets_sign(settings, result)
             return result
         cause = settings.problem._why_none_was_found()
         raise ValueError(f"{cause}, in {self._tally.iterations()} iterations")
@@ -127,11 +139,7 @@ class Call(Channel):
             earlier, share = self._tally.open.get(job.key), 1.0
             if job.iterations is None:
                 rest = max(1 - earlier.fraction, 1e-9) if earlier else 1
-                # Each slot has so many other jobs to do: those not yet begun, and any backlog.
-                others = self._jobs.each_length - self._started
-                if len(pool) >= pool.slots:
-                    others += len(pool)
-                share = rest / (rest + others // pool.slots)
+                share = rest / (rest + (self._jobs.count_a_length - self._started) // pool.slots)
             pool.submit(Task(job, left * share, left, earlier.saved if earlier else None))
         return len(pool) > 0
 
@@ -169,7 +177,7 @@ class Call(Channel):
         if jobs.restarting:
             done = self._tally.iterations() / max(jobs.restart_iterations, 1)
         else:
-            done = self._tally.jobs_done() / jobs.each_length
+            done = self._tally.jobs_done() / jobs.count_a_length
         return min(max(done, of_time), 1.0)
 
     def _show_and_save(self, *, last: bool = False) -> None:

@@ -1,7 +1,7 @@
 """dimod samplers. In a program for neal or dwave-samplers, `import lamanneal.dimod as neal`."""
 
 try:
-    import dimod  # noqa: F401
+    __import__("dimod")
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
         "lamanneal.dimod needs dimod: install lamanneal with the extra [dimod]", name="dimod"
@@ -10,6 +10,7 @@ except ModuleNotFoundError as error:
 from lamanneal.dimod._cqm import LamCQMSampler
 from lamanneal.dimod._sampler import LamSampler
 
+LamSampler.__module__ = LamCQMSampler.__module__ = __name__  # which pickles store
 Neal = SimulatedAnnealingSampler = LamSampler
 
 __all__ = ["LamCQMSampler", "LamSampler", "Neal", "SimulatedAnnealingSampler"]

@@ -3,10 +3,14 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lamanneal._schedules import Exponential, Schedule
 from lamanneal._util import checks
 from lamanneal._util.warn import warn
+
+# A run begins below this temperature, and at its end falls by more than this factor at once.
+NO_HEAT, FINAL_DROP = 1e-300, 1000
 
 
 def ends_of(beta_range: Any, beta_schedule: Any) -> list[float] | None:
@@ -28,6 +32,16 @@ def ends_of(beta_range: Any, beta_schedule: Any) -> list[float] | None:
         raise ValueError(f"beta_range is {ends}, but beta_schedule has the ends {first_and_last}")
     warn("LamSampler keeps only the length and the ends of beta_schedule", UserWarning)
     return first_and_last
+
+
+def ends_traced(temperatures: NDArray[np.float64]) -> list[float] | None:
+    """Of UphillLam's curve. A run begins and ends with practically no heat, which is left out."""
+    on_the_curve = temperatures[temperatures > NO_HEAT]
+    if len(drops := np.flatnonzero(on_the_curve[1:] < on_the_curve[:-1] / FINAL_DROP)):
+        on_the_curve = on_the_curve[: drops[-1] + 1]
+    if not len(on_the_curve):
+        return None
+    return [1 / float(on_the_curve.max()), 1 / float(on_the_curve.min())]
 
 
 def schedule_for(ends: list[float] | None) -> Schedule | None:

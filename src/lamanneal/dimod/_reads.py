@@ -12,10 +12,11 @@ import numpy as np
 
 from lamanneal._native.engine import LANES
 from lamanneal._result import Result, RunResult
-from lamanneal._schedules import Schedule, steered_range
+from lamanneal._schedules import Schedule
 from lamanneal._solve.anneal import anneal
 from lamanneal._solve.arguments import MOST_RUNS
 from lamanneal._util import checks
+from lamanneal.dimod._betas import ends_traced
 from lamanneal.problems import QUBO, Ising
 
 TRACED_TEMPERATURES = 50
@@ -111,8 +112,8 @@ class Reads:
         except BaseException as error:
             self.runs += finished_runs(error)
             raise
-        if result.trace and (ends := steered_range(result.trace.temperature[:-1])):
-            self.beta_range = [1 / temperature for temperature in ends]
+        if result.trace:
+            self.beta_range = ends_traced(result.trace.temperature) or self.beta_range
         return result
 
 

@@ -10,7 +10,7 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
-from lamanneal._schedules import Exponential, Schedule, UphillLam, steered_range
+from lamanneal._schedules import Exponential, Schedule, UphillLam
 from lamanneal._util import checks
 from lamanneal.simanneal._display import time_string
 from lamanneal.simanneal._session import Session
@@ -18,7 +18,8 @@ from lamanneal.simanneal._session import Session
 # The trials of `auto` take about this share of the run that it plans. The first is this long.
 TRIAL_SHARE, FIRST_TRIAL_STEPS = 0.05, 2
 TRIAL_GROWTH = 10  # a trial is up to this many times as long as the last
-TRIAL_READINGS = 20  # of the temperature
+# At this much of the smallest change seen, practically no rise is accepted.
+COLDEST_IN_CHANGES = 0.1
 
 
 class Suggested(float):
@@ -130,7 +131,9 @@ class Annealer:
         self.start = time.time()
         schedule = _schedule(self.Tmax, self.Tmin)
         given = checks.real_number(self.steps, "steps", infinite=True)
-        steps = checks.whole_number(math.ceil(min(max(given, -1), checks.MOST_ITERATIONS)), "steps")
+        if given < 0:
+            raise ValueError(f"steps must be at least 0, not {self.steps}")
+        steps = math.ceil(min(given, checks.MOST_ITERATIONS))
         session = Session(self, steps, checks.real_number(self.updates, "updates"))
         try:
             session.run(schedule)
@@ -145,23 +148,25 @@ class Annealer:
     def auto(self, minutes: float, steps: int = 2000) -> dict[str, float]:
         """Times some silent steps, to find how many fill `minutes`.
 
-        It makes trials of up to `steps`, in about 5% of that time. The temperatures returned are
-        those that the last went through. Passed straight to `set_schedule`, they leave the schedule
-        to tune itself; as plain floats, from JSON say, they are followed.
+        It makes trials of up to `steps`, in about 5% of that time. The temperatures returned span
+        the changes in energy that it saw. Passed straight to `set_schedule`, they leave the
+        schedule to tune itself; as plain floats, from JSON say, they are followed.
         """
         seconds = 60 * checks.positive_number(minutes, "minutes")
         most = checks.whole_number(steps, "steps", low=1)
         self.start, deadline = time.time(), time.perf_counter() + TRIAL_SHARE * seconds
-        length, longer = 0, min(FIRST_TRIAL_STEPS, most)
+        length, longer, changes = 0, min(FIRST_TRIAL_STEPS, most), []
         while longer > length:
             length = longer
-            trial = Session(self, length, TRIAL_READINGS, is_trial=True)
+            trial = Session(self, length, updates=0, is_trial=True)
             trial.run(UphillLam())
+            changes += [size for size in trial.changes if 0 < size < math.inf]
             seconds_a_step = max(trial.seconds, 1e-9) / length
             fitting = (deadline - time.perf_counter()) / seconds_a_step
             longer = int(min(fitting, TRIAL_GROWTH * length, most))
-        # The last reading is from after the cooling has ended.
-        hottest, coldest = steered_range(trial.temperatures[:-1]) or (Annealer.Tmax, Annealer.Tmin)
+        hottest, coldest = Annealer.Tmax, Annealer.Tmin
+        if changes:
+            hottest, coldest = max(changes), COLDEST_IN_CHANGES * min(changes)
         return {
             "tmax": Suggested(hottest),
             "tmin": Suggested(coldest),

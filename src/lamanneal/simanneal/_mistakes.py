@@ -17,9 +17,11 @@ TOLERANCE = 1e-4
 TELLING_MOVES, MOST_CHECKED_MOVES = 2, 16
 
 
-def copy_gives_a_view(annealer: "Annealer") -> bool:
+def slice_gives_a_view(annealer: "Annealer") -> bool:
     state = annealer.state
-    is_view = isinstance(state, np.ndarray) and np.shares_memory(state, annealer.copy_state(state))
+    if annealer.copy_strategy != "slice" or not isinstance(state, np.ndarray):
+        return False
+    is_view = np.shares_memory(state, annealer.copy_state(state))
     if is_view:
         warn(
             "a slice of a numpy array is no copy, so copy_strategy='slice' cannot undo a move; "

@@ -5,11 +5,9 @@ import numbers
 import random
 from collections.abc import Callable
 from fractions import Fraction
-from operator import itemgetter
+from operator import itemgetter, methodcaller
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, TypeAlias
-
-import numpy as np
 
 from lamanneal._annealable import Annealable, Start
 from lamanneal._native.kernel import Kernel
@@ -17,7 +15,7 @@ from lamanneal._native.neighborhood import NeighborhoodKernel, checked_cost
 from lamanneal._run.jobs import Job, Settings, Task
 from lamanneal._run.runner import Runner
 from lamanneal._schedules import Exponential, Schedule, UphillLam
-from lamanneal.simanneal._mistakes import DifferenceCheck, copy_gives_a_view
+from lamanneal.simanneal._mistakes import DifferenceCheck, slice_gives_a_view
 
 if TYPE_CHECKING:
     from lamanneal.simanneal._annealer import Annealer
@@ -28,6 +26,8 @@ Point: TypeAlias = tuple[Any, Any, float]
 LARGEST_EXACT = 2.0**53  # past this, a float skips whole numbers
 # The loop forbids a cost of -inf, so this stands in for it.
 LOWEST_COST = -1e300
+# Floats have lost a difference if they miss it by this share. Costs this close are at one level.
+WORST_ROUNDING, SAME_LEVEL = 0.1, 1e-9
 # A run this long can end only by `user_exit`, and one schedule over all of it would never cool.
 # It gets a row of schedules instead, each twice as long as the last.
 ENDLESS_STEPS, FIRST_OF_ENDLESS = 10**12, 1000
@@ -51,7 +51,9 @@ class Session(Annealable):
     ) -> None:
         self._annealer, self._steps, self._updates = annealer, steps, updates
         self._is_trial = is_trial
-        self._copy_state = np.copy if copy_gives_a_view(annealer) else annealer.copy_state
+        self._copy_state: Callable[[Any], Any] = annealer.copy_state
+        if slice_gives_a_view(annealer):
+            self._copy_state = methodcaller("copy")
         energy = annealer.energy()
         self._zero = energy if isinstance(energy, int) and abs(energy) > LARGEST_EXACT else 0
         is_nan = math.isnan(checked_cost(energy - self._zero if self._zero else energy))
@@ -64,7 +66,7 @@ class Session(Annealable):
         self._earlier_steps = self._accepted = self._improved = 0
         self._reported_step = self._next_update = 0
         self.slice_iterations = steps
-        self.temperatures: list[float] = []
+        self.changes: list[float] = []  # in a trial, the size of each move's
         self.seconds = 0.0  # of the steps alone
 
     def _point(self, state: Any, energy: Any) -> Point:
@@ -114,6 +116,8 @@ class Session(Annealable):
             else:
                 energy = present[1] + delta
             point = self._proposed = self._point(annealer.state, energy)
+            if self._is_trial:
+                self.changes.append(abs(point[2] - present[2]))
             if abs(point[2]) > LARGEST_EXACT:
                 self._keep_the_difference(point)
             return point
@@ -121,13 +125,15 @@ class Session(Annealable):
         return neighbor
 
     def _keep_the_difference(self, point: Point) -> None:
-        """Where floats hide an exact difference beside the best energy, measures from there."""
+        """Where floats blur a difference beside the best energy, measures from there."""
         state, energy, cost = self._present
-        is_exact = isinstance(energy, numbers.Rational) and isinstance(point[1], numbers.Rational)
-        if not is_exact or point[2] != cost or point[1] == energy:
+        if not LOWEST_COST < min(cost, point[2]) <= max(cost, point[2]) < math.inf:
             return
-        if self._point(self._best, self._lowest)[2] == cost:
-            self._zero = int(energy)
+        difference = float(point[1] - energy)
+        if abs(point[2] - cost - difference) <= WORST_ROUNDING * abs(difference):
+            return
+        if math.isclose(self._point(self._best, self._lowest)[2], cost, rel_tol=SAME_LEVEL):
+            self._zero = math.floor(energy) if isinstance(energy, numbers.Rational) else 0
             self._present, self._held = self._point(state, energy), self._point(*point[:2])
             self._proposed = self._present
             raise _ZeroMoved
@@ -139,8 +145,6 @@ class Session(Annealable):
         step, (cost, temperature, *_) = self._earlier_steps + runner.iterations, runner.reading()
         if self._proposed is not self._present and cost == self._proposed[2]:
             self._moved_to(self._proposed)
-        if self._is_trial:
-            self.temperatures.append(temperature)
         if step >= self._next_update:
             self._update(step, temperature)
         self.slice_iterations = min(self._next_update - step, ENDLESS_STEPS)

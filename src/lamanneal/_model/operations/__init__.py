@@ -8,6 +8,16 @@ from lamanneal._model.operations import (
     reductions,
     running,
     shapes,
+    shorthands,
 )
 
-__all__ = ["elementwise", "groups", "indexing", "products", "reductions", "running", "shapes"]
+__all__ = [
+    "elementwise",
+    "groups",
+    "indexing",
+    "products",
+    "reductions",
+    "running",
+    "shapes",
+    "shorthands",
+]

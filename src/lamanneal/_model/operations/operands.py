@@ -37,7 +37,9 @@ def checked_constant(values: Any) -> Any:
     sparse = hasattr(values, "tocsr")
     array: Any = values if sparse else np.asarray(values)
     if array.dtype.kind == "O" and all(isinstance(each, NUMBERS) for each in array.flat):
-        raise ValueError(_TOO_LARGE.format("a constant is", max(map(abs, array.flat))))
+        array = np.array(array.tolist())  # as from a pandas table of mixed columns
+        if array.dtype.kind == "O":
+            raise ValueError(_TOO_LARGE.format("a constant is", max(map(abs, array.flat))))
     if array.dtype.kind not in "biuf":
         raise TypeError(f"a model holds only real numbers, not {values!r:.60}")
     entries = array.tocoo().data if sparse else array

@@ -178,7 +178,7 @@ class PolishingRunner(Runner):
     def _polish(self) -> None:
         """Refines the best point, then tries short searches from elsewhere until one beats it."""
         box, free = self._function.box, self._function.box.continuous
-        with self._function.local_search():
+        with self._function.local_search:
             if self._gaps:
                 Sqp(self._measure, self._found()[0], box, self._gaps).run()
             else:
@@ -190,7 +190,7 @@ class PolishingRunner(Runner):
         start, refined = self._found()
         while self.best_cost == refined:
             start[free] = rng.uniform(box._low[free], box._high[free])
-            with self._function.local_search():
+            with self._function.local_search:
                 if self._gaps:
                     Sqp(self._measure, start, box, self._gaps).run()
                 else:
