@@ -55,7 +55,7 @@ class Session(Annealable):
         if slice_gives_a_view(annealer):
             self._copy_state = methodcaller("copy")
         energy = annealer.energy()
-        self._zero = energy if isinstance(energy, int) and abs(energy) > LARGEST_EXACT else 0
+        self._zero: Any = energy if isinstance(energy, int) and abs(energy) > LARGEST_EXACT else 0
         is_nan = math.isnan(checked_cost(energy - self._zero if self._zero else energy))
         self._present = self._proposed = self._point(self._copy_state(annealer.state), energy)
         self._held: Point | None = None  # a proposal that is still to be decided on
