@@ -46,7 +46,7 @@ jobs:
         with:
           name: dist-source
           path: dist
-      - run: python -m pip install "cibuildwheel~=4.3"
+      - run: python -m pip install "cibuildwheel~=4.4"
       - run: python -m cibuildwheel --output-dir wheelhouse dist/*.tar.gz
       - uses: actions/upload-artifact@v6
         with:

@@ -9,6 +9,8 @@ from operator import itemgetter, methodcaller
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
+
 from lamanneal._annealable import Annealable, Start
 from lamanneal._native.kernel import Kernel
 from lamanneal._native.neighborhood import NeighborhoodKernel, checked_cost
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 # A state of the loop: the user's state, its energy, and the float that stands for that energy.
 Point: TypeAlias = tuple[Any, Any, float]
 
+PLAIN_NUMBERS = frozenset({int, float, np.float64})
 LARGEST_EXACT = 2.0**53  # past this, a float skips whole numbers
 # The loop forbids a cost of -inf, so this stands in for it.
 LOWEST_COST = -1e300
@@ -97,6 +100,9 @@ class Session(Annealable):
 
     def _neighbor(self) -> Callable[[Point, object], Point]:
         annealer, copy_state, differences = self._annealer, self._copy_state, self.differences
+        # Between these, a plain energy is its own cost.
+        highest = 0 if self._zero or self._is_trial else LARGEST_EXACT
+        lowest = -highest
 
         def neighbor(present: Point, _rng: object) -> Point:
             if present is not self._present:
@@ -115,14 +121,20 @@ class Session(Annealable):
                 energy = differences.energy_after(present[1], delta)
             else:
                 energy = present[1] + delta
-            point = self._proposed = self._point(annealer.state, energy)
-            if self._is_trial:
-                self.changes.append(abs(point[2] - present[2]))
-            if abs(point[2]) > LARGEST_EXACT:
-                self._keep_the_difference(point)
-            return point
+            if type(energy) in PLAIN_NUMBERS and lowest < energy < highest:
+                point = self._proposed = (annealer.state, energy, energy)
+                return point
+            return self._propose_with_care(energy)
 
         return neighbor
+
+    def _propose_with_care(self, energy: Any) -> Point:
+        point = self._proposed = self._point(self._annealer.state, energy)
+        if self._is_trial:
+            self.changes.append(abs(point[2] - self._present[2]))
+        if abs(point[2]) > LARGEST_EXACT:
+            self._keep_the_difference(point)
+        return point
 
     def _keep_the_difference(self, point: Point) -> None:
         """Where floats blur a difference beside the best energy, measures from there."""
