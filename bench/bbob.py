@@ -107,5 +107,5 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--methods", nargs="*", choices=METHODS, default=list(METHODS))
     methods = parser.parse_args().methods
-    print_table(["Dimensions", "dual_annealing, µs a call", "lamanneal", "Ratio"], speeds())
+    print_table(["Dimensions", "scipy, µs a call", "lamanneal", "Ratio"], speeds())
     print_table(["Dimensions", "Calls", *methods], scores(methods))
