@@ -328,6 +328,16 @@ def test_a_time_limit_ends_stuck_processes(ends_cleanly):
     assert_keeps_the_best(result, BOWL)
 
 
+def test_processes_near_the_end_of_their_wait_are_not_used_again(monkeypatch):
+    def used():
+        problem = la.Problem(lambda x: os.getpid(), BOX)
+        return {run.cost for run in la.anneal(problem, 10, runs=8, workers=2).runs}
+
+    first = used()
+    monkeypatch.setattr("lamanneal._parallel.worker_processes.REUSE_SECONDS", 0)
+    assert not first & used()
+
+
 def test_processes_see_a_reloaded_module(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     try:

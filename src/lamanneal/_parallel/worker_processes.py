@@ -14,6 +14,8 @@ from collections import deque
 from collections.abc import Iterator
 
 IDLE_SECONDS = 10
+# loky warns if a job comes just as a worker's time is up, so those near it are not used again.
+REUSE_SECONDS = 8
 EXIT_PRIORITY = 100  # ahead of multiprocessing's own steps, which close the queues
 
 
@@ -84,6 +86,7 @@ class WorkerProcesses:
             return WorkerProcesses(workers)
         if (
             idle._workers == workers
+            and time.monotonic() < idle._released_at + REUSE_SECONDS
             and not idle.executor._flags.broken
             and not _code_edited_since(idle._made_at)
         ):
@@ -92,6 +95,7 @@ class WorkerProcesses:
         return WorkerProcesses(workers)
 
     def release(self) -> None:
+        self._released_at = time.monotonic()
         _idle.append(self)
 
     def kill(self) -> None:
