@@ -19,6 +19,8 @@ SPACES = {
     "none": la.Bits(0),
     "lone": la.Choices((), 5),
 }
+# numpy 1 widens a single small integer at its next step. A model follows numpy 2, which does not.
+SMALL_INTEGERS = [np.int8, np.uint8, np.int32] if np.__version__[0] != "1" else [np.int64] * 3
 
 
 def numbers(rng, shape=()):
@@ -175,7 +177,7 @@ EXACT_STEPS = [
     lambda rng, a, b, c: rng.choice([abs, np.square, np.negative, np.invert, np.sign])(a),
     lambda rng, a, b, c: rng.choice([np.floor, np.ceil, np.rint, np.logical_not])(a),
     lambda rng, a, b, c: a.astype(rng.choice([bool, float])),
-    lambda rng, a, b, c: whole(a).astype(rng.choice([np.int8, np.uint8, np.int32])) * 3 // 2,
+    lambda rng, a, b, c: whole(a).astype(rng.choice(SMALL_INTEGERS)) * 3 // 2,
     lambda rng, a, b, c: np.clip(whole(a), -4, 4) ** rng.choice([0, 3, abs(whole(a)) % 3]),
     lambda rng, a, b, c: np.cumsum(a, axis_of(rng, a)),
     lambda rng, a, b, c: np.diff(a, axis=axis_of(rng, a)),

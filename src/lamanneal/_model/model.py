@@ -48,13 +48,13 @@ class Model(NativeProblem):
     | Joining | `stack`, `concatenate`, `tile`, `repeat`, `pad`, `diag`, `triu`, and their kin |
     | Python | `len`, iteration, `sum`, and loops that build an expression from single elements |
 
-    Anything else is an error at your line, which names the way out. A model differs from numpy in
-    these ways:
+    Anything else is an error at your line, with a hint. A model differs from numpy in these ways:
 
     - A state whose objective is NaN or infinite is forbidden. So is one in which an index leaves
       its array; an index that always would is an error at once.
     - `np.bincount(e)` has room for the largest value that `e` could have, or `minlength`.
     - All reals are float64, also where the dtype says float32. A zero that divides has no sign.
+    - Small integer types stay small and wrap around as in numpy 2, also under numpy 1.
     - Sums of reals may be added up in another order, so their last digits can differ.
 
     Limits, past which you get an error:
