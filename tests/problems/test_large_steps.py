@@ -4,7 +4,6 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csgraph
 from scipy.spatial.distance import cdist
@@ -39,7 +38,8 @@ def optimum(d):
             ).x
             > 0.5
         )
-        graph = sparse.coo_array((np.ones(n), (a[used], b[used])), shape=(n, n))
+        graph = np.zeros((n, n))
+        graph[a[used], b[used]] = 1
         count, part = csgraph.connected_components(graph, directed=False)
         if count == 1:
             return d[a, b][used].sum()

@@ -61,7 +61,7 @@ def test_resampling_beats_the_best_of_independent_runs():
 
 def test_a_forest_is_solved_before_any_sweep():
     rng = np.random.default_rng(0)
-    tree = csgraph.minimum_spanning_tree(sparse.random_array((2000, 2000), density=0.004, rng=rng))
+    tree = csgraph.minimum_spanning_tree(sparse.random(2000, 2000, 0.004, random_state=rng))
     result = la.anneal(MaxCut(tree), 10**6, seed=0, target_cost=-tree.sum() + 1e-9)
     assert (result.stop_reason, result.iterations) == ("target_cost", 0)
     assert la.anneal(MaxCut(tree), 10**5, seed=0).iterations == 10**5
