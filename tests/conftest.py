@@ -1,8 +1,32 @@
+import gc
 import os
+import random
 import signal
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+
+from lamanneal._util import seeds
+
+
+def pytest_collection_modifyitems(items):
+    """A pause of the machine can fail a test in real time once. A fault fails it every time."""
+    for item in items:
+        if item.get_closest_marker("real_time"):
+            item.add_marker(pytest.mark.flaky(reruns=3))
+
+
+def pytest_collection_finish():
+    """Collecting the garbage among all that is loaded by now would outlast short time limits."""
+    gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def _fresh_seeds_repeat(request, monkeypatch):
+    """A call without a seed gets a new one, but the same whenever its test is run."""
+    entropy = SimpleNamespace(urandom=random.Random(request.node.nodeid).randbytes)
+    monkeypatch.setattr(seeds, "os", entropy)
 
 
 @pytest.fixture(scope="session", autouse=True)

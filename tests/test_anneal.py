@@ -75,6 +75,7 @@ def test_a_callback_that_is_an_empty_container_is_called():
     assert history
 
 
+@pytest.mark.real_time
 @pytest.mark.parametrize("name", ["tsp", "forrester", "box", "neighborhood"])
 def test_a_time_limit_holds_the_whole_curve(name):
     result = la.anneal(
@@ -87,6 +88,7 @@ def test_a_time_limit_holds_the_whole_curve(name):
     assert trace.temperature[-1] < trace.temperature.max()
 
 
+@pytest.mark.real_time
 @pytest.mark.parametrize("kind", [la.Exponential, la.Linear])
 def test_a_time_limit_reaches_the_final_temperature(kind):
     result = la.anneal(TSP, time_limit=0.03, schedule=kind(5, final_temperature=0.1), trace=10)

@@ -103,6 +103,7 @@ def test_a_constrained_model_gives_the_result_of_one_core(executor):
     assert len({cost for _, cost, _ in alone}) > 1 and not any(each[2] for each in alone)
 
 
+@pytest.mark.real_time
 @pytest.mark.parametrize(
     "budget",
     [
@@ -124,9 +125,12 @@ def test_an_adaptive_cluster_grows(budget):
             callback=lambda now: sizes.append(len(client.nthreads())),
             **budget,
         )
-    assert len(result.runs) >= 4 and max(sizes) >= 3
+    assert max(sizes) >= 3
+    # Runs that share a time limit alone may find it spent while the cluster was growing.
+    assert len(result.runs) >= (4 if budget.keys() == {"time_limit", "runs"} else 12)
 
 
+@pytest.mark.real_time
 def test_runs_that_wait_on_an_adaptive_cluster_keep_the_time_limit():
     with local_client(1, processes=False) as client:
         client.cluster.adapt(minimum=1, maximum=1)
@@ -198,6 +202,7 @@ def test_a_dask_worker_killed_in_mid_run_changes_nothing(client, tmp_path):
     client.wait_for_workers(2, timeout=30)  # closing a cluster during a restart is slow
 
 
+@pytest.mark.real_time
 def test_an_executor_that_is_shut_down_ends_the_call():
     with ThreadPoolExecutor(1) as executor, ThreadPoolExecutor(1) as host:
         executor.submit(time.sleep, 0.4)

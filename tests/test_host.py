@@ -27,7 +27,8 @@ def test_importing_loads_numpy_only():
 before = set(sys.modules)
 import lamanneal
 new = {name.partition('.')[0] for name in set(sys.modules) - before} - sys.stdlib_module_names
-print(*(name for name in new if name != 'numpy' and name[0] != '_' and 'cython' not in name))"""
+new -= {'numpy', '_missing_stdlib_info'}  # the latter is Python 3.15's own
+print(*(name for name in new if 'cython' not in name))"""
     assert python(code) == "lamanneal"
 
 
@@ -65,6 +66,7 @@ def test_threads_share_a_problem(problem):
         assert list(pool.map(run, range(4))) == [run(seed) for seed in range(4)]
 
 
+@pytest.mark.real_time
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_ends_a_native_run_and_loses_nothing():
     problem, sent = PROBLEMS["tsp"], []

@@ -35,6 +35,7 @@ def moody_cost(library):
     return function
 
 
+@pytest.mark.real_time
 @pytest.mark.parametrize("kind", ["cost", "minimize", "problem", "inlined"])
 def test_compiled_code_that_turns_slow_is_stopped_in_time(moody, kind):
     """Between two looks at the clock there used to be thousands of slow calls, of 2 ms each."""
@@ -56,12 +57,14 @@ def test_a_c_problem_is_never_given_a_forbidden_move(moody, name, start):
     assert la.anneal(la.CProblem(moody, name), 500, start=[start], seed=1).x.tolist() == [4]
 
 
+@pytest.mark.real_time
 @pytest.mark.parametrize(("problem", "runs"), [(OneMax(), 1), (MaxCut({(0, 1): 1}), 32)], ids=repr)
 def test_a_huge_trace_does_not_stretch_a_time_limit(problem, runs):
     result = la.anneal(problem, time_limit=0.2, trace=10**7, runs=runs)
     assert len(result.trace.cost) == 10_000
 
 
+@pytest.mark.real_time
 def test_of_too_many_runs_those_that_start_do_some_work():
     result = la.anneal(TSP(POINTS), time_limit=0.3, runs=10**7)
     assert 1 < len(result.runs) < 3000
@@ -86,6 +89,7 @@ class SlowCost(la.IncrementalProblem):
         return state + move
 
 
+@pytest.mark.real_time
 def test_snapshots_do_not_work_out_a_slow_cost():
     alone, watched, seen = SlowCost(), SlowCost(), []
     la.anneal(alone, 2000)

@@ -167,6 +167,7 @@ def test_the_function_may_overwrite_its_argument():
     assert ours.x.tolist() == model.x.tolist()
 
 
+@pytest.mark.real_time
 @pytest.mark.parametrize("iterations", [None, 10**12])
 def test_time_limit(iterations):
     la.minimize(bowl, CUBE, 100)  # loads scipy

@@ -178,6 +178,7 @@ def test_each_run_has_its_own_stream():
     assert not set(costs) & {run.cost for run in la.anneal(BOWL, 10, runs=50, seed=1).runs}
 
 
+@pytest.mark.real_time
 @each_pool
 def test_a_time_limit_is_shared_by_all_runs(problem, ends_cleanly):
     la.anneal(problem, 10, runs=2, workers=2)
@@ -187,6 +188,7 @@ def test_a_time_limit_is_shared_by_all_runs(problem, ends_cleanly):
     assert_keeps_the_best(result, problem)
 
 
+@pytest.mark.real_time
 @each_pool
 @pytest.mark.parametrize("seconds", [0, 0.1])
 def test_a_time_limit_cuts_runs_short(problem, seconds, ends_cleanly):
@@ -320,6 +322,7 @@ def test_a_stuck_process_is_killed_and_another_call_goes_on(tmp_path, ends_clean
     assert not any(psutil.pid_exists(int(path.suffix[1:])) for path in tmp_path.glob("marker.*"))
 
 
+@pytest.mark.real_time
 def test_a_time_limit_ends_stuck_processes(ends_cleanly):
     calls = iter(range(ENDLESS))
     problem = la.Problem(lambda x: time.sleep(60) if next(calls) > 50 else sphere(x), BOX)
@@ -336,6 +339,18 @@ def test_processes_near_the_end_of_their_wait_are_not_used_again(monkeypatch):
     first = used()
     monkeypatch.setattr("lamanneal._parallel.worker_processes.REUSE_SECONDS", 0)
     assert not first & used()
+
+
+def test_a_process_that_finished_early_has_been_waiting_since_then(monkeypatch):
+    def cost(x):
+        time.sleep(0.01)
+        return os.getpid()
+
+    monkeypatch.setattr("lamanneal._parallel.worker_processes.REUSE_SECONDS", 0.5)
+    options = {"problem": la.Problem(cost, BOX), "workers": 2}
+    la.anneal(**options, iterations=30, runs=2)
+    uneven, after = (la.anneal(**options, restarts=[1, last]).runs for last in (150, 1))
+    assert not {run.cost for run in uneven} & {run.cost for run in after}
 
 
 def test_processes_see_a_reloaded_module(tmp_path, monkeypatch):
@@ -415,6 +430,7 @@ def test_ctrl_c_ends_a_process_and_its_workers(script, kind, send):
     assert (json.loads(out.splitlines()[-1]), err) == (["interrupted", True], "")
 
 
+@pytest.mark.real_time
 @posix
 def test_ctrl_c_is_quiet_while_processes_start(script):
     process = script("python")

@@ -119,6 +119,7 @@ def test_no_seed_takes_the_stored_one(path):
     assert everything(resumed) == everything(call("tsp", share=0.1, seed=seed))
 
 
+@pytest.mark.real_time
 @pytest.mark.parametrize("kind", ["tsp", "lanes", "minimize"])
 def test_a_time_limit_alone_resumes_with_the_time_left(kind, path):
     call(kind, share=0.05)  # the imports
@@ -132,6 +133,7 @@ def test_a_time_limit_alone_resumes_with_the_time_left(kind, path):
     assert everything(call(kind, **settings)) == everything(resumed)
 
 
+@pytest.mark.real_time
 @pytest.mark.parametrize("kind", ["tsp", "incremental", "minimize"])
 def test_with_a_budget_the_time_limit_is_for_each_call(kind, path):
     def dawdle(snapshot):
@@ -166,6 +168,7 @@ def test_a_full_disk_loses_neither_the_checkpoint_nor_the_run(path, monkeypatch)
     assert everything(call("tsp", share=0.1, checkpoint=path)) == expected
 
 
+@pytest.mark.real_time
 def test_the_command(path, capsys):
     cities = path.with_name("cities.csv")
     cities.write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in POINTS))

@@ -71,6 +71,7 @@ def test_options_that_clash_or_are_too_large(run, tmp_path):
     assert run("solve", CHART, "--runs", "10000001").returncode == 2
 
 
+@pytest.mark.real_time
 @needs_posix
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
 def test_a_stopped_run_is_cooled_and_its_checkpoint_is_not(launch, run, tmp_path, number, status):

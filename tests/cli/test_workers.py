@@ -26,6 +26,7 @@ def test_bad_workers_are_named(run, workers):
     assert done.returncode != 0 and "workers" in done.stderr and "Traceback" not in done.stderr
 
 
+@pytest.mark.real_time
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_ctrl_c_writes_the_best_of_all_workers(launch, roads, tour_in):
     options = ("--iterations", "1e14", "--runs", "4", "--workers", "2", "--output", "best.tour")

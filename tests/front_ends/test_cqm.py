@@ -53,8 +53,15 @@ def test_an_impossible_model_names_the_label():
     cqm, bit = dimod.ConstrainedQuadraticModel(), dimod.Binary("b")
     cqm.add_constraint(bit >= 2, label="too much")
     with pytest.warns(RuntimeWarning, match="too much"):
-        found = LamCQMSampler().sample_cqm(cqm, time_limit=0.05).first
+        found = LamCQMSampler().sample_cqm(cqm, seed=0).first
     assert (found.sample, found.is_feasible) == ({"b": 1}, False)
+
+
+def test_a_time_limit_that_is_spent_on_compiling_still_gives_a_sample():
+    cqm, bits = dimod.ConstrainedQuadraticModel(), list(dimod.Binaries(range(200)))
+    cqm.set_objective(sum(bits))
+    found = LamCQMSampler().sample_cqm(cqm, time_limit=1e-9, seed=0).first
+    assert found.energy == sum(found.sample.values()) > 50  # a random start; the least is 0
 
 
 def test_an_empty_model_and_a_wrong_one():

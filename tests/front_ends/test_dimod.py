@@ -119,6 +119,7 @@ def test_an_error_in_the_interrupt_function_arrives(error):
         ours(model(), num_reads=3, interrupt_function=fail)
 
 
+@pytest.mark.real_time
 @pytest.mark.parametrize("interrupt", [None, lambda: False])
 def test_ctrl_c_arrives(interrupt):
     bqm, timer = model(), threading.Timer(0.1, _thread.interrupt_main)
@@ -130,6 +131,7 @@ def test_ctrl_c_arrives(interrupt):
             timer.cancel()
 
 
+@pytest.mark.real_time
 def test_a_time_limit_is_shared_or_cuts_short():
     bqm = model()
     assert len(ours(bqm, num_reads=4, time_limit=0.3)) == 4
@@ -230,7 +232,14 @@ def test_info_and_properties_are_as_in_dwave_samplers():
     assert found == expected | {"seed": 1}
 
 
-@pytest.mark.parametrize("budget", [{"num_sweeps": 200}, {"num_sweeps": 5}, {"time_limit": 0.05}])
+@pytest.mark.parametrize(
+    "budget",
+    [
+        {"num_sweeps": 200},
+        {"num_sweeps": 5},
+        pytest.param({"time_limit": 0.05}, marks=pytest.mark.real_time),
+    ],
+)
 @pytest.mark.parametrize("reads", [1, 40])
 @pytest.mark.parametrize("scale", [1e-6, 1e6])
 def test_the_beta_range_of_a_self_tuned_call_serves_the_peer(budget, reads, scale):
@@ -254,6 +263,7 @@ def test_a_subclass_may_add_parameters():
     assert sampler.properties == {"mine": 1} and "polish" not in LamSampler().parameters
 
 
+@pytest.mark.real_time
 def test_as_many_reads_as_fit_are_whole_reads():
     bqm = model(labels=range(60))
     found = ours(bqm, num_reads=math.inf, num_sweeps=100, time_limit=0.3)
@@ -282,6 +292,7 @@ def test_an_error_has_the_finished_reads():
     assert rows(caught.value.sampleset) == rows(ours(model(), num_reads=64))
 
 
+@pytest.mark.real_time
 def test_ctrl_c_has_the_finished_reads():
     bqm, timer = model(), threading.Timer(0.2, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt) as caught:

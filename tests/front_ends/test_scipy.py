@@ -61,7 +61,7 @@ def test_the_budget_and_the_count_of_calls(name):
     "options",
     [
         {"target_cost": 0.1},
-        {"time_limit": 0.02},
+        pytest.param({"time_limit": 0.02}, marks=pytest.mark.real_time),
         {"runs": 2, "maxfev": 200},
         {"restarts": [100, 200]},
         {"maxiter": None, "polish": False},

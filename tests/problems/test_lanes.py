@@ -62,6 +62,7 @@ def test_target_cost(largest):
     assert (at_once.stop_reason, at_once.iterations) == ("target_cost", 0)
 
 
+@pytest.mark.real_time
 def test_time_limit_fits_every_schedule():
     result = la.anneal(graph(), time_limit=0.3, runs=64, seed=0, trace=20)
     assert result.stop_reason == "time_limit" and result.elapsed >= 0.29
