@@ -33,6 +33,10 @@ class Dask(Remote):
         super().__init__(settings, executor)
         self._client, self._in_order = executor._client, in_order
         self._settings = settings
+        # Dask has no public way to ask whether a cluster adapts.
+        self._adaptive = getattr(self._client.cluster, "_adaptive", None)
+        if self._adaptive is not None:
+            self._deadline = time.time() + settings.seconds
         self._answered: set[tuple[str, int]] = set()
         self._held: list[Task] = []
         self._asked_at = 0.0
@@ -44,17 +48,19 @@ class Dask(Remote):
     def _recount(self) -> None:
         threads = list(self._client.nthreads().values())
         self.slots, self._counted_at = max(int(sum(threads)), 1), perf_counter()
-        settings, adaptive = self._settings, getattr(self._client.cluster, "_adaptive", None)
-        if adaptive is not None and self._deadline == math.inf:
-            self._deadline = time.time() + settings.seconds
+        if self._shares_time() and self._adaptive is not None:  # then plan for the full size
+            full_size = self._adaptive.maximum * max(threads, default=1)
+            self.slots = max(int(min(full_size, LONGEST_BACKLOG)), self.slots)
+        self.backlog = self._harmless_backlog()
+
+    def _shares_time(self) -> bool:
+        return not self._in_order and self._settings.iterations is None
+
+    def _harmless_backlog(self) -> int:
         if self._in_order:  # Dask picks any job that waits, however long it is
-            self.backlog = int(adaptive is not None)
-        elif settings.iterations is None:  # the runs share the time, so plan for the full size
-            if adaptive is not None:
-                full_size = adaptive.maximum * max(threads, default=1)
-                self.slots = max(int(min(full_size, LONGEST_BACKLOG)), self.slots)
-        elif adaptive is not None or settings.seconds == math.inf:
-            self.backlog = max(LONGEST_BACKLOG, self.slots)
+            return int(self._adaptive is not None)
+        could_overrun = self._adaptive is None and self._settings.seconds < math.inf
+        return 0 if self._shares_time() or could_overrun else max(LONGEST_BACKLOG, self.slots)
 
     def _answer(self, asker: tuple[str, int], task: Task) -> None:
         self._asked_at = perf_counter()

@@ -84,6 +84,8 @@ class Processes(Pool):
         return report
 
     def _published(self) -> list[Report]:
+        if len(self) >= self.slots:
+            self._processes.note_all_busy()
         return self._mailbox.collect()
 
     def stop(self, reason: str) -> None:

@@ -74,6 +74,7 @@ class WorkerProcesses:
 
         _dismiss_idle_at_exit(os.getpid())
         self._workers, self._made_at = workers, time.time()
+        self.note_all_busy()
         self.executor = loky.ProcessPoolExecutor(
             workers, timeout=IDLE_SECONDS, initializer=_leave_ctrl_c_to_the_caller
         )
@@ -86,7 +87,7 @@ class WorkerProcesses:
             return WorkerProcesses(workers)
         if (
             idle._workers == workers
-            and time.monotonic() < idle._released_at + REUSE_SECONDS
+            and time.monotonic() < idle._all_busy_at + REUSE_SECONDS
             and not idle.executor._flags.broken
             and not _code_edited_since(idle._made_at)
         ):
@@ -94,8 +95,11 @@ class WorkerProcesses:
         idle.kill()
         return WorkerProcesses(workers)
 
+    def note_all_busy(self) -> None:
+        """A worker's wait begins with its own last job, which may be long before the call ends."""
+        self._all_busy_at = time.monotonic()
+
     def release(self) -> None:
-        self._released_at = time.monotonic()
         _idle.append(self)
 
     def kill(self) -> None:
