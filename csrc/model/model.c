@@ -213,13 +213,13 @@ static double rank_after(lam_context *context, const void *move) {
                        gaps_in(self, space->evaluator.sheet));
 }
 
-static lam_objective_scale scale(lam_context *context) {
-    return lam_penalties_scale(
+static lam_outlook outlook(lam_context *context) {
+    return lam_penalties_outlook(
         model_workspace(context->data, context->scratch)->penalties.steering);
 }
 
 const lam_ranking *lam_model_ranking(const void *data) {
-    static const lam_ranking ranking = {objective, rank_after, scale};
+    static const lam_ranking ranking = {objective, rank_after, outlook};
     return ((const model *)data)->constraints.count ? &ranking : NULL;
 }
 

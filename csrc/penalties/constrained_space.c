@@ -102,11 +102,11 @@ static void apply(lam_context *context, void *state, const void *move) {
 static double (*const rank_of_state)(lam_context *, const void *) = cost;
 #include "lamanneal/loop.h"
 
-static lam_objective_scale scale(lam_context *context) {
-    return lam_penalties_scale(context->scratch);
+static lam_outlook outlook(lam_context *context) {
+    return lam_penalties_outlook(context->scratch);
 }
 
-const lam_ranking lam_constrained_space_ranking = {objective, cost, scale};
+const lam_ranking lam_constrained_space_ranking = {objective, cost, outlook};
 
 const lam_problem lam_constrained = {
     LAM_HEADER,         LAM_INLINED(loop), .create = create,   .initial = initial,

@@ -46,13 +46,15 @@ void lam_penalty_measure(lam_penalty *self, double change) {
 }
 
 void lam_penalties_measure(lam_steering *self, double objective_change) {
-    const double share = 1.0 / ++self->unit_samples;
-    self->unit += (objective_change - self->unit) / self->unit_samples;
-    self->geometric_unit = pow(self->geometric_unit, 1 - share) * pow(objective_change, share);
+    const double share = 1.0 / ++self->change_samples;
+    lam_objective_scale *changes = &self->changes;
+    changes->mean += (objective_change - changes->mean) / self->change_samples;
+    changes->geometric_mean =
+        pow(changes->geometric_mean, 1 - share) * pow(objective_change, share);
 }
 
 static void begin(lam_penalties *self) {
-    *self->steering = (lam_steering){.unit = 1, .level = 1, .is_begun = 1};
+    *self->steering = (lam_steering){.changes.mean = 1, .level = 1, .is_begun = 1};
     for (size_t k = 0; k < self->constraints.count; k++)
         self->of[k] = (lam_penalty){.weight = 1, .scale = 1};
 }
@@ -190,7 +192,7 @@ void lam_penalties_steer(lam_penalties *self, lam_gaps gaps, double allowance) {
     steer_weights(self, gaps);
     const size_t period = 1 + self->constraints.count / CONSTRAINTS_A_STEP;
     if (++steering->steps % period == 0) {
-        steer_multipliers(self, gaps, steering->unit * steering->level);
+        steer_multipliers(self, gaps, steering->changes.mean * steering->level);
         relax_weights(self, (double)period);
     }
     add_up(self, gaps, &steering->violation, &steering->weighted);

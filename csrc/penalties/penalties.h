@@ -29,12 +29,12 @@ typedef struct lam_penalty {
 } lam_penalty;
 
 typedef struct lam_steering {
-    double unit, level;    /* the objective's scale, and the factor of all weights in that unit */
-    double geometric_unit; /* the geometric mean of the changes whose mean is `unit` */
+    lam_objective_scale changes;
+    double level;               /* the factor of all weights, in mean changes */
     double violation, weighted; /* running sums of the present state */
     double temperature;         /* a running mean of allowances */
     double moves, due;
-    uint32_t unit_samples, violated_count, steps, has_multipliers, is_begun;
+    uint32_t change_samples, violated_count, steps, has_multipliers, is_begun;
     uint32_t is_near_border;    /* a proposal since the last step would have violated more */
     uint32_t infeasible_streak; /* in steps */
 } lam_steering;
@@ -94,23 +94,21 @@ LAM__INLINE double lam_trial_add(lam_trial *self, lam_penalty *of, double old, d
 
 /* The difference that the schedule decides on. */
 LAM__INLINE double lam_penalized(lam_steering *self, const lam_trial *trial, double objective) {
-    if (LAM__RARELY(self->unit_samples < UNIT_SAMPLES) && objective != 0 &&
+    if (LAM__RARELY(self->change_samples < OBJECTIVE_SAMPLES) && objective != 0 &&
         fabs(objective) <= LAM_LARGEST_OBJECTIVE)
         lam_penalties_measure(self, fabs(objective));
     self->is_near_border |= trial->violation > 0;
-    return objective + self->unit * self->level * trial->weighted + trial->linear;
+    return objective + self->changes.mean * self->level * trial->weighted + trial->linear;
 }
 
-/* The scale that the temperature belongs to. It sets no ceiling after a long spell of infeasible
- * states: weights cannot lift the walk out of every trap, and heat has to. */
-LAM__INLINE lam_objective_scale lam_penalties_scale(const lam_steering *self) {
-    return (lam_objective_scale){self->infeasible_streak > PATIENCE ? 0 : self->unit,
-                                 self->geometric_unit};
+LAM__INLINE lam_outlook lam_penalties_outlook(const lam_steering *self) {
+    return (lam_outlook){.changes = self->changes,
+                         .is_trapped = self->infeasible_streak > PATIENCE};
 }
 
 /* The most by which any move can lower the penalties. */
 LAM__INLINE double lam_penalties_slack(const lam_steering *self) {
-    return self->has_multipliers ? INFINITY : self->unit * self->level * self->weighted;
+    return self->has_multipliers ? INFINITY : self->changes.mean * self->level * self->weighted;
 }
 
 #endif

@@ -3,7 +3,7 @@
 #define LAM_PENALTY_CONSTANTS_H
 
 /* The tuning phase: this many changes measure the objective's scale, and a gap's. */
-#define UNIT_SAMPLES 64
+#define OBJECTIVE_SAMPLES 64
 #define SCALE_SAMPLES 12
 
 /* A step comes after this share of the moves so far, so that short runs get enough of them, but

@@ -16,17 +16,23 @@ LAM__INLINE double lam_rank(double objective, int is_feasible, double violation)
                        : LAM_RANK_A_VIOLATION * lam__min(lam__max(violation, 1e-40), 1e100);
 }
 
-/* The sizes of the objective's changes; the mean is 0 if T should pay no heed to it. A few huge
- * ones set the mean, but hardly move the geometric mean. */
+/* Of the objective's changes. A few huge ones set the mean, but hardly move the geometric mean. */
 typedef struct lam_objective_scale {
     double mean, geometric_mean;
 } lam_objective_scale;
+
+/* What a schedule is told under constraints. */
+typedef struct lam_outlook {
+    lam_objective_scale changes;
+    int is_trapped;        /* in a long spell of infeasible states */
+    int has_been_feasible; /* the engine fills this in */
+} lam_outlook;
 
 /* What the engine cannot read from a rank. A kernel's differences then include its penalties. */
 typedef struct lam_ranking {
     double (*objective)(lam_context *, const void *state); /* of the walk's present state */
     double (*rank_after)(lam_context *, const void *move); /* the latest proposal */
-    lam_objective_scale (*scale)(lam_context *);
+    lam_outlook (*outlook)(lam_context *);
 } lam_ranking;
 
 #endif

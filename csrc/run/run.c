@@ -89,10 +89,8 @@ static void anneal(lam_run *run, uint64_t count) {
     }
     run->engine.iterations += count;
     if (run->engine.plan.ranking) {
-        run->schedule.has_been_feasible = walk->best_cost <= LAM_LARGEST_OBJECTIVE;
-        const lam_objective_scale scale = run->engine.plan.ranking->scale(&walk->context);
-        run->schedule.objective_unit = scale.mean;
-        run->schedule.typical_change = scale.geometric_mean;
+        run->schedule.outlook = run->engine.plan.ranking->outlook(&walk->context);
+        run->schedule.outlook.has_been_feasible = walk->best_cost <= LAM_LARGEST_OBJECTIVE;
     }
     lam_schedule_count(&run->schedule, &walk->control, count, walk->cost, walk->delta);
     if (!walk->context.error && walk->next_move == walk->journal_end)

@@ -36,10 +36,9 @@ typedef struct lam_schedule {
     uint64_t position, length;
     int timed;
     uint64_t phase_end, left_in_phase; /* the latter as of the last rescaling */
-    double cost, delta;    /* of the present state, give or take a constant; of the latest move */
-    double pooled_chains;  /* the engine sets this if the counts are of several */
-    int has_been_feasible; /* and these three under constraints */
-    double objective_unit, typical_change;
+    double cost, delta;   /* of the present state, give or take a constant; of the latest move */
+    double pooled_chains; /* the engine sets this if the counts are of several */
+    lam_outlook outlook;  /* and this under constraints */
     /* If not zero: a walk that is further than this above its best cost should go back there. */
     double most_excess;
 
@@ -52,6 +51,7 @@ typedef struct lam_schedule {
     lam_survey survey;
     lam_cooling cooling;
     lam_controller controller;
+    lam_corridor corridor;
     lam_restarts restarts;
     double excess_checked; /* the part of the descent in which that was last asked for */
 } lam_schedule;

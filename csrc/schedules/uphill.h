@@ -4,24 +4,32 @@
 
 #include <stdint.h>
 
+#include "penalties/rank.h"
+
 /* The temperature controller: steers the acceptance rate of uphill moves to a target. */
 typedef struct lam_controller {
     double temperature;
     double proposed, expected, accepted; /* uphill moves since the last correction */
     double streak;                       /* of corrections in one direction that were far off */
     int held;                            /* whether a floor keeps T above where it would be */
-    /* Under constraints: where the corridor for T begins, and where a state was first feasible. */
-    double anchor_temperature, anchor_along, feasible_since;
 } lam_controller;
 
 /* Moves T along with a target that has changed from `old_target`. */
 void lam_controller_follow(lam_controller *, double old_target, double target);
-/* For costs with weights that change. `along` is the share of the descent that is done. */
-void lam_controller_keep_in_corridor(lam_controller *, double along, int is_feasible);
 void lam_controller_hold_above(lam_controller *, double floor);
+void lam_controller_hold_below(lam_controller *, double ceiling);
 /* Adds a block's counts, and corrects T once there are enough. It then sets the measured `rate`. */
 void lam_controller_steer(lam_controller *, double target, double descent_length, double proposed,
                           double accepted, double *rate);
+
+/* The corridor: limits T under constraints. Places are shares of the descent, as `along` is. */
+typedef struct lam_corridor {
+    double anchor_temperature, anchor_along; /* where its two curves begin */
+    double feasible_since;
+} lam_corridor;
+
+void lam_corridor_limit(lam_corridor *, lam_controller *, const lam_outlook *, double along,
+                        int has_reals);
 
 /* A descent is one passage down the curve. `start` and `share` are shares of the run; a descent
  * with no `share` lasts to the quench. It ends no lower than `frozen_rate`. */

@@ -81,10 +81,12 @@
 /* T follows the curve by itself, this far as it would if all uphill moves were of one size. */
 #define FEEDFORWARD 0.6
 
-/* Under constraints T stays below this much of the objective's mean change. Any hotter, the weights
+/* The corridor, under constraints */
+
+/* T stays below this much of the objective's mean change. Any hotter, the weights
  * would only rise along with it, and the rate would not. */
-#define HOTTEST_IN_UNITS 0.3
-/* With discrete variables, it starts above this much of a typical change. */
+#define HOTTEST_IN_CHANGES 0.3
+/* With discrete variables, it starts above this much of their geometric mean. */
 #define COLDEST_IN_CHANGES 0.01
 /* Between those, T is free until this much of a descent after the first feasible state. Then
  * it falls by a factor between these two in a whole descent; but after this share it may fall

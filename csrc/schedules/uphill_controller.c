@@ -22,26 +22,8 @@ void lam_controller_hold_above(lam_controller *self, double floor) {
     self->temperature = lam__sane_temperature(lam__max(self->temperature, floor));
 }
 
-/* Changing weights stir the walk as heat does, so the rate says less about T, and feedback alone
- * would quench some problems and never cool others. It finds the first T, and then has to keep
- * between two geometric curves. Until a state is feasible, the weights set the scale, and not yet
- * the objective. */
-void lam_controller_keep_in_corridor(lam_controller *self, double along, int is_feasible) {
-    if (along < self->anchor_along) /* a new descent */
-        self->feasible_since = self->feasible_since > 0 ? DBL_MIN : 0;
-    if (is_feasible && self->feasible_since == 0)
-        self->feasible_since = lam__max(along, DBL_MIN);
-    if (self->feasible_since == 0 || along < self->feasible_since + SETTLING_SHARE) {
-        self->anchor_temperature = self->temperature;
-        self->anchor_along = along;
-        return;
-    }
-    const double since = along - self->anchor_along;
-    const double floor = self->anchor_temperature * pow(STEEPEST_FALL, -since);
-    const double ceiling = self->anchor_temperature * pow(GENTLEST_FALL, -since);
-    self->held = along < CORRIDOR_SHARE && self->temperature < floor;
-    self->temperature =
-        lam__sane_temperature(self->held ? floor : lam__min(self->temperature, ceiling));
+void lam_controller_hold_below(lam_controller *self, double ceiling) {
+    self->temperature = lam__sane_temperature(lam__min(self->temperature, ceiling));
 }
 
 void lam_controller_steer(lam_controller *self, double target, double descent_length,

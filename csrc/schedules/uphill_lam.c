@@ -68,28 +68,15 @@ static lam_progress progress(const lam_schedule *schedule, const lam__control *c
                           schedule->cost, schedule->controller.temperature, control->target_base};
 }
 
-/* Where most moves leave the objective alone, as under a makespan, T and the weights could sink
- * together without any effect on the rate. */
-static void keep_from_sinking(lam_schedule *schedule) {
-    const double along = lam_uphill_along_descent(schedule);
-    const double floor = COLDEST_IN_CHANGES * schedule->typical_change * pow(STEEPEST_FALL, -along);
-    if (along < CORRIDOR_SHARE && schedule->controller.temperature < floor)
-        lam_controller_hold_above(&schedule->controller, floor);
-}
-
 static void open_block(lam_schedule *schedule, lam__control *control) {
     lam_controller *controller = &schedule->controller;
     double target = target_rate(schedule);
     lam_controller_follow(controller, control->target_base, target);
     lam_controller_hold_above(controller, planned(schedule, schedule->cooling.temperatures));
-    if (given(schedule, WEIGHTS_CHANGE, 0) == 1)
-        keep_from_sinking(schedule);
-    if (schedule->objective_unit > 0)
-        controller->temperature = lam__sane_temperature(
-            lam__min(controller->temperature, HOTTEST_IN_UNITS * schedule->objective_unit));
-    if (given(schedule, WEIGHTS_CHANGE, 0) == 1 && schedule->objective_unit > 0)
-        lam_controller_keep_in_corridor(controller, lam_uphill_along_descent(schedule),
-                                        schedule->has_been_feasible);
+    if (given(schedule, WEIGHTS_CHANGE, 0) && schedule->outlook.changes.mean > 0)
+        lam_corridor_limit(&schedule->corridor, controller, &schedule->outlook,
+                           lam_uphill_along_descent(schedule),
+                           given(schedule, WEIGHTS_CHANGE, 0) == 2);
     control->rule = LAM__STEADY;
     control->temperature = controller->temperature;
     control->target_base = target;
