@@ -9,6 +9,9 @@
 /* Shares are renewed after this many bursts, and what has been seen then fades by this factor. */
 #define BURSTS_A_ROUND 128
 #define FADE 0.97
+/* Payoffs are as large as T, so those from before a sudden fall would drown all later ones. They
+ * are scaled down once T has outrun their fading by this factor. */
+#define SUDDEN_FALL 10
 /* This much of the work is shared out evenly, so that no kind is written off for good. The rest
  * goes in proportion to payoff for work: favouring the best kind more made the search narrower. */
 #define EVEN_SHARE 0.1
@@ -58,14 +61,25 @@ static void renew_shares(kind_record *records, const model_moves *moves) {
     }
 }
 
+static void follow_temperature(model_mix *self, kind_record *records, const model_moves *moves) {
+    self->paid_at = lam__max(FADE * self->paid_at, self->temperature);
+    if (!(self->temperature > 0 && SUDDEN_FALL * self->temperature < self->paid_at))
+        return;
+    for (size_t kind = 0; kind < moves->kind_count; kind++)
+        records[kind].payoff *= self->temperature / self->paid_at;
+    self->paid_at = self->temperature;
+}
+
 void model_next_burst(model_mix *self, kind_record *records, const model_moves *moves,
                       int symmetric, lam_rng *rng) {
     kind_record *record = &records[self->kind];
     record->payoff = lam__min(record->payoff + self->payoff, 1e300);
     record->work += self->work + draw_work(&moves->kinds[self->kind]) * self->length;
     record->moves += self->length;
-    if (self->bursts++ % BURSTS_A_ROUND == 0)
+    if (self->bursts++ % BURSTS_A_ROUND == 0) {
+        follow_temperature(self, records, moves);
         renew_shares(records, moves);
+    }
     for (size_t kind = 0; self->bursts == 1 && kind < moves->kind_count; kind++)
         records[kind].share *= !must_wait(moves, kind);
 

@@ -16,6 +16,8 @@ typedef struct kind_record {
 typedef struct model_mix {
     uint32_t kind, block, left, length, bursts;
     double payoff, work; /* of the present burst */
+    double temperature;  /* the model sets this, or 0 if it is not steady */
+    double paid_at;      /* the highest temperature behind the payoffs, which fades as they do */
 } model_mix;
 
 /* Ends a burst and begins the next. */

@@ -182,6 +182,7 @@ static uint64_t loop(lam__walk *walk, uint64_t count) {
     space->source.symmetric =
         (rule == LAM__AFFINE || rule == LAM__LOGARITHMIC) && !self->constraints.count;
     space->is_steady = rule == LAM__STEADY;
+    space->lessons->mix.temperature = space->is_steady ? walk->control.temperature : 0;
     if (!is_followed(self, space, walk->state))
         model_follow(self, walk->context.scratch, walk->state);
     model_use_kind(self, space);
@@ -218,8 +219,13 @@ static lam_outlook outlook(lam_context *context) {
         model_workspace(context->data, context->scratch)->penalties.steering);
 }
 
+static void follow_plan(lam_context *context, double temperature) {
+    workspace *space = model_workspace(context->data, context->scratch);
+    lam_penalties_follow_plan(&space->penalties, temperature);
+}
+
 const lam_ranking *lam_model_ranking(const void *data) {
-    static const lam_ranking ranking = {objective, rank_after, outlook};
+    static const lam_ranking ranking = {objective, rank_after, outlook, follow_plan};
     return ((const model *)data)->constraints.count ? &ranking : NULL;
 }
 

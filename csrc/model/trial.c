@@ -8,6 +8,9 @@
 #define PLATEAU_PAYOFF 0.3
 /* Changing weights carry a walk across plateaus by themselves. */
 #define CONSTRAINED_PLATEAU_PAYOFF 0.05
+/* In a planned cooling they also keep stirring the large terms when it is the small ones' turn, so
+ * no move pays more than this many temperatures. */
+#define LARGEST_PLANNED_PAYOFF 10
 /* From a forbidden state, one move in this many is made though it breaks more. */
 enum { RECKLESS = 16 };
 /* The work of trying a move out, beside what the evaluator counts. */
@@ -90,13 +93,18 @@ static size_t add_gaps(const model *self, workspace *space, const model_entry *r
     return worst;
 }
 
+LAM__INLINE double penalized(const workspace *space) {
+    return lam_penalized(space->penalties.steering, &space->trial, space->lessons->objective,
+                         space->evaluator.delta);
+}
+
 /* Returns the difference with its penalties. A real equality is repaired even if the move would
  * pass, since no later move could land on it by chance. */
 static double penalize_and_repair(lam_context *context, workspace *space, model_move *move) {
     const model *self = context->data;
     model_evaluator *evaluator = &space->evaluator;
     size_t worst = add_gaps(self, space, evaluator->log);
-    double delta = lam_penalized(space->penalties.steering, &space->trial, evaluator->delta);
+    double delta = penalized(space);
     for (int64_t left = move->length ? 0 : space->source.kind->repairs; left-- && worst;) {
         const int is_thin = self->constraints.is_equality[worst - first_gap(self)] &&
                             !self->program.whole[move->changes[0].cell];
@@ -113,7 +121,7 @@ static double penalize_and_repair(lam_context *context, workspace *space, model_
         space->direct += evaluator->delta - before;
         model_propagate(evaluator);
         worst = add_gaps(self, space, round);
-        delta = lam_penalized(space->penalties.steering, &space->trial, evaluator->delta);
+        delta = penalized(space);
     }
     return delta;
 }
@@ -169,6 +177,11 @@ static void keep_gaps(const model *self, workspace *space) {
     space->lessons->slack += lam_penalties_slack(steering);
 }
 
+static double largest_payoff(const model *self, const workspace *space) {
+    const int is_planned = self->constraints.count && space->penalties.steering->tuned_at > 0;
+    return is_planned ? LARGEST_PLANNED_PAYOFF * space->lessons->mix.temperature : INFINITY;
+}
+
 void model_keep_move(const lam_context *context, const model_move *move, const double *x) {
     const model *self = context->data;
     workspace *space = workspace_at(context);
@@ -176,7 +189,8 @@ void model_keep_move(const lam_context *context, const model_move *move, const d
     lessons *known = space->lessons;
     const double plateau = self->constraints.count ? CONSTRAINED_PLATEAU_PAYOFF : PLATEAU_PAYOFF;
     if (context->allowance < DBL_MAX)
-        known->mix.payoff += fabs(space->delta) + plateau * context->allowance;
+        known->mix.payoff += lam__min(fabs(space->delta), largest_payoff(self, space)) +
+                             plateau * context->allowance;
     known->objective += evaluator->delta;
     known->slack = known->objective_slack += evaluator->delta - space->direct;
     if (self->constraints.count)

@@ -82,7 +82,7 @@ static double propose(lam_context *context, const void *state, void *move) {
         lam_trial trial = {0};
         for (size_t k = 0; k < self->constraints.count; k++)
             lam_trial_add(&trial, &penalties.of[k], old[k + 1], values[k + 1]);
-        delta = lam_penalized(penalties.steering, &trial, values[0] - old[0]);
+        delta = lam_penalized(penalties.steering, &trial, old[0], values[0] - old[0]);
     }
     if (self->space->learn && context->allowance < INFINITY)
         self->space->learn(&inner, delta);
@@ -106,7 +106,13 @@ static lam_outlook outlook(lam_context *context) {
     return lam_penalties_outlook(context->scratch);
 }
 
-const lam_ranking lam_constrained_space_ranking = {objective, cost, outlook};
+static void follow_plan(lam_context *context, double temperature) {
+    const lam_constrained_space *self = context->data;
+    lam_penalties penalties = lam_penalties_view(&self->constraints, context->scratch);
+    lam_penalties_follow_plan(&penalties, temperature);
+}
+
+const lam_ranking lam_constrained_space_ranking = {objective, cost, outlook, follow_plan};
 
 const lam_problem lam_constrained = {
     LAM_HEADER,         LAM_INLINED(loop), .create = create,   .initial = initial,

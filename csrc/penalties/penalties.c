@@ -171,13 +171,16 @@ static void steer_weights(lam_penalties *self, lam_gaps gaps) {
         lam_penalty *of = &self->of[*k];
         of->weight *= of->weight * of->scale < WEIGHT_REACH ? 1 + rise : 1;
         const double gap = gaps.first[*k * gaps.stride];
-        if (steering->infeasible_streak > RESCALING_STREAK && of->below == 0 &&
+        if (steering->infeasible_streak > LONG_STREAK && of->below == 0 &&
             gap < FINEST_VIOLATION * of->scale)
             of->scale /= 2, of->weight *= 2;
     }
     /* Far inside the border, the weights decide nothing and so nothing can be learned of them. */
     const double error = violated ? share * haste : (share - 1) * (steering->is_near_border != 0);
-    const double mean_rise = log1p(rise) * (double)violated / (double)self->constraints.count;
+    /* The level makes up for what they gained, unless they are all too light. */
+    const double mean_rise = steering->infeasible_streak > LONG_STREAK
+                                 ? 0
+                                 : log1p(rise) * (double)violated / (double)self->constraints.count;
     steering->level =
         within(steering->level * exp(LEVEL_STEP * gain * error - mean_rise), LEVEL_REACH);
     steering->is_near_border = 0;
@@ -196,4 +199,19 @@ void lam_penalties_steer(lam_penalties *self, lam_gaps gaps, double allowance) {
         relax_weights(self, (double)period);
     }
     add_up(self, gaps, &steering->violation, &steering->weighted);
+}
+
+/* The weights are not scaled with T: a constraint that holds back large terms still needs its own.
+ */
+void lam_penalties_follow_plan(lam_penalties *self, double temperature) {
+    lam_steering *steering = self->steering;
+    if (!(steering->tuned_at > 0))
+        steering->tuned_at = lam__max(steering->temperature, temperature);
+    const double factor = temperature / steering->tuned_at;
+    if (factor < RETUNING_FACTOR && factor * RETUNING_FACTOR > 1)
+        return;
+    for (size_t k = 0; k < self->constraints.count; k++)
+        self->of[k].multiplier *= lam__min(factor, 1);
+    steering->tuned_at = temperature;
+    steering->moves = steering->due = 0;
 }

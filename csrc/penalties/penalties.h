@@ -33,7 +33,9 @@ typedef struct lam_steering {
     double level;               /* the factor of all weights, in mean changes */
     double violation, weighted; /* running sums of the present state */
     double temperature;         /* a running mean of allowances */
-    double moves, due;
+    double moves, due;          /* since the weights were last tuned anew */
+    double tuned_at;            /* the planned temperature then */
+    double latest_change;       /* of the objective */
     uint32_t change_samples, violated_count, steps, has_multipliers, is_begun;
     uint32_t is_near_border;    /* a proposal since the last step would have violated more */
     uint32_t infeasible_streak; /* in steps */
@@ -66,6 +68,8 @@ void lam_penalties_keep(lam_penalties *, size_t constraint, double gap);
 /* Counts moves, and returns whether it is time to steer. */
 int lam_penalties_count(lam_penalties *, double moves);
 void lam_penalties_steer(lam_penalties *, lam_gaps, double allowance);
+/* Keeps up with a planned cooling, which crosses many scales far faster than steering could. */
+void lam_penalties_follow_plan(lam_penalties *, double temperature);
 
 void lam_penalty_measure(lam_penalty *, double change);
 void lam_penalties_measure(lam_steering *, double objective_change);
@@ -92,17 +96,21 @@ LAM__INLINE double lam_trial_add(lam_trial *self, lam_penalty *of, double old, d
     return violation;
 }
 
-/* The difference that the schedule decides on. */
-LAM__INLINE double lam_penalized(lam_steering *self, const lam_trial *trial, double objective) {
-    if (LAM__RARELY(self->change_samples < OBJECTIVE_SAMPLES) && objective != 0 &&
-        fabs(objective) <= LAM_LARGEST_OBJECTIVE)
-        lam_penalties_measure(self, fabs(objective));
+/* The difference that the schedule decides on, if `objective` would change by `change`. */
+LAM__INLINE double lam_penalized(lam_steering *self, const lam_trial *trial, double objective,
+                                 double change) {
+    if (LAM__RARELY(self->change_samples < OBJECTIVE_SAMPLES) && change != 0 &&
+        fabs(change) <= LAM_LARGEST_OBJECTIVE)
+        lam_penalties_measure(self, fabs(change));
+    self->latest_change =
+        lam__if_at_most(fabs(change), ROUNDING * fabs(objective), 0, fabs(change));
     self->is_near_border |= trial->violation > 0;
-    return objective + self->changes.mean * self->level * trial->weighted + trial->linear;
+    return change + self->changes.mean * self->level * trial->weighted + trial->linear;
 }
 
 LAM__INLINE lam_outlook lam_penalties_outlook(const lam_steering *self) {
     return (lam_outlook){.changes = self->changes,
+                         .latest_change = self->latest_change,
                          .is_trapped = self->infeasible_streak > PATIENCE};
 }
 

@@ -5,6 +5,8 @@
 /* The tuning phase: this many changes measure the objective's scale, and a gap's. */
 #define OBJECTIVE_SAMPLES 64
 #define SCALE_SAMPLES 12
+/* A change of less than this much of the objective may be rounding alone. */
+#define ROUNDING 1e-13
 
 /* A step comes after this share of the moves so far, so that short runs get enough of them, but
  * after at least a move for each so many constraints, and at most so many moves.
@@ -23,15 +25,19 @@
 #define EARLY_GAIN 8.0
 #define EARLY_SHARE 0.5
 #define EARLY_MOVES 600.0
+/* Those early steps come again whenever a planned cooling has moved T by this factor. */
+#define RETUNING_FACTOR 10
 /* Each step takes this share off the logarithm of a weight that has risen. */
 #define FORGETTING 5e-5
 /* Weights rise faster by 1 for each so many infeasible steps in a row, up to this factor. */
 #define PATIENCE 200
 #define MOST_HASTE 8
+/* After so many infeasible steps in a row, the level no longer falls as the violated weights rise:
+ * where most constraints are violated, that would leave them where they were. */
+#define LONG_STREAK 50
 /* A gap's scale may be far smaller at its border than where it was measured. An inequality that is
- * missed by less than this much of it, after so many infeasible steps, has it halved. */
+ * missed by less than this much of it, in such a streak, has it halved. */
 #define FINEST_VIOLATION 1e-3
-#define RESCALING_STREAK 50
 /* How far the level may stray from 1, and one weight rise above the others. */
 #define LEVEL_REACH 1e9
 #define WEIGHT_REACH 1e6

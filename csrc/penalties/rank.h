@@ -24,6 +24,7 @@ typedef struct lam_objective_scale {
 /* What a schedule is told under constraints. */
 typedef struct lam_outlook {
     lam_objective_scale changes;
+    double latest_change;  /* the size of a proposal's, or 0 if that was only rounding */
     int is_trapped;        /* in a long spell of infeasible states */
     int has_been_feasible; /* the engine fills this in */
 } lam_outlook;
@@ -33,6 +34,7 @@ typedef struct lam_ranking {
     double (*objective)(lam_context *, const void *state); /* of the walk's present state */
     double (*rank_after)(lam_context *, const void *move); /* the latest proposal */
     lam_outlook (*outlook)(lam_context *);
+    void (*follow_plan)(lam_context *, double temperature); /* of a planned cooling */
 } lam_ranking;
 
 #endif

@@ -66,6 +66,16 @@ static void wander(lam_run *run) {
     stand_on(run, cost);
 }
 
+/* While no state has been feasible, the best one's rank exceeds every objective. */
+static int is_too_far_above_best(lam_run *run) {
+    lam__walk *walk = &run->walk;
+    const lam_ranking *ranking = run->engine.plan.ranking;
+    if (!(run->schedule.most_excess > 0))
+        return 0;
+    const double cost = ranking ? ranking->objective(&walk->context, walk->state) : walk->cost;
+    return cost - walk->best_cost > run->schedule.most_excess;
+}
+
 static void return_to_best(lam_run *run) {
     lam__walk *walk = &run->walk;
     lam_run_audit(run);
@@ -93,9 +103,11 @@ static void anneal(lam_run *run, uint64_t count) {
         run->schedule.outlook.has_been_feasible = walk->best_cost <= LAM_LARGEST_OBJECTIVE;
     }
     lam_schedule_count(&run->schedule, &walk->control, count, walk->cost, walk->delta);
+    if (run->engine.plan.ranking && run->schedule.relay.temperature > 0)
+        run->engine.plan.ranking->follow_plan(&walk->context, run->schedule.relay.temperature);
     if (!walk->context.error && walk->next_move == walk->journal_end)
         lam_journal_turn(&run->journal, walk);
-    if (!run->engine.plan.ranking && lam_schedule_wants_best(&run->schedule, walk->best_cost))
+    if (is_too_far_above_best(run))
         return_to_best(run);
     int audit_due = run->engine.iterations == audits->next;
     if (audit_due || walk->swamped)

@@ -39,7 +39,8 @@ typedef struct lam_schedule {
     double cost, delta;   /* of the present state, give or take a constant; of the latest move */
     double pooled_chains; /* the engine sets this if the counts are of several */
     lam_outlook outlook;  /* and this under constraints */
-    /* If not zero: a walk that is further than this above its best cost should go back there. */
+    /* If not zero, after a count: a walk that is further than this above its best cost should go
+     * back there. */
     double most_excess;
 
     /* The Self-Tuning Lam's. */
@@ -52,6 +53,7 @@ typedef struct lam_schedule {
     lam_cooling cooling;
     lam_controller controller;
     lam_corridor corridor;
+    lam_relay relay;
     lam_restarts restarts;
     double excess_checked; /* the part of the descent in which that was last asked for */
 } lam_schedule;
@@ -91,10 +93,6 @@ extern const lam_schedule_type lam_self_tuning_lam, lam_modified_lam, lam_expone
 void lam_schedule_begin(lam_schedule *, lam__control *, const lam_schedule_spec *, uint64_t length);
 /* Records `count` iterations, which must not pass `phase_end`, and how the last of them ended. */
 void lam_schedule_count(lam_schedule *, lam__control *, uint64_t count, double cost, double delta);
-/* After a count: whether the walk should go on from its best state. */
-static inline int lam_schedule_wants_best(const lam_schedule *schedule, double best_cost) {
-    return schedule->most_excess > 0 && schedule->cost - best_cost > schedule->most_excess;
-}
 /* Goes on as if `fraction` of a run of `length` iterations were done. */
 void lam_schedule_rescale(lam_schedule *, lam__control *, double fraction, uint64_t length);
 lam_reading lam_schedule_read(const lam_schedule *, const lam__control *);

@@ -77,7 +77,21 @@ int lam_survey_add_quench(lam_survey *, double cost);
 /* Fills in a cooling if the sizes are so mixed that the plain rate would be misled before
  * it has fallen to `middle_rate`. */
 void lam_survey_plan(const lam_survey *, double middle_rate, lam_cooling *);
+/* The same under constraints, for a survey of the objective's changes. */
+void lam_survey_plan_for_objective(const lam_survey *, lam_cooling *);
 /* The value of `knots` when `along` of the cooling is done. */
 double lam_cooling_at(const double knots[LAM_KNOTS], double along);
+/* The reverse: how much of it is done once it has come down to `temperature`. */
+double lam_cooling_along(const lam_cooling *, double temperature);
+
+/* The relay: for a constrained objective of mixed sizes, a corridor that hands over to a cooling.
+ */
+typedef struct lam_relay {
+    double handed_at, cooling_from; /* shares of the descent, 0 until then; and of the cooling */
+    double temperature;             /* that the weights should be tuned for, or 0 */
+} lam_relay;
+
+void lam_relay_limit(lam_relay *, lam_corridor *, const lam_cooling *, lam_controller *,
+                     const lam_outlook *, double along);
 
 #endif

@@ -95,6 +95,14 @@
 #define GENTLEST_FALL 12
 #define STEEPEST_FALL 18
 #define CORRIDOR_SHARE 0.9
+/* That serves an objective whose changes melt and freeze up to this far apart. In any other, the
+ * corridor ends after this much of a descent. A planned cooling follows, in which each smaller size
+ * goes from the ceiling above down to this. */
+#define WIDEST_SCALE_OF_A_CORRIDOR 1000
+#define RELAY_SHARE 0.55
+#define COLDEST_USEFUL_WHEN_STIRRED 0.02
+/* Changes that are this many octaves below the largest are taken for rounding. */
+#define MOST_OCTAVES_OF_AN_OBJECTIVE 40
 
 /* The restart policy */
 

@@ -19,6 +19,14 @@ static double given(const lam_schedule *schedule, int parameter, double otherwis
     return isnan(value) ? otherwise : value;
 }
 
+static int is_constrained(const lam_schedule *schedule) {
+    return given(schedule, WEIGHTS_CHANGE, 0) != 0;
+}
+
+static int has_reals(const lam_schedule *schedule) {
+    return given(schedule, WEIGHTS_CHANGE, 0) == 2;
+}
+
 static double descent_length(const lam_schedule *schedule) {
     double share = schedule->restarts.descent.share;
     return (double)schedule->length * (share > 0 ? lam__min(share, 1) : 1);
@@ -30,10 +38,12 @@ double lam_uphill_along_descent(const lam_schedule *schedule) {
     return lam__min(lam__max((fraction_done(schedule) - descent->start) / share, 0), 1);
 }
 
-/* The value of one of a cooling's curves now; zero if there is no cooling, or it is over. */
+/* The value of one of a cooling's curves now; zero if there is none, it is over, or it is the
+ * relay's. */
 static double planned(const lam_schedule *schedule, const double *knots) {
     double along = lam_uphill_along_descent(schedule) / PLANNED_SHARE;
-    return schedule->cooling.temperatures[0] > 0 && along < 1 ? lam_cooling_at(knots, along) : 0;
+    const int applies = schedule->cooling.temperatures[0] > 0 && !is_constrained(schedule);
+    return applies && along < 1 ? lam_cooling_at(knots, along) : 0;
 }
 
 static double target_rate(const lam_schedule *schedule) {
@@ -68,15 +78,24 @@ static lam_progress progress(const lam_schedule *schedule, const lam__control *c
                           schedule->cost, schedule->controller.temperature, control->target_base};
 }
 
+static void limit_temperature(lam_schedule *schedule) {
+    lam_controller *controller = &schedule->controller;
+    const lam_outlook *outlook = &schedule->outlook;
+    const double along = lam_uphill_along_descent(schedule);
+    if (!is_constrained(schedule))
+        lam_controller_hold_above(controller, planned(schedule, schedule->cooling.temperatures));
+    else if (outlook->changes.mean > 0 && schedule->cooling.temperatures[0] > 0)
+        lam_relay_limit(&schedule->relay, &schedule->corridor, &schedule->cooling, controller,
+                        outlook, along);
+    else if (outlook->changes.mean > 0)
+        lam_corridor_limit(&schedule->corridor, controller, outlook, along, has_reals(schedule));
+}
+
 static void open_block(lam_schedule *schedule, lam__control *control) {
     lam_controller *controller = &schedule->controller;
     double target = target_rate(schedule);
     lam_controller_follow(controller, control->target_base, target);
-    lam_controller_hold_above(controller, planned(schedule, schedule->cooling.temperatures));
-    if (given(schedule, WEIGHTS_CHANGE, 0) && schedule->outlook.changes.mean > 0)
-        lam_corridor_limit(&schedule->corridor, controller, &schedule->outlook,
-                           lam_uphill_along_descent(schedule),
-                           given(schedule, WEIGHTS_CHANGE, 0) == 2);
+    limit_temperature(schedule);
     control->rule = LAM__STEADY;
     control->temperature = controller->temperature;
     control->target_base = target;
@@ -97,7 +116,9 @@ static void limit_excess(lam_schedule *schedule, double accepted) {
     double check = floor(lam_uphill_along_descent(schedule) * EXCESS_CHECKS);
     int due = check != schedule->excess_checked && schedule->restarts.descent.share == 0;
     schedule->excess_checked = check;
-    if (!due || schedule->cooling.temperatures[0] == 0)
+    const int is_planned = is_constrained(schedule) ? schedule->relay.handed_at > 0
+                                                    : schedule->cooling.temperatures[0] > 0;
+    if (!due || !is_planned)
         return;
     double sweeps = (double)block_length(schedule) / given(schedule, PERIOD, PROBE_MOVES);
     double excitations = 1 + accepted / sweeps / lam__max(schedule->pooled_chains, 1);
@@ -162,32 +183,36 @@ static void end_probe(lam_schedule *schedule, lam__control *control) {
     /* A mean can be far too hot, which must not happen to a start: then approach from below. */
     double size = refine ? control->smallest : control->mean_size;
     schedule->controller.temperature = lam__sane_temperature(size / -log(target_rate(schedule)));
-    /* Sizes that will not last are nothing to plan by. */
-    if (!refine && !given(schedule, WEIGHTS_CHANGE, 0))
+    if (!refine && !is_constrained(schedule))
         plan_cooling(schedule);
-    if (schedule->cooling.temperatures[0] > 0)
+    if (!refine && is_constrained(schedule) && !has_reals(schedule))
+        lam_survey_plan_for_objective(&schedule->survey, &schedule->cooling);
+    if (schedule->cooling.temperatures[0] > 0 && !is_constrained(schedule))
         scout(schedule, control);
     else
         begin_descents(schedule, control);
 }
 
 /* Only downhill moves are taken, so that a given start survives. The first pass lets the state
- * settle, and the second surveys the uphill moves that lead away from it. */
+ * settle, and the second surveys the uphill moves that lead away from it. Under constraints their
+ * sizes will not last, so both passes survey the objective's changes. */
 static void probe(lam_schedule *schedule, lam__control *control) {
     const double length = (double)schedule->length, position = (double)schedule->position;
     double pass = pass_length(schedule), end = 2 * pass;
     if (given(schedule, REFINE, 0))
         end = lam__max(pass, lam__min(given(schedule, PERIOD, 0), REFINE_PROBE_SHARE * length));
-    if (position > pass)
+    if (is_constrained(schedule))
+        lam_survey_add(&schedule->survey, schedule->outlook.latest_change);
+    else if (position > pass)
         lam_survey_add(&schedule->survey, schedule->delta);
     if (control->changed && position >= end) {
         end_probe(schedule, control);
         return;
     }
     /* The golden ratio varies the gaps, so that no pattern among the moves can hide in them. */
-    double gap = position >= end   ? position / PLATEAU_THINNING
-                 : position < pass ? pass / SETTLING_SAMPLES
-                                   : pass / SURVEY_SAMPLES;
+    double gap = position >= end                                ? position / PLATEAU_THINNING
+                 : position < pass && !is_constrained(schedule) ? pass / SETTLING_SAMPLES
+                                                                : pass / SURVEY_SAMPLES;
     double varied = gap * 2 * fmod(position * 0.6180339887498949, 1);
     schedule->phase_end = schedule->position + 1 + (uint64_t)lam__max(varied - 1, 0);
     control->target_base = target_rate(schedule);
