@@ -43,8 +43,6 @@ MOST_OWN_MIXES = 8
 STEP_KINDS = 10
 # A wider range than this may only stand for "any", so smaller steps are added, up to so many kinds.
 WIDEST_PLAIN_RANGE, MOST_STEP_KINDS = 1e3, 40
-# Their tiny violations upset the weights, so under constraints the range must be wider than this.
-WIDEST_CONSTRAINED_RANGE = 1e7
 # Whole numbers with more values than this get steps. With fewer, any other value is near enough.
 MOST_UNORDERED_VALUES = 4
 # Each kind of stretch is this many times as long as the one before.
@@ -67,9 +65,7 @@ class Block(NamedTuple):
         return not isinstance(self.space, (Box, Permutations)) and bool(zero_or_one.all())
 
 
-def _kinds(
-    block: Block, binary: bool, has_pairs: bool, constrained: bool
-) -> list[tuple[Move, int]]:
+def _kinds(block: Block, binary: bool, has_pairs: bool) -> list[tuple[Move, int]]:
     space, count = block.space, len(block.cells)
     if isinstance(space, Permutations):
         names = [Permutations._MOVES[number] for number in space._moves]
@@ -88,8 +84,7 @@ def _kinds(
     if count > 1:
         kinds += [*exchanges, (Move.FLIP_EVENLY, 0)] if binary else [(Move.SWAP, 0)]
     if isinstance(space, Box):
-        is_plain = constrained and block.span <= WIDEST_CONSTRAINED_RANGE
-        excess = 0 if is_plain else math.log(max(block.span / WIDEST_PLAIN_RANGE, 1), 8)
+        excess = math.log(max(block.span / WIDEST_PLAIN_RANGE, 1), 8)
         sizes = min(STEP_KINDS + math.ceil(excess), MOST_STEP_KINDS)
     elif isinstance(space, Choices) or block.span < MOST_UNORDERED_VALUES:
         sizes = 0
@@ -158,7 +153,7 @@ def move_arrays(
     blocks, first = [], 0
     for group in _blocks(layout):
         binary = group[0].is_binary(layout)
-        plain, place = _kinds(group[0], binary, has_pairs, constrained), (len(rows), len(group))
+        plain, place = _kinds(group[0], binary, has_pairs), (len(rows), len(group))
         own = [(*kind, *place, int(kind[0] not in _ONE_SIDED), 0, 0, 1) for kind in plain]
         if constrained:
             further = _under_constraints(plain, isinstance(group[0].space, Box))

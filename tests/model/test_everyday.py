@@ -107,7 +107,7 @@ def test_a_makespan_keeps_its_heat():
     """Most moves leave it alone, so T and the weights could sink together. CP-SAT proves 849."""
     runs = la.anneal(job_shop(10), 600_000, runs=4, seed=1).runs
     assert all(run.feasible for run in runs)
-    assert np.mean([run.cost for run in runs]) < 2 * 849
+    assert np.mean([run.cost for run in runs]) < 1.5 * 849
 
 
 @pytest.mark.parametrize("budget", [1, 2**20])
@@ -124,8 +124,8 @@ def test_fine_steps_do_not_set_the_scale_of_a_constraint(budget):
     assert all(run.feasible and -run.cost > 0.9 * best for run in runs)
 
 
-@pytest.mark.parametrize("bounds", [(0, 1e3), (0, 1e6), (-1e4, 1e4)])
-def test_bounds_that_are_far_too_wide_leave_no_price_too_high(bounds):
+@pytest.mark.parametrize("bounds", [(0, 100), (-100, 100), (0, 1e3), (0, 1e6), (-1e4, 1e4)])
+def test_wide_bounds_leave_no_weight_too_light_and_no_price_too_high(bounds):
     rows, model = np.random.default_rng(0).random((5, 10)), la.Model()
     x = model.variable("x", la.Box(bounds, 10))
     model.minimize(np.square(x - 2).sum())
@@ -136,4 +136,15 @@ def test_bounds_that_are_far_too_wide_leave_no_price_too_high(bounds):
         bounds=[bounds] * 10,
         constraints=optimize.LinearConstraint(rows, ub=5),
     )
-    assert la.anneal(model, 300_000, runs=2, seed=0).cost == pytest.approx(exact.fun, rel=0.02)
+    runs = la.anneal(model, 200_000, runs=3, seed=0).runs
+    assert [run.cost for run in runs] == pytest.approx([exact.fun] * 3, rel=0.005)
+
+
+def test_a_lone_constraint_gains_weight_while_it_is_violated():
+    row, model = np.random.default_rng(3).random(6), la.Model()
+    x = model.variable("x", la.Box((-30, 30), 6))
+    model.minimize(np.square(x - 2).sum())
+    model.require(row @ x <= 3)
+    distance = (2 * row.sum() - 3) / np.linalg.norm(row)
+    runs = la.anneal(model, 100_000, runs=4, seed=0).runs
+    assert [run.cost for run in runs] == pytest.approx([distance**2] * 4, rel=1e-4)
