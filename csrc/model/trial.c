@@ -178,8 +178,9 @@ static void keep_gaps(const model *self, workspace *space) {
 }
 
 static double largest_payoff(const model *self, const workspace *space) {
+    const double temperature = space->lessons->mix.temperature;
     const int is_planned = self->constraints.count && space->penalties.steering->tuned_at > 0;
-    return is_planned ? LARGEST_PLANNED_PAYOFF * space->lessons->mix.temperature : INFINITY;
+    return is_planned && temperature > 0 ? LARGEST_PLANNED_PAYOFF * temperature : INFINITY;
 }
 
 void model_keep_move(const lam_context *context, const model_move *move, const double *x) {

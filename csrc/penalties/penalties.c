@@ -205,13 +205,12 @@ void lam_penalties_steer(lam_penalties *self, lam_gaps gaps, double allowance) {
  */
 void lam_penalties_follow_plan(lam_penalties *self, double temperature) {
     lam_steering *steering = self->steering;
-    if (!(steering->tuned_at > 0))
+    if (temperature > 0 && !(steering->tuned_at > 0))
         steering->tuned_at = lam__max(steering->temperature, temperature);
-    const double factor = temperature / steering->tuned_at;
-    if (factor < RETUNING_FACTOR && factor * RETUNING_FACTOR > 1)
+    if (!(RETUNING_FACTOR * temperature < steering->tuned_at))
         return;
-    for (size_t k = 0; k < self->constraints.count; k++)
-        self->of[k].multiplier *= lam__min(factor, 1);
+    for (size_t k = 0; temperature > 0 && k < self->constraints.count; k++)
+        self->of[k].multiplier *= temperature / steering->tuned_at;
     steering->tuned_at = temperature;
     steering->moves = steering->due = 0;
 }

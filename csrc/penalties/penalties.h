@@ -34,7 +34,7 @@ typedef struct lam_steering {
     double violation, weighted; /* running sums of the present state */
     double temperature;         /* a running mean of allowances */
     double moves, due;          /* since the weights were last tuned anew */
-    double tuned_at;            /* the planned temperature then */
+    double tuned_at;            /* the planned temperature then, or 0 */
     double latest_change;       /* of the objective */
     uint32_t change_samples, violated_count, steps, has_multipliers, is_begun;
     uint32_t is_near_border;    /* a proposal since the last step would have violated more */
@@ -68,7 +68,8 @@ void lam_penalties_keep(lam_penalties *, size_t constraint, double gap);
 /* Counts moves, and returns whether it is time to steer. */
 int lam_penalties_count(lam_penalties *, double moves);
 void lam_penalties_steer(lam_penalties *, lam_gaps, double allowance);
-/* Keeps up with a planned cooling, which crosses many scales far faster than steering could. */
+/* Keeps up with a planned cooling, which crosses many scales far faster than steering could.
+ * A temperature of 0 says that there is none, or that it has ended. */
 void lam_penalties_follow_plan(lam_penalties *, double temperature);
 
 void lam_penalty_measure(lam_penalty *, double change);
@@ -99,11 +100,10 @@ LAM__INLINE double lam_trial_add(lam_trial *self, lam_penalty *of, double old, d
 /* The difference that the schedule decides on, if `objective` would change by `change`. */
 LAM__INLINE double lam_penalized(lam_steering *self, const lam_trial *trial, double objective,
                                  double change) {
-    if (LAM__RARELY(self->change_samples < OBJECTIVE_SAMPLES) && change != 0 &&
-        fabs(change) <= LAM_LARGEST_OBJECTIVE)
-        lam_penalties_measure(self, fabs(change));
-    self->latest_change =
-        lam__if_at_most(fabs(change), ROUNDING * fabs(objective), 0, fabs(change));
+    const double size = lam__if_at_most(fabs(change), LAM_LARGEST_OBJECTIVE, fabs(change), 0);
+    if (LAM__RARELY(self->change_samples < OBJECTIVE_SAMPLES) && size > 0)
+        lam_penalties_measure(self, size);
+    self->latest_change = lam__if_at_most(size, ROUNDING * fabs(objective), 0, size);
     self->is_near_border |= trial->violation > 0;
     return change + self->changes.mean * self->level * trial->weighted + trial->linear;
 }

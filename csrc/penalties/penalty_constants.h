@@ -25,7 +25,8 @@
 #define EARLY_GAIN 8.0
 #define EARLY_SHARE 0.5
 #define EARLY_MOVES 600.0
-/* Those early steps come again whenever a planned cooling has moved T by this factor. */
+/* Those early steps come again whenever a planned cooling has lowered T by this factor, or has
+ * ended. */
 #define RETUNING_FACTOR 10
 /* Each step takes this share off the logarithm of a weight that has risen. */
 #define FORGETTING 5e-5

@@ -34,7 +34,7 @@ typedef struct lam_ranking {
     double (*objective)(lam_context *, const void *state); /* of the walk's present state */
     double (*rank_after)(lam_context *, const void *move); /* the latest proposal */
     lam_outlook (*outlook)(lam_context *);
-    void (*follow_plan)(lam_context *, double temperature); /* of a planned cooling */
+    void (*follow_plan)(lam_context *, double temperature); /* of a planned cooling, or 0 */
 } lam_ranking;
 
 #endif

@@ -103,7 +103,7 @@ static void anneal(lam_run *run, uint64_t count) {
         run->schedule.outlook.has_been_feasible = walk->best_cost <= LAM_LARGEST_OBJECTIVE;
     }
     lam_schedule_count(&run->schedule, &walk->control, count, walk->cost, walk->delta);
-    if (run->engine.plan.ranking && run->schedule.relay.temperature > 0)
+    if (run->engine.plan.ranking)
         run->engine.plan.ranking->follow_plan(&walk->context, run->schedule.relay.temperature);
     if (!walk->context.error && walk->next_move == walk->journal_end)
         lam_journal_turn(&run->journal, walk);

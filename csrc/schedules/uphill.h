@@ -11,7 +11,7 @@ typedef struct lam_controller {
     double temperature;
     double proposed, expected, accepted; /* uphill moves since the last correction */
     double streak;                       /* of corrections in one direction that were far off */
-    int held;                            /* whether a floor keeps T above where it would be */
+    int held;                            /* whether a floor or the relay keeps T from falling */
 } lam_controller;
 
 /* Moves T along with a target that has changed from `old_target`. */
@@ -55,7 +55,8 @@ void lam_restarts_plan(lam_restarts *, const lam_progress *);
 /* After each block. `can_freeze` says that a walk at rest would be one with nothing left to do. */
 void lam_restarts_watch(lam_restarts *, const lam_progress *, int can_freeze);
 
-/* The survey: how many uphill moves are of each size, by octaves around `unit`. */
+/* The survey: how many uphill moves are of each size, by octaves around `unit`. Under
+ * constraints it counts the objective's changes, in either direction. */
 enum { LAM_OCTAVES = 96 };
 typedef struct lam_survey {
     double unit;
@@ -88,7 +89,7 @@ double lam_cooling_along(const lam_cooling *, double temperature);
  */
 typedef struct lam_relay {
     double handed_at, cooling_from; /* shares of the descent, 0 until then; and of the cooling */
-    double temperature;             /* that the weights should be tuned for, or 0 */
+    double temperature;             /* the cooling's, or 0 before its turn */
 } lam_relay;
 
 void lam_relay_limit(lam_relay *, lam_corridor *, const lam_cooling *, lam_controller *,

@@ -6,14 +6,6 @@
 #include "uphill.h"
 #include "uphill_constants.h"
 
-static void begin_again(lam_relay *self, const lam_cooling *cooling, lam_controller *controller,
-                        const lam_outlook *outlook) {
-    const double hot =
-        lam__min(cooling->temperatures[0], HOTTEST_IN_CHANGES * outlook->changes.mean);
-    controller->temperature = lam__sane_temperature(hot);
-    *self = (lam_relay){.temperature = controller->temperature};
-}
-
 static void follow_cooling(lam_relay *self, const lam_cooling *cooling, lam_controller *controller,
                            const lam_outlook *outlook, double along) {
     const double since = along - self->handed_at, room = PLANNED_SHARE - self->handed_at;
@@ -28,8 +20,10 @@ static void follow_cooling(lam_relay *self, const lam_cooling *cooling, lam_cont
 
 void lam_relay_limit(lam_relay *self, lam_corridor *corridor, const lam_cooling *cooling,
                      lam_controller *controller, const lam_outlook *outlook, double along) {
-    if (along < self->handed_at / 2) /* a new descent; a time limit's estimates only step back */
-        begin_again(self, cooling, controller, outlook);
+    if (along < self->handed_at / 2) { /* a new descent; a time limit's estimates only step back */
+        *self = (lam_relay){0};
+        controller->temperature = lam__sane_temperature(corridor->anchor_temperature);
+    }
     if (self->handed_at == 0 && along >= RELAY_SHARE && outlook->has_been_feasible) {
         self->handed_at = along;
         self->cooling_from = lam_cooling_along(cooling, controller->temperature);

@@ -2,7 +2,7 @@
  *
  * Small moves alone can meet a target rate, which leaves the large ones quenched. So where the
  * probe finds both, T may not fall below a planned cooling, which gives each size its time and
- * skips the temperatures at which nothing freezes. */
+ * skips the temperatures at which nothing freezes. Under constraints, uphill_relay.c follows it. */
 #include "lamanneal/control.h"
 #include "uphill.h"
 #include "uphill_constants.h"
