@@ -85,8 +85,7 @@ double lam_cooling_at(const double knots[LAM_KNOTS], double along);
 /* The reverse: how much of it is done once it has come down to `temperature`. */
 double lam_cooling_along(const lam_cooling *, double temperature);
 
-/* The relay: for a constrained objective of mixed sizes, a corridor that hands over to a cooling.
- */
+/* The relay: a corridor that hands over to a cooling, for an objective of mixed sizes. */
 typedef struct lam_relay {
     double handed_at, cooling_from; /* shares of the descent, 0 until then; and of the cooling */
     double temperature;             /* the cooling's, or 0 before its turn */
