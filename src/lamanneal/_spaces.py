@@ -48,6 +48,10 @@ class ArraySpace(ABC):
     def _identity(self) -> dict[str, Any]:
         return self._arguments()
 
+    def _slip(self) -> str:
+        """A sentence, if the arguments are valid but look meant for another space; else ""."""
+        return ""
+
     def _reals(self) -> NDArray[np.bool_]:
         return np.zeros(self.n, bool)
 
@@ -247,10 +251,24 @@ class Integers(BoundedSpace):
     """
 
     _kernel_name = "integers"
+    _as_for_box: tuple[int, int, Shape] | None = None  # the arguments, as `Box` would read them
 
     def __init__(self, low: ArrayLike, high: ArrayLike, shape: Shape | None = None) -> None:
         lows = self._exactly(low, "low")
         highs = self._exactly(high, "high")
+        is_pair = isinstance(low, (tuple, list)) and lows.shape == (2,) and lows[0] < lows[1]
+        is_shape = highs.ndim == 0 or (highs.ndim == 1 and isinstance(high, tuple))
+        if shape is None and is_pair and is_shape and (highs > 0).all():
+            lengths = tuple(highs.tolist()) if highs.ndim else int(highs)
+            self._as_for_box = int(lows[0]), int(lows[1]), lengths
+        try:
+            self._set_bounds(lows, highs, shape)
+        except ValueError as error:
+            if self._as_for_box is None:
+                raise
+            raise ValueError(f"{error}; {self._way_to_write()}") from None
+
+    def _set_bounds(self, lows: NDArray[Any], highs: NDArray[Any], shape: Shape | None) -> None:
         try:
             own = np.broadcast_shapes(lows.shape, highs.shape, (1,))
         except ValueError:
@@ -260,6 +278,29 @@ class Integers(BoundedSpace):
             ) from None
         _shape(own, "the bounds' shape")
         super().__init__(np.broadcast_to(lows, own), np.broadcast_to(highs, own), shape)
+
+    def _way_to_write(self) -> str:
+        assert self._as_for_box is not None
+        low, high, shape = self._as_for_box
+        entries = f"{shape} entries" if isinstance(shape, int) else f"the shape {shape}"
+        return f"for {entries} from {low} to {high}, write Integers({low}, {high}, {shape})"
+
+    def _slip(self) -> str:
+        if self._as_for_box is None:
+            return ""
+        low, high, shape = self._as_for_box
+        return (
+            f"Integers(({low}, {high}), {shape}) makes two entries, {low} to {self._high[0]} and "
+            f"{high} to {self._high[1]}; {self._way_to_write()}"
+        )
+
+    def _flat(self, x: Any, name: str) -> NDArray[Any]:
+        try:
+            return super()._flat(x, name)
+        except ValueError as error:
+            if self._as_for_box is None:
+                raise
+            raise ValueError(f"{error}. {self._slip()}") from None
 
     def _convert(self, x: NDArray[Any], name: str) -> NDArray[Any]:
         return checks.whole_array(x, name)
