@@ -9,7 +9,9 @@ from fractions import Fraction
 from functools import partial
 
 import numpy as np
+import released_models
 from checkpoint_calls import BOUNDS, COUPLINGS, FLOW, POINTS, SIGNS, Partition, orders, rugged
+from scipy.optimize import LinearConstraint
 
 import lamanneal as la
 from lamanneal.problems import (
@@ -59,6 +61,10 @@ def c_problem():
     return la.CProblem(ctypes.CDLL("./drifting.so"), weights=np.sqrt(np.arange(2, 26)))
 
 
+def of_named(x):
+    return weighted(x["group"].ravel()) + weighted(x["chosen"]) + rugged(x["real"])
+
+
 PROBLEMS = {
     "onemax": lambda: OneMax(40, 0.5),
     "twomax": lambda: TwoMax(40),
@@ -87,6 +93,21 @@ PROBLEMS = {
     # These two do not pickle.
     "neighborhood": orders,
     "compiled": compiled,
+}
+# From release f36278b on.
+PROBLEMS |= {name: partial(released_models.model, name) for name in released_models.STATEMENTS}
+PROBLEMS |= {
+    "tsp_open": lambda: TSP(POINTS, ends=(0, 5)),
+    "tsp_labelled": lambda: TSP({f"stop {k}": point for k, point in enumerate(POINTS)}),
+    "choices": lambda: la.Problem(weighted, la.Choices(8, 3)),
+    "subsets": lambda: la.Problem(weighted, la.Subsets(12, 4)),
+    "named": lambda: la.Problem(
+        of_named,
+        {"group": la.Choices((2, 3), 3), "chosen": la.Subsets(5, 2), "real": la.Box(BOUNDS)},
+    ),
+    "constrained": lambda: la.Problem(
+        weighted, la.Bits(20), constraints=LinearConstraint(np.arange(20), 30, 45)
+    ),
 }
 
 SCHEDULES = {
@@ -125,6 +146,23 @@ CALLS |= {
     "minimize_polish": (None, {"iterations": 600}, 0.8),
     "minimize_integers": (None, {"iterations": 600, "integrality": [1, 0, 0], "runs": 2}, 0.6),
 }
+# From release f36278b on, where one run of a quadratic problem is a population.
+CALLS |= {
+    "population_merging": ("qubo", {"iterations": 20_000}, 0.85),
+    "population_runs": ("maxcut", {"runs": 3}, 0.5),
+    "model_runs": ("model_roster", {"runs": 4}, 0.6),
+    "model_restarts": ("model_knapsack", {"runs": 2, "restarts": la.luby(400)}, 0.6),
+    "model_timed": ("model_assignment", {"iterations": None, "time_limit": 0.2}, 0.5),
+    "model_finished": ("model_shares", {"runs": 2}, math.inf),
+    "model_infeasible": ("model_impossible", {"runs": 2}, math.inf),
+    "model_checked": ("model_knapsack", {"start": {"take": [1] * 30}, "check": True}, 0.5),
+    "model_exponential": ("model_mixed", {"schedule": SCHEDULES["exponential_final"]}, 0.5),
+    "minimize_constrained": (
+        None,
+        {"iterations": 600, "constraints": LinearConstraint([1, 1, 1], 2, 3)},
+        0.2,
+    ),
+}
 
 
 def call(name, path, **changes):
@@ -140,6 +178,7 @@ def values():
     """What else a user may have pickled: every public name, and values of every public class."""
     names = [name for name in la.__all__ if name != "problems"]
     spaces = [la.Bits(3), la.Permutations(4, "swap"), la.Integers(1, [2, 3]), la.Box(BOUNDS)]
+    spaces += [la.Choices(4, 3), la.Subsets(5, 2), la.Box((0, 1), 3), la.Integers(0, 9, 3)]
     return {
         "names": {name: getattr(la, name) for name in names},
         "schedules": SCHEDULES,
@@ -147,4 +186,11 @@ def values():
         "restarts": [la.doubling(7), la.luby(7)],
         "checkpoint": la.Checkpoint("run.checkpoint", allow_pickle=True, interval=3),
         "call": partial(la.anneal, Trap(10), 100, seed=1),
+        "expressions": released_models.with_expressions(),
     }
+
+
+def text_of(x):
+    if isinstance(x, dict):
+        return {name: text_of(each) for name, each in x.items()}
+    return np.asarray(x, str).tolist()

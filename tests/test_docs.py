@@ -1,6 +1,8 @@
-"""The manual's code runs, its links lead somewhere, and its reference is complete."""
+"""The manual's code runs, as does that of released manuals. Its links lead somewhere, and its
+reference is complete."""
 
 import importlib
+import json
 import os
 import re
 import shlex
@@ -17,6 +19,10 @@ ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 FOR_NEWCOMERS = [ROOT / "README.md", DOCS / "tutorial.md", *(DOCS / "tasks").glob("*.md")]
+RELEASED = {
+    path.parent.name: json.loads(path.read_text())
+    for path in sorted(ROOT.glob("tests/released/*/programs.json"))
+}
 
 
 def name_of(page):
@@ -35,7 +41,28 @@ def commands(page):
     return re.findall(r"^(?:lamanneal|\./dev) (solve [^#\n]*)", text_of(page), re.MULTILINE)
 
 
+def programs():
+    """Blocks of code by name, and commands. What has not changed since a release is listed once."""
+    code = {name_of(page): blocks(page) for page in PAGES if blocks(page)}
+    lines = {each.strip() for page in PAGES for each in commands(page)}
+    examples = [[text_of(each)] for each in (ROOT / "examples").glob("*.py")]  # tested elsewhere
+    for release, stored in RELEASED.items():
+        scripts = {name: [text] for name, text in stored["examples"].items() if name[-3:] == ".py"}
+        for name, program in (stored["pages"] | scripts).items():
+            if program not in [*code.values(), *examples]:
+                code[f"{release} {name}"] = program
+        lines.update(stored["commands"])
+    return code, sorted(lines)
+
+
+CODE, COMMANDS = programs()
+
+
 def run_in(folder, *arguments):
+    (folder / "examples").mkdir()
+    for stored in RELEASED.values():
+        for name, text in stored["examples"].items():
+            (folder / "examples" / name).write_text(text, encoding="utf-8")
     shutil.copytree(ROOT / "examples", folder / "examples", dirs_exist_ok=True)
     done = subprocess.run(
         [sys.executable, *arguments],
@@ -49,15 +76,15 @@ def run_in(folder, *arguments):
     return done.stdout
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=name_of)
-def test_a_pages_code_runs_in_order_and_prints_what_it_says(page, tmp_path):
-    code = f"names = {{'__name__': '__main__'}}\nfor block in {blocks(page)!r}: exec(block, names)"
+@pytest.mark.parametrize("name", CODE)
+def test_a_pages_code_runs_in_order_and_prints_what_it_says(name, tmp_path):
+    code = f"names = {{'__name__': '__main__'}}\nfor block in {CODE[name]!r}: exec(block, names)"
     printed = run_in(tmp_path, "-c", code).splitlines()
-    promised = re.findall(r"^print\(.*  # (.*)", text_of(page), re.MULTILINE)
+    promised = re.findall(r"^print\(.*  # (.*)", "".join(CODE[name]), re.MULTILINE)
     assert [line for line in promised if line not in printed] == []
 
 
-@pytest.mark.parametrize("command", [each for page in PAGES for each in commands(page)])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_a_command_runs(command, tmp_path):
     assert run_in(tmp_path, "-m", "lamanneal", *shlex.split(command))
 

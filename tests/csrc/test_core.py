@@ -63,7 +63,9 @@ def test_ziggurat_tables_match_their_generator():
 LOOP_DIGESTS = {1: "a04a0f900611", 2: "f894fc195b05"}
 
 
-@pytest.mark.parametrize("include", [CSRC / "include", HERE.parent / "released/434c28b/include"])
+@pytest.mark.parametrize(
+    "include", [CSRC / "include", *sorted(HERE.parent.glob("released/*/include"))]
+)
 def test_the_loops_version_is_raised_when_its_headers_change(include):
     """If this fails, raise LAM__LOOP_VERSION and add its digest. Never change a released one."""
     text = "".join(path.read_text() for path in sorted((include / "lamanneal").glob("*.h")))

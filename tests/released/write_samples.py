@@ -1,23 +1,23 @@
-"""Stores what a release writes: `python write_samples.py FOLDER`, with that release installed.
+"""Stores what a release writes: `python write_samples.py FOLDER CLONE`.
 
-Run once for each release. The samples are never written anew.
+CLONE is a clone of that release, which must be the one installed. Run it once for each
+release: the samples are never written anew.
 """
 
 import json
 import os
 import pickle
+import re
 import shutil
 import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
-
 import lamanneal as la
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from checkpoint_calls import build, past
-from released_calls import CALLS, PROBLEMS, call, values
+from released_calls import CALLS, PROBLEMS, call, text_of, values
 
 
 def stopped_call(name, folder):
@@ -28,9 +28,25 @@ def stopped_call(name, folder):
     return result, seen[-1] if seen else None
 
 
-def main(folder):
+def programs(clone):
+    """The Python of each page of the manual and of each example, and the manual's commands."""
+    pages = [clone / "README.md", *sorted((clone / "docs").rglob("*.md"))]
+    texts = {page.relative_to(clone).as_posix(): page.read_text() for page in pages}
+    code = {name: re.findall(r"(?s)```python\n(.*?)```", text) for name, text in texts.items()}
+    commands = re.findall(r"(?m)^(?:lamanneal|\./dev) (solve [^#\n]*)", "\n".join(texts.values()))
+    examples = (each for each in sorted((clone / "examples").iterdir()) if each.is_file())
+    return {
+        "pages": {name: blocks for name, blocks in code.items() if blocks},
+        "commands": sorted({command.strip() for command in commands}),
+        "examples": {each.name: each.read_text() for each in examples},
+    }
+
+
+def main(folder, clone):
     shutil.copytree(la.get_include(), folder / "include")  # fails if the samples exist
     (folder / "checkpoints").mkdir()
+    shutil.copy(clone / "tests/c_problem.c", folder)
+    (folder / "programs.json").write_text(json.dumps(programs(clone), indent=1) + "\n")
     os.chdir(tempfile.mkdtemp())
     build(Path.cwd())
     stopped = {name: stopped_call(name, folder) for name in CALLS}
@@ -40,11 +56,11 @@ def main(folder):
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(content, 4))
     # The same results as text, for a check that does not rest on pickle.
     texts = {
-        name: [[np.asarray(run.x, str).tolist(), run.cost, run.iterations] for run in result.runs]
+        name: [[text_of(run.x), run.cost, run.iterations] for run in result.runs]
         for name, (result, _) in stopped.items()
     }
     (folder / "results.json").write_text(json.dumps(texts, separators=(",", ":")) + "\n")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve())
+    main(*(Path(each).resolve() for each in sys.argv[1:]))
