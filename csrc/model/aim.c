@@ -199,8 +199,9 @@ static wish one_down(const model_aim *self, size_t id, double amount) {
         id = (size_t)node->a + lam_below(self->rng, (uint32_t)node->b);
         return any_other_value(self, program->slot_nodes[id]);
     default:
-        return node->op > OP_VARIABLE && node->op <= OP_WHERE ? through_operands(self, id, amount)
-                                                              : no_way;
+        return node->op > OP_VARIABLE && model_is_elementwise(node->op)
+                   ? through_operands(self, id, amount)
+                   : no_way;
     }
 }
 

@@ -125,6 +125,10 @@ LAM__INLINE double model_compute(model_op op, double a, double b, double c) {
         return exp(a);
     case OP_LOG:
         return log(a);
+    case OP_LOG2:
+        return log2(a);
+    case OP_LOG10:
+        return log10(a);
     case OP_SIN:
         return sin(a);
     case OP_COS:

@@ -24,7 +24,7 @@ static dependence dependence_of(const model_program *program, const dependence *
     if (node->op == OP_SUM) {
         for (int64_t k = program->term_starts[id]; k < program->term_starts[id + 1]; k++)
             add_operand(&self, of[program->term_nodes[k]]);
-    } else if (node->op <= OP_WHERE || node->op == OP_INDICATOR) {
+    } else if (model_is_elementwise(node->op) || node->op == OP_INDICATOR) {
         const int32_t operands[] = {node->a, node->b, node->c};
         for (int k = 0; k < 3 && operands[k] >= 0; k++)
             add_operand(&self, of[operands[k]]);

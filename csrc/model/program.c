@@ -129,7 +129,7 @@ static void add_edges(model_program *self, const uint32_t *family_of) {
         const model_edge wake = {id, self->bucket_of[id], 0};
         if (family_of[id])
             add_edge(self, (int32_t)id, 1, (model_edge){family_of[id] - 1, TO_INDICATORS, 0});
-        int reads = node->op <= OP_WHERE                                  ? 3
+        int reads = model_is_elementwise(node->op)                        ? 3
                     : node->op == OP_ITEM                                 ? 2
                     : node->op == OP_GATHER || node->op >= OP_RUNNING_SUM ? node->op < OP_INDICATOR
                                                                           : 0;

@@ -56,8 +56,14 @@ typedef enum model_op {
     OP_NOT_EQUAL,
     OP_AND,
     OP_OR,
-    OP_NOT
+    OP_NOT,
+    OP_LOG2 = 51,
+    OP_LOG10
 } model_op;
+
+static inline int model_is_elementwise(int op) {
+    return op <= OP_WHERE || op >= OP_LOG2;
+}
 
 /* What a sum does with its total. */
 typedef enum model_finish {

@@ -252,7 +252,7 @@ LAM__INLINE void update_bucket(model_evaluator *self, size_t bucket) {
             update_other_sum(self, *at);
     } else if (kind->op == OP_MULTIPLY) {
         update_elementwise(self, at, end, OP_MULTIPLY);
-    } else if (kind->op <= OP_WHERE) {
+    } else if (model_is_elementwise(kind->op)) {
         update_elementwise(self, at, end, kind->op);
     } else if (kind->op == OP_RUNNING_SUM) {
         update_line(self, bucket, at, end, OP_RUNNING_SUM);

@@ -11,7 +11,7 @@ static uint32_t source_count(const model_program *program, size_t id) {
     const model_op op = program->nodes[id].op;
     if (op == OP_SUM)
         return (uint32_t)(program->term_starts[id + 1] - program->term_starts[id]);
-    return op == OP_CONSTANT ? 0 : op <= OP_WHERE ? 3 : 1;
+    return op == OP_CONSTANT ? 0 : model_is_elementwise(op) ? 3 : 1;
 }
 
 static strip_source source_of(const model_program *program, size_t id, uint32_t k) {
@@ -188,7 +188,7 @@ double model_strips_delta(const model_strips *self, const model_program *program
             compute_all(each, sources, values, OP_MULTIPLY);
         else if (op == OP_MAXIMUM)
             compute_all(each, sources, values, OP_MAXIMUM);
-        else if (op != OP_CONSTANT && op <= OP_WHERE)
+        else if (op != OP_CONSTANT && model_is_elementwise(op))
             compute_all(each, sources, values, op);
         else
             for (size_t id = each->first; id < each->first + each->count; id++)
