@@ -7,7 +7,7 @@
 #ifdef _WIN32
 #include <windows.h>
 
-double lam_now(void) {
+static double system_seconds(void) {
     LARGE_INTEGER ticks, frequency;
     QueryPerformanceCounter(&ticks);
     QueryPerformanceFrequency(&frequency);
@@ -16,9 +16,15 @@ double lam_now(void) {
 #else
 #include <time.h>
 
-double lam_now(void) {
+static double system_seconds(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 #endif
+
+double (*lam_stand_in_clock)(uint64_t iterations);
+
+double lam_now(uint64_t iterations) {
+    return lam_stand_in_clock ? lam_stand_in_clock(iterations) : system_seconds();
+}

@@ -32,7 +32,7 @@ static void check_iterations(lam_engine *self) {
 
 lam_status lam_engine_limit_time(lam_engine *self, double spent, double left) {
     self->pace =
-        lam_pace_begin(lam_now(), spent + left, self->plan.slow ? SLOW_STRIDE : LONGEST_STRIDE,
+        lam_pace_begin(lam_now(0), spent + left, self->plan.slow ? SLOW_STRIDE : LONGEST_STRIDE,
                        fits_time(self) ? self->plan.trace_length : 0);
     self->pace.begun -= spent;
     check_iterations(self);
@@ -112,7 +112,7 @@ static void stride(lam_engine *self, uint64_t count) {
             take_sample(self);
         check_iterations(self);
     } while (self->status == LAM_RUNNING && self->iterations < end &&
-             !(wary && lam_now() >= deadline) &&
+             !(wary && lam_now(0) >= deadline) &&
              !(plan->heartbeat && lam__read_shared(plan->heartbeat) != beats));
 }
 
@@ -130,12 +130,12 @@ static void follow_clock(lam_engine *self) {
 }
 
 lam_status lam_engine_advance(lam_engine *self, double seconds, uint64_t count) {
-    double since = lam_now(), slice_end = since + seconds;
+    double since = lam_now(0), slice_end = since + seconds;
     while (self->status == LAM_RUNNING && count) {
         uint64_t before = self->iterations;
         stride(self, lam_fewer(self->pace.stride, count));
         count -= self->iterations - before;
-        double now = lam_now();
+        double now = lam_now(self->iterations - before);
         if (self->iterations > before)
             lam_pace_record(&self->pace, self->iterations - before, since, now);
         else

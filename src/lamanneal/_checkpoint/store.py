@@ -3,11 +3,11 @@
 import errno
 import math
 import os
-from time import perf_counter
 from typing import Any
 
 from lamanneal._checkpoint import AutomaticInterval, Checkpoint, file, fit, records, version1
 from lamanneal._run.jobs import Jobs, Report, Settings
+from lamanneal._util.clock import perf_counter
 from lamanneal._util.pacing import SaveRate
 from lamanneal._util.plain_data import PickleRefusedError, State, decode, encode
 from lamanneal._util.warn import warn

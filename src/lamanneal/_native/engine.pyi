@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
@@ -11,6 +12,8 @@ BUILD: str
 Plan: TypeAlias = tuple[tuple[float, ...], int | None, int, float, float | None]
 
 def beat() -> None: ...
+def perf_counter() -> float: ...
+def replace_clock(clock: Callable[[int], float] | None) -> None: ...
 def lane_bytes(kernel: Kernel) -> int: ...
 
 class Engine:

@@ -34,6 +34,12 @@ cdef extern from *:
     void raise_heartbeat()
     const char *SOURCE_DIGEST
 
+cdef extern from "run/clock.h" nogil:
+    double lam_now(uint64_t iterations)
+    double (*lam_stand_in_clock)(uint64_t iterations) noexcept nogil
+
+cdef object stand_in_clock = None
+
 LANES = core.LAM_LANES
 # Raw memory means something only to the code that wrote it.
 BUILD = f"{SOURCE_DIGEST.decode()} {sys.byteorder} {sizeof(size_t)}"
@@ -49,6 +55,22 @@ cdef tuple COLUMNS = (
 def beat():
     """Makes every loop that runs a user's compiled code look at the clock."""
     raise_heartbeat()
+
+
+def perf_counter():
+    """Seconds on the clock that the engines read."""
+    return lam_now(0)
+
+
+def replace_clock(clock):
+    """`clock(iterations)` then gives the time, as in run/clock.h. None restores the system's."""
+    global stand_in_clock, lam_stand_in_clock
+    stand_in_clock = clock
+    lam_stand_in_clock = NULL if clock is None else &read_stand_in_clock
+
+
+cdef double read_stand_in_clock(uint64_t iterations) noexcept with gil:
+    return stand_in_clock(iterations)
 
 
 def lane_bytes(Kernel kernel not None):

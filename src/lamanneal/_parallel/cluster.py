@@ -10,11 +10,11 @@ When Dask loses a worker it repeats that worker's runs, with the same result.
 import math
 import time
 from concurrent.futures import Executor
-from time import perf_counter
 from typing import Any
 
 from lamanneal._parallel.remote import Remote
 from lamanneal._run.jobs import Report, Settings, Task
+from lamanneal._util.clock import perf_counter
 
 RECOUNT_SECONDS = 0.5
 # Where it does no harm, this many jobs wait in the cluster's queue, or as many as it has threads.

@@ -5,12 +5,12 @@ import os
 import pickle
 import shutil
 from pathlib import Path
-from time import perf_counter
 
 from lamanneal._parallel.shipping import pack
 from lamanneal._run.jobs import Report
 from lamanneal._run.work import Channel
 from lamanneal._util.atomic import patiently
+from lamanneal._util.clock import perf_counter
 
 PUBLISH_SECONDS = 0.05
 

@@ -7,11 +7,11 @@ A thread cannot be killed, so a stopped call waits for a compiled cost to return
 import math
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
-from time import perf_counter
 
 from lamanneal._parallel.pool import Pool
 from lamanneal._run.jobs import Report, Settings, Task
 from lamanneal._run.work import Channel, work
+from lamanneal._util.clock import perf_counter
 
 
 class Threads(Pool, Channel):

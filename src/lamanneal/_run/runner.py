@@ -1,7 +1,6 @@
 """A job in progress, in the user's terms."""
 
 import math
-from time import perf_counter
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,6 +9,7 @@ from lamanneal._native.engine import Engine
 from lamanneal._result import LARGEST_OBJECTIVE, RANK_A_VIOLATION, RunResult, Snapshot, Trace
 from lamanneal._run.jobs import Settings, Task
 from lamanneal._schedules import Tuning
+from lamanneal._util.clock import perf_counter
 from lamanneal._util.plain_data import State, decode
 from lamanneal._util.warn import warn
 

@@ -1,7 +1,6 @@
 """Does one job, wherever that may be, and reports on the way."""
 
 import contextlib
-from time import perf_counter
 
 from lamanneal._custom.bounded import BoundedFunction
 from lamanneal._run.heartbeat import heartbeat
@@ -9,6 +8,7 @@ from lamanneal._run.jobs import Report, Settings, Task
 from lamanneal._run.polish.runner import PolishingRunner
 from lamanneal._run.runner import Runner
 from lamanneal._util import checks
+from lamanneal._util.clock import perf_counter
 from lamanneal._util.pacing import SaveRate
 from lamanneal._util.plain_data import encode
 

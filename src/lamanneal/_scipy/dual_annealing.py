@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping
-from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from lamanneal._solve.arguments import check_settings
 from lamanneal._solve.call import Call
 from lamanneal._solve.restarts import doubling
 from lamanneal._util import checks
+from lamanneal._util.clock import perf_counter
 from lamanneal._util.seeds import resolve_seed
 from lamanneal._util.warn import warn
 

@@ -1,7 +1,6 @@
 """`anneal`."""
 
 from collections.abc import Callable, Iterable
-from time import perf_counter
 from typing import Any
 
 from lamanneal._annealable import Annealable
@@ -11,6 +10,7 @@ from lamanneal._result import Result, Snapshot
 from lamanneal._schedules import Schedule
 from lamanneal._solve.arguments import Workers, check_settings
 from lamanneal._solve.call import Call
+from lamanneal._util.clock import perf_counter
 from lamanneal._util.seeds import Seed
 
 

@@ -4,7 +4,6 @@ import contextlib
 import dataclasses
 import math
 from collections.abc import Callable, Iterable
-from time import perf_counter
 
 from lamanneal._checkpoint import CheckpointLike
 from lamanneal._checkpoint.store import Store
@@ -23,6 +22,7 @@ from lamanneal._solve.arguments import Workers, check_workers
 from lamanneal._solve.progress import ProgressBar
 from lamanneal._solve.tally import Tally
 from lamanneal._util import checks
+from lamanneal._util.clock import perf_counter
 from lamanneal._util.warn import warn
 
 # Jobs end by themselves at the time limit. Those that are this late are told to stop.

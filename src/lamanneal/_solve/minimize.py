@@ -1,7 +1,6 @@
 """`minimize`: annealing with steps that learn, then a polish."""
 
 from collections.abc import Callable, Iterable
-from time import perf_counter
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -12,6 +11,7 @@ from lamanneal._result import Result, Snapshot
 from lamanneal._schedules import Schedule
 from lamanneal._solve.arguments import Workers, check_settings
 from lamanneal._solve.call import Call
+from lamanneal._util.clock import perf_counter
 from lamanneal._util.seeds import Seed
 
 

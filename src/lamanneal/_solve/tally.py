@@ -1,11 +1,11 @@
 """Adds up the reports of a call's jobs."""
 
 import math
-from time import perf_counter
 from typing import Any
 
 from lamanneal._result import Result, RunResult, Snapshot
 from lamanneal._run.jobs import Report, Settings
+from lamanneal._util.clock import perf_counter
 
 
 class Tally:

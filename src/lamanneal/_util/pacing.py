@@ -1,7 +1,8 @@
 """How often to save."""
 
 from dataclasses import dataclass
-from time import perf_counter
+
+from lamanneal._util.clock import perf_counter
 
 
 @dataclass(slots=True)

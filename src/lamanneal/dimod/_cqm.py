@@ -4,7 +4,6 @@ import contextlib
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from time import perf_counter
 from typing import Any
 
 import dimod
@@ -18,6 +17,7 @@ from lamanneal._solve.anneal import anneal
 from lamanneal._solve.arguments import Workers
 from lamanneal._spaces import Bits, Box, Integers
 from lamanneal._util import checks
+from lamanneal._util.clock import perf_counter
 from lamanneal._util.seeds import Seed
 from lamanneal.dimod._reads import finished_runs
 

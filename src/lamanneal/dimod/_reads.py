@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, cycle, groupby, repeat
-from time import perf_counter
 from typing import Any, NamedTuple
 
 import dimod
@@ -16,6 +15,7 @@ from lamanneal._schedules import Schedule
 from lamanneal._solve.anneal import anneal
 from lamanneal._solve.arguments import MOST_RUNS
 from lamanneal._util import checks
+from lamanneal._util.clock import perf_counter
 from lamanneal.dimod._betas import ends_traced
 from lamanneal.problems import QUBO, Ising
 

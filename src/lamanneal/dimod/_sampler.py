@@ -4,7 +4,7 @@ import contextlib
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from time import perf_counter, perf_counter_ns
+from time import perf_counter_ns
 from typing import Any
 
 import dimod
@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from lamanneal._util import checks
+from lamanneal._util.clock import perf_counter
 from lamanneal._util.seeds import Seed, resolve_seed
 from lamanneal._util.warn import warn
 from lamanneal.dimod import _betas

@@ -3,7 +3,6 @@
 import math
 import zlib
 from array import array
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from lamanneal._run.polish.descent import Descent
 from lamanneal._run.polish.sqp import Sqp
 from lamanneal._run.runner import Runner, Watcher
 from lamanneal._util import checks
+from lamanneal._util.clock import perf_counter
 
 LEAST_POLISH_SHARE, MOST_POLISH_SHARE = 0.4, 0.75
 # Differences, as shares of a range. Forward ones are cheap, fine central ones get into sharp
