@@ -6,8 +6,10 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from clocks import Clock
 
 from lamanneal._util import seeds
+from lamanneal._util.clock import replace_clock
 
 
 def pytest_collection_modifyitems(items):
@@ -35,6 +37,19 @@ def _ctrl_c_works():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture
+def use_clock():
+    """Makes a function of the iterations since the last look the package's clock, for one test."""
+    yield replace_clock
+    replace_clock(None)
+
+
+@pytest.fixture
+def clock(use_clock):
+    use_clock(clock := Clock())
+    return clock
 
 
 @pytest.fixture(scope="session")

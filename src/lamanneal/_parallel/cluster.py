@@ -2,7 +2,8 @@
 
 An adaptive cluster grows while it sees runs waiting, so more are submitted than it has threads.
 Under `time_limit` or `restarts`, that needs a client that was made from the cluster object, and
-machines whose clocks agree. Restarts make it grow only once each takes several seconds.
+machines whose clocks agree. A run whose time is up before it gets a worker is left out of the
+result. Restarts make it grow only once each takes several seconds.
 
 When Dask loses a worker it repeats that worker's runs, with the same result.
 """
@@ -28,15 +29,18 @@ def is_dask(executor: Executor) -> bool:
     return hasattr(getattr(executor, "_client", None), "nthreads")
 
 
+def _adaptive_of(cluster: Any) -> Any:
+    """Dask has no public way to ask whether a cluster adapts. One that did keeps its `Adaptive`."""
+    adaptive = getattr(cluster, "_adaptive", None)
+    return adaptive if getattr(adaptive, "periodic_callback", None) is not None else None
+
+
 class Dask(Remote):
     def __init__(self, settings: Settings, executor: Any, in_order: bool) -> None:
         super().__init__(settings, executor)
         self._client, self._in_order = executor._client, in_order
         self._settings = settings
-        # Dask has no public way to ask whether a cluster adapts.
-        self._adaptive = getattr(self._client.cluster, "_adaptive", None)
-        if self._adaptive is not None:
-            self._deadline = time.time() + settings.seconds
+        self._adaptive = _adaptive_of(self._client.cluster)
         self._answered: set[tuple[str, int]] = set()
         self._held: list[Task] = []
         self._asked_at = 0.0
@@ -44,6 +48,11 @@ class Dask(Remote):
 
     def __len__(self) -> int:
         return super().__len__() + len(self._held)
+
+    def submit(self, task: Task) -> None:
+        if self._adaptive is not None:
+            self._deadline = min(self._deadline, time.time() + task.most_seconds)
+        super().submit(task)
 
     def _recount(self) -> None:
         threads = list(self._client.nthreads().values())

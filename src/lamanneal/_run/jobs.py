@@ -5,6 +5,7 @@ workers, so neither does the result.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass
 from itertools import takewhile, tee
@@ -83,6 +84,12 @@ class Report:
     finished: bool = False  # or else a later call may take the job up again
     error: BaseException | None = None
 
+    @property
+    def best_rank(self) -> float:
+        """Of the states that it holds."""
+        known = self.results or ([self.snapshot] if self.snapshot else [])
+        return min((each._rank for each in known), default=math.inf)
+
     def inherit(self, earlier: "Report | None") -> None:
         if earlier:
             self.snapshot = self.snapshot or earlier.snapshot
@@ -99,6 +106,9 @@ class Jobs:
             )
         self._settings, self._restarts = settings, restarts
         self._waiting = self._generate()
+        self._taken_runs = 0
+        self._last_length = math.inf  # lengths are numbered from 0
+        self._finished_runs = Counter[int]()  # of each length that is under way
         self.restarting = restarts is not None
         lengths = math.inf if settings.iterations is None else settings.iterations
         if isinstance(restarts, Sized) and not isinstance(restarts, range):
@@ -134,7 +144,26 @@ class Jobs:
         return set(jobs) <= set(takewhile(lambda job: job.key <= last, ahead))
 
     def take(self) -> Job | None:
-        return next(self._waiting, None)
+        if self._taken_runs >= (self._last_length + 1) * self._settings.runs:
+            return None
+        job = next(self._waiting, None)
+        self._taken_runs += len(job.runs) if job else 0
+        return job
+
+    def _length_number(self, job: Job) -> int:
+        return job.key // self._settings.runs
+
+    def end_with_the_length_of(self, job: Job) -> None:
+        self._last_length = min(self._last_length, self._length_number(job))
+
+    def finish(self, job: Job) -> bool:
+        """Returns whether all runs are now done of a length that was made the last."""
+        number = self._length_number(job)
+        self._finished_runs[number] += len(job.runs)
+        if self._finished_runs[number] < self._settings.runs:
+            return False
+        del self._finished_runs[number]
+        return number == self._last_length
 
     def _generate(self) -> Iterator[Job]:
         settings, first = self._settings, 0

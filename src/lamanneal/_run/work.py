@@ -72,6 +72,20 @@ def runner_for(settings: Settings, task: Task) -> Runner:
     return (PolishingRunner if polishing else Runner)(settings, task)
 
 
+def has_searched(settings: Settings, report: Report) -> bool:
+    """Whether a job got past its start, or had no need to."""
+    at_start = int(isinstance(settings.problem, BoundedFunction))  # its start counts as a call
+    if not report.results:
+        return report.iterations > at_start
+    target = max(settings.target_cost, settings.problem._sufficient_cost())
+    return any(
+        run.iterations > at_start
+        or run.stop_reason in ("iterations", "no_moves")
+        or run._rank <= target
+        for run in report.results
+    )
+
+
 def heartbeat_for(settings: Settings) -> contextlib.AbstractContextManager[None]:
     return heartbeat() if settings.problem._calls_compiled() else contextlib.nullcontext()
 

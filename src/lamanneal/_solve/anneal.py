@@ -54,14 +54,16 @@ def anneal(
         seed: An int, a `SeedSequence` or a `Generator`. The global generators are neither read
             nor moved.
         start: A state for every run to start from. The result is never worse.
-        target_cost: Stop on reaching this cost or less, in a feasible state. For a maximum, that
-            is minus the value wanted.
+        target_cost: Stop all runs once one has this cost or less, in a feasible state. For a
+            maximum, that is minus the value wanted.
         runs: How many independent runs to make, up to 10,000,000. They share `time_limit`. A run
             gets at least as long as setting it up took, so of very many only those that fit are
-            made.
+            made, and one that never got past its start is left out if there are others. In a model
+            with no objective, each run stops when it is feasible.
         restarts: Run lengths to go through, such as `doubling(1000)` or a list, until something
             stops the call. Each length is run `runs` times, afresh or from `start`. `iterations`
-            caps their sum, and the last is shortened to fit.
+            caps their sum, and the last is shortened to fit. With no objective, a length at which
+            a run was feasible is the last.
         workers: How many runs go at once: a count, -1 for every core, or a
             `concurrent.futures.Executor`, which is left open.
         callback: Gets a `Snapshot` on the calling thread, about every 0.1 s or 5% of the budget.

@@ -15,6 +15,7 @@ from lamanneal._run.work import (
     SNAPSHOT_SECONDS,
     SNAPSHOTS_AT_LEAST,
     Channel,
+    has_searched,
     heartbeat_for,
     reason_for,
 )
@@ -69,6 +70,7 @@ class Call(Channel):
         self._deadline, self._started = begun + settings.seconds, 0
         self._call_at, self._call_fraction = begun + SNAPSHOT_SECONDS, 0.8 / SNAPSHOTS_AT_LEAST
         self._news: Snapshot | None = None
+        self._shown_rank = math.inf  # of the best state that the callback has seen
         self._stop_reason: str | None = None
         self._error: BaseException | None = None
         self._store: Store | None = None
@@ -93,6 +95,7 @@ class Call(Channel):
                 self._show_and_save(last=True)
             if self._error:
                 raise self._error
+            self._drop_unsearched()
         except BaseException as error:
             self._fail(error)
             with contextlib.suppress(AttributeError):  # a frozen exception
@@ -149,13 +152,47 @@ class Call(Channel):
         return bool(self._stop_reason) or (overdue and self._tally.best_state()[1] < math.inf)
 
     def _record(self, report: Report) -> None:
+        if self._came_too_late(report):
+            return
         self._news = report.snapshot or self._news
         self._tally.add(report)
-        if any(run.stop_reason == "target_cost" for run in report.results):
+        if self._meets_the_target(report):
             self._stop_reason = self._stop_reason or "target_cost"
         if report.error:
             self._fail(report.error)
             report.error = None
+
+    def _meets_the_target(self, report: Report) -> bool:
+        """The user's target ends the call. With no objective, a feasible state ends just its run,
+        and the call ends once the other runs of that length have."""
+        reached = [run for run in report.results if run.stop_reason == "target_cost"]
+        if self._settings.target_cost > -math.inf:
+            return bool(reached)
+        if any(run.feasible for run in reached):
+            self._jobs.end_with_the_length_of(report.job)
+        return report.finished and self._jobs.finish(report.job)
+
+    def _came_too_late(self, report: Report) -> bool:
+        """Whether a job was over before it could search or show its start, and is not needed."""
+        is_unheard_of = report.job.key not in self._tally.open
+        if not (report.results and is_unheard_of) or report.error:
+            return False
+        return not has_searched(self._settings, report) and self._tally.best_rank() < math.inf
+
+    def _drop_unsearched(self) -> None:
+        """Leaves out runs that never got past their start, unless there is nothing else to return
+        or nothing else as good as what the callback has seen."""
+        reports = self._tally.open | self._tally.finished
+        idle = {key for key, each in reports.items() if not has_searched(self._settings, each)}
+        if not idle:
+            return
+        best = min((reports[key].best_rank for key in reports.keys() - idle), default=math.inf)
+        if best == math.inf:
+            return
+        for key in idle:
+            if not (best > self._shown_rank >= reports[key].best_rank):
+                self._tally.open.pop(key, None)
+                self._tally.finished.pop(key, None)
 
     def _fail(self, error: BaseException) -> None:
         self._error = self._error or error
@@ -206,7 +243,7 @@ class Call(Channel):
             elapsed=now - self._begun,
             fraction=fraction,
         )
-        self._news = None
+        self._news, self._shown_rank = None, snapshot._rank
         if self._callback(snapshot):
             self._stop_reason = "callback"
         self._call_at = perf_counter() + 0.9 * SNAPSHOT_SECONDS

@@ -86,6 +86,10 @@ class Reads:
             if planned == math.inf:  # none was asked for, so none need come back half done
                 whole = [run for run in runs if run.stop_reason != "time_limit"]
                 runs = tuple(whole) if whole or self.runs else runs
+            elif self.runs:  # a batch may begin just as the time is up
+                runs = tuple(
+                    run for run in runs if run.iterations or run.stop_reason != "time_limit"
+                )
             before = len(self.runs)
             self.runs += runs
             if interrupt is not None:
