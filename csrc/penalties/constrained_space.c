@@ -56,7 +56,7 @@ static void prepare(lam_context *context, void *state) {
 static double cost(lam_context *context, const void *state) {
     const double *values = values_of(context, state);
     return lam_rank_of(&((const lam_constrained_space *)context->data)->constraints, values[0],
-                       (lam_gaps){values + 1, 1});
+                       (lam_residuals){values + 1, 1});
 }
 
 static double objective(lam_context *context, const void *state) {
@@ -76,9 +76,9 @@ static double propose(lam_context *context, const void *state, void *move) {
 
     double delta = INFINITY;
     if (cost(context, state) < INFINITY && cost(context, move) < INFINITY) {
-        lam_penalties_follow(&penalties, (lam_gaps){old + 1, 1});
+        lam_penalties_follow(&penalties, (lam_residuals){old + 1, 1});
         if (lam_penalties_count(&penalties, 1))
-            lam_penalties_steer(&penalties, (lam_gaps){old + 1, 1}, context->allowance);
+            lam_penalties_steer(&penalties, (lam_residuals){old + 1, 1}, context->allowance);
         lam_trial trial = {0};
         for (size_t k = 0; k < self->constraints.count; k++)
             lam_trial_add(&trial, &penalties.of[k], old[k + 1], values[k + 1]);

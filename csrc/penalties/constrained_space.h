@@ -1,4 +1,4 @@
-/* A space's moves, for a function that gives an objective and the gaps of constraints.
+/* A space's moves, for a function that gives an objective and the residuals of constraints.
  * A state, like a move, is the space's solution and then those numbers. */
 #ifndef LAM_CONSTRAINED_SPACE_H
 #define LAM_CONSTRAINED_SPACE_H
@@ -6,7 +6,7 @@
 #include "penalties.h"
 #include "spaces/space.h"
 
-/* Writes the objective and the gaps, which must be finite. It may mend `x` first, unless the
+/* Writes the objective and the residuals, which must be finite. It may mend `x` first, unless the
  * allowance is NaN. Failure shows in the context. */
 typedef int (*lam_measure)(lam_context *, void *x, double *values);
 

@@ -20,15 +20,15 @@ lam_penalties lam_penalties_view(const lam_constraints *constraints, void *memor
     return (lam_penalties){*constraints, memory, of, (uint32_t *)(of + constraints->count)};
 }
 
-static double violation_of(const lam_constraints *self, lam_gaps gaps, size_t k) {
-    return lam_violation(gaps.first[k * gaps.stride], -(double)self->is_equality[k],
+static double violation_of(const lam_constraints *self, lam_residuals residuals, size_t k) {
+    return lam_violation(residuals.first[k * residuals.stride], -(double)self->is_equality[k],
                          self->tolerances[k]);
 }
 
-double lam_rank_of(const lam_constraints *self, double objective, lam_gaps gaps) {
+double lam_rank_of(const lam_constraints *self, double objective, lam_residuals residuals) {
     double violation = 0;
     for (size_t k = 0; k < self->count; k++)
-        violation += violation_of(self, gaps, k);
+        violation += violation_of(self, residuals, k);
     return lam_rank(objective, violation == 0, violation);
 }
 
@@ -59,18 +59,19 @@ static void begin(lam_penalties *self) {
         self->of[k] = (lam_penalty){.weight = 1, .scale = 1};
 }
 
-static void add_up(const lam_penalties *self, lam_gaps gaps, double *violation, double *weighted) {
+static void add_up(const lam_penalties *self, lam_residuals residuals, double *violation,
+                   double *weighted) {
     *violation = *weighted = 0;
     for (uint32_t *k = self->violated; k < self->violated + self->steering->violated_count; k++) {
-        *violation += violation_of(&self->constraints, gaps, *k);
-        *weighted += violation_of(&self->constraints, gaps, *k) * self->of[*k].weight;
+        *violation += violation_of(&self->constraints, residuals, *k);
+        *weighted += violation_of(&self->constraints, residuals, *k) * self->of[*k].weight;
     }
 }
 
-void lam_penalties_keep(lam_penalties *self, size_t k, double gap) {
+void lam_penalties_keep(lam_penalties *self, size_t k, double residual) {
     lam_penalty *of = &self->of[k];
     uint32_t *count = &self->steering->violated_count;
-    if ((lam_violation(gap, of->below, of->tolerance) != 0) == (of->place != 0))
+    if ((lam_violation(residual, of->below, of->tolerance) != 0) == (of->place != 0))
         return;
     if (of->place) {
         const uint32_t last = self->violated[of->place - 1] = self->violated[--*count];
@@ -83,7 +84,7 @@ void lam_penalties_keep(lam_penalties *self, size_t k, double gap) {
 }
 
 /* The list's order and the running sums are kept where they fit, so that a resume is exact. */
-void lam_penalties_follow(lam_penalties *self, lam_gaps gaps) {
+void lam_penalties_follow(lam_penalties *self, lam_residuals residuals) {
     lam_steering *steering = self->steering;
     const size_t count = self->constraints.count;
     if (!steering->is_begun)
@@ -98,12 +99,12 @@ void lam_penalties_follow(lam_penalties *self, lam_gaps gaps) {
     for (size_t at = 0; at < listed; at++) {
         const size_t k = self->violated[at];
         if (k < count)
-            lam_penalties_keep(self, k, gaps.first[k * gaps.stride]);
+            lam_penalties_keep(self, k, residuals.first[k * residuals.stride]);
     }
     for (size_t k = 0; k < count; k++)
-        lam_penalties_keep(self, k, gaps.first[k * gaps.stride]);
+        lam_penalties_keep(self, k, residuals.first[k * residuals.stride]);
     double violation, weighted;
-    add_up(self, gaps, &violation, &weighted);
+    add_up(self, residuals, &violation, &weighted);
     if (!(fabs(steering->violation - violation) <= 1e-6 * violation))
         steering->violation = violation, steering->weighted = weighted;
 }
@@ -119,7 +120,7 @@ int lam_penalties_count(lam_penalties *self, double moves) {
 }
 
 /* Where all changes have one size, the penalty alone can put the border where it belongs. */
-static void steer_multipliers(lam_penalties *self, lam_gaps gaps, double factor) {
+static void steer_multipliers(lam_penalties *self, lam_residuals residuals, double factor) {
     lam_steering *steering = self->steering;
     steering->has_multipliers = 0;
     for (size_t k = 0; k < self->constraints.count; k++) {
@@ -129,11 +130,11 @@ static void steer_multipliers(lam_penalties *self, lam_gaps gaps, double factor)
         const double worth = SLACK_WORTH * steering->temperature,
                      price = of->multiplier * of->scale;
         const double margin = worth < WIDEST_MARGIN * price ? worth / price : WIDEST_MARGIN;
-        const double gap = gaps.first[k * gaps.stride];
-        const double miss = gap / of->scale + margin * (of->below == 0);
+        const double residual = residuals.first[k * residuals.stride];
+        const double miss = residual / of->scale + margin * (of->below == 0);
         const double step = MULTIPLIER_STEP * lam__min(lam__max(miss, -1), 1);
         of->multiplier += step * (factor * of->weight + OWN_SHARE * fabs(of->multiplier));
-        if (of->below == 0 && -gap * of->multiplier > OVERPRICED * worth)
+        if (of->below == 0 && -residual * of->multiplier > OVERPRICED * worth)
             of->multiplier *= 1 - MARKDOWN;
         of->multiplier = of->below == 0 ? lam__max(of->multiplier, 0) : of->multiplier;
         steering->has_multipliers |= of->multiplier != 0;
@@ -158,7 +159,7 @@ static void relax_weights(lam_penalties *self, double steps) {
     self->steering->level *= 2;
 }
 
-static void steer_weights(lam_penalties *self, lam_gaps gaps) {
+static void steer_weights(lam_penalties *self, lam_residuals residuals) {
     lam_steering *steering = self->steering;
     const size_t violated = steering->violated_count;
     steering->infeasible_streak = violated ? steering->infeasible_streak + 1 : 0;
@@ -170,9 +171,9 @@ static void steer_weights(lam_penalties *self, lam_gaps gaps) {
     for (const uint32_t *k = self->violated; k < self->violated + violated; k++) {
         lam_penalty *of = &self->of[*k];
         of->weight *= of->weight * of->scale < WEIGHT_REACH ? 1 + rise : 1;
-        const double gap = gaps.first[*k * gaps.stride];
+        const double residual = residuals.first[*k * residuals.stride];
         if (steering->infeasible_streak > LONG_STREAK && of->below == 0 &&
-            gap < FINEST_VIOLATION * of->scale)
+            residual < FINEST_VIOLATION * of->scale)
             of->scale /= 2, of->weight *= 2;
     }
     /* Far inside the border, the weights decide nothing and so nothing can be learned of them. */
@@ -186,19 +187,19 @@ static void steer_weights(lam_penalties *self, lam_gaps gaps) {
     steering->is_near_border = 0;
 }
 
-void lam_penalties_steer(lam_penalties *self, lam_gaps gaps, double allowance) {
+void lam_penalties_steer(lam_penalties *self, lam_residuals residuals, double threshold) {
     lam_steering *steering = self->steering;
     if (!self->constraints.count)
         return;
-    if (allowance < LAM_LARGEST_OBJECTIVE)
-        steering->temperature += (allowance - steering->temperature) / TEMPERATURE_MEMORY;
-    steer_weights(self, gaps);
+    if (threshold < LAM_LARGEST_OBJECTIVE)
+        steering->temperature += (threshold - steering->temperature) / TEMPERATURE_MEMORY;
+    steer_weights(self, residuals);
     const size_t period = 1 + self->constraints.count / CONSTRAINTS_A_STEP;
     if (++steering->steps % period == 0) {
-        steer_multipliers(self, gaps, steering->changes.mean * steering->level);
+        steer_multipliers(self, residuals, steering->changes.mean * steering->level);
         relax_weights(self, (double)period);
     }
-    add_up(self, gaps, &steering->violation, &steering->weighted);
+    add_up(self, residuals, &steering->violation, &steering->weighted);
 }
 
 /* The weights are not scaled with T: a constraint that holds back large terms still needs its own.

@@ -1,8 +1,8 @@
 /* Steers the weights of constraints by feedback, as Lam steers the temperature.
  *
- * A constraint is a gap that must be at most zero, or zero. Its penalty is a weight times its
- * violation, plus a multiplier times the gap: an augmented Lagrangian. The first changes of the
- * objective and of each gap measure their scales, so that no unit matters. From then on,
+ * A constraint is a residual that must be at most zero, or zero. Its penalty is a weight times its
+ * violation, plus a multiplier times the residual: an augmented Lagrangian. The first changes of
+ * the objective and of each residual measure their scales, so that no unit matters. From then on,
  *   - the level of all weights follows a target share of feasible states,
  *   - a constraint that is violated gains weight against the others, and
  *   - a multiplier rises while its constraint is tight, and falls while it is slack. */
@@ -20,9 +20,9 @@ typedef struct lam_constraints {
 
 typedef struct lam_penalty {
     double weight;           /* for a unit of violation, before the level */
-    double multiplier;       /* for a unit of gap */
+    double multiplier;       /* for a unit of residual */
     double tolerance, below; /* `below` is -1 for an equality, and else 0 */
-    double scale;            /* the mean size of a change of the gap */
+    double scale;            /* the mean size of a change of the residual */
     uint32_t samples;
     uint8_t is_uneven; /* its changes differ in size */
     uint32_t place;    /* in the list of violated constraints, counted from 1 */
@@ -32,7 +32,7 @@ typedef struct lam_steering {
     lam_objective_scale changes;
     double level;               /* the factor of all weights, in mean changes */
     double violation, weighted; /* running sums of the present state */
-    double temperature;         /* a running mean of allowances */
+    double temperature;         /* a running mean of thresholds */
     double moves, due;          /* since the weights were last tuned anew */
     double tuned_at;            /* the planned temperature then, or 0 */
     double latest_change;       /* of the objective */
@@ -49,25 +49,25 @@ typedef struct lam_penalties {
     uint32_t *violated;
 } lam_penalties;
 
-/* The gaps of a state: constraint k has first[k * stride]. */
-typedef struct lam_gaps {
+/* The residuals of a state: constraint k has first[k * stride]. */
+typedef struct lam_residuals {
     const double *first;
     size_t stride;
-} lam_gaps;
+} lam_residuals;
 
 /* Reads the arguments `tolerances` and `is_equality`. */
 lam_constraints lam_constraints_create(lam_setup *);
 size_t lam_penalties_size(const lam_constraints *);
 lam_penalties lam_penalties_view(const lam_constraints *, void *memory);
-double lam_rank_of(const lam_constraints *, double objective, lam_gaps);
+double lam_rank_of(const lam_constraints *, double objective, lam_residuals);
 
-/* Goes on from the state with these gaps, and makes memory that came from a file safe. */
-void lam_penalties_follow(lam_penalties *, lam_gaps);
-/* Takes note of a gap that a move has changed for good. The running sums are the caller's. */
-void lam_penalties_keep(lam_penalties *, size_t constraint, double gap);
+/* Goes on from the state with these residuals, and makes memory that came from a file safe. */
+void lam_penalties_follow(lam_penalties *, lam_residuals);
+/* Takes note of a residual that a move has changed for good. The running sums are the caller's. */
+void lam_penalties_keep(lam_penalties *, size_t constraint, double residual);
 /* Counts moves, and returns whether it is time to steer. */
 int lam_penalties_count(lam_penalties *, double moves);
-void lam_penalties_steer(lam_penalties *, lam_gaps, double allowance);
+void lam_penalties_steer(lam_penalties *, lam_residuals, double threshold);
 /* Keeps up with a planned cooling, which crosses many scales far faster than steering could.
  * A temperature of 0 says that there is none, or that it has ended. */
 void lam_penalties_follow_plan(lam_penalties *, double temperature);
@@ -75,8 +75,8 @@ void lam_penalties_follow_plan(lam_penalties *, double temperature);
 void lam_penalty_measure(lam_penalty *, double change);
 void lam_penalties_measure(lam_steering *, double objective_change);
 
-LAM__INLINE double lam_violation(double gap, double below, double tolerance) {
-    const double size = lam__max(gap, below * gap);
+LAM__INLINE double lam_violation(double residual, double below, double tolerance) {
+    const double size = lam__max(residual, below * residual);
     return lam__if_at_most(size, tolerance, 0, size);
 }
 
@@ -85,15 +85,15 @@ typedef struct lam_trial {
     double violation, weighted, linear;
 } lam_trial;
 
-/* Adds a gap's change, and returns its new violation. */
-LAM__INLINE double lam_trial_add(lam_trial *self, lam_penalty *of, double old, double gap) {
+/* Adds a residual's change, and returns its new violation. */
+LAM__INLINE double lam_trial_add(lam_trial *self, lam_penalty *of, double old, double residual) {
     if (LAM__RARELY(of->samples < SCALE_SAMPLES))
-        lam_penalty_measure(of, gap - old);
-    const double violation = lam_violation(gap, of->below, of->tolerance);
+        lam_penalty_measure(of, residual - old);
+    const double violation = lam_violation(residual, of->below, of->tolerance);
     const double change = violation - lam_violation(old, of->below, of->tolerance);
     self->violation += change;
     self->weighted += of->weight * change;
-    self->linear += of->multiplier * (gap - old);
+    self->linear += of->multiplier * (residual - old);
     return violation;
 }
 

@@ -2,7 +2,7 @@
 #ifndef LAM_PENALTY_CONSTANTS_H
 #define LAM_PENALTY_CONSTANTS_H
 
-/* The tuning phase: this many changes measure the objective's scale, and a gap's. */
+/* The tuning phase: this many changes measure the objective's scale, and a residual's. */
 #define OBJECTIVE_SAMPLES 64
 #define SCALE_SAMPLES 12
 /* A change of less than this much of the objective may be rounding alone. */
@@ -36,20 +36,20 @@
 /* After so many infeasible steps in a row, the level no longer falls as the violated weights rise:
  * where most constraints are violated, that would leave them where they were. */
 #define LONG_STREAK 50
-/* A gap's scale may be far smaller at its border than where it was measured. An inequality that is
- * missed by less than this much of it, in such a streak, has it halved. */
+/* A residual's scale may be far smaller at its border than where it was measured. An inequality
+ * that is missed by less than this much of it, in such a streak, has it halved. */
 #define FINEST_VIOLATION 1e-3
 /* How far the level may stray from 1, and one weight rise above the others. */
 #define LEVEL_REACH 1e9
 #define WEIGHT_REACH 1e6
 
 /* A multiplier aims at a slack that it prices at so many temperatures, as in an interior-point
- * method; but at no more than so many scales. The temperature is a mean of so many allowances. */
+ * method; but at no more than so many scales. The temperature is a mean of so many thresholds. */
 #define SLACK_WORTH 4
 #define WIDEST_MARGIN 0.5
 #define TEMPERATURE_MEMORY 32
-/* For each scale by which the gap misses that, up to one, it moves by this share of its weight and
- * of this much of itself. */
+/* For each scale by which the residual misses that, up to one, it moves by this share of its weight
+ * and of this much of itself. */
 #define MULTIPLIER_STEP 0.004
 #define OWN_SHARE 0.3
 /* Under bounds that are far too wide, the first prices are too high by more than those steps could

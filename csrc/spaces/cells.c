@@ -1,6 +1,6 @@
 /* Several variables of any spaces, as one vector of reals, with the moves of a model.
  * The arguments are those of model_moves_create. */
-#include "model/tallies.h"
+#include "model/moves/moves.h"
 #include "space.h"
 
 typedef struct cells {
@@ -25,11 +25,11 @@ static void initial(lam_context *context, void *state) {
 static void choose_kind(move_source *source, lam_rng *rng) {
     const model_moves *moves = source->moves;
     const int32_t cell = moves->members[lam_below(rng, (uint32_t)moves->member_count)];
-    const int64_t block = moves->block_of[cell];
     uint32_t seen = 0;
     for (const move_kind *kind = moves->kinds; kind < moves->kinds + moves->kind_count; kind++) {
-        const int fits = block >= kind->first_block && block < kind->first_block + kind->blocks;
-        if (fits && kind->is_symmetric && lam_below(rng, ++seen) == 0)
+        const int64_t table = moves->table_of[cell];
+        const int64_t block = model_works_on(kind, table) ? table : moves->block_of[cell];
+        if (model_works_on(kind, block) && kind->is_symmetric && lam_below(rng, ++seen) == 0)
             model_source_aim(source, kind, (size_t)(block - kind->first_block));
     }
 }

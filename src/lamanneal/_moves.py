@@ -13,7 +13,7 @@ from lamanneal._spaces import ArraySpace, Box, Choices, Permutations, Subsets
 
 
 class Move(IntEnum):
-    """csrc/model/moves.h repeats these."""
+    """csrc/model/moves/moves.h repeats these."""
 
     CHANGE = 0  # one cell after another, to any other value
     SWAP = 1  # the values of two cells
@@ -36,8 +36,9 @@ class Move(IntEnum):
 
 
 _ONE_SIDED = (Move.FLIP_EVENLY, Move.EXCHANGE_LIKELY, Move.FILL_RUN)
-MOST_AXES, MOST_KINDS = 3, 256
-# Up to this many variables learn their own mix of moves. More are pooled by their space.
+MOST_AXES = 3
+# Up to this many variables learn their own mix of moves. More are pooled by their space, so
+# the number of kinds stays small.
 MOST_OWN_MIXES = 8
 # A kind of step spans a factor of 8 in size, so these reach down to 1e-9 of a real's range.
 STEP_KINDS = 10
@@ -59,6 +60,7 @@ class Block(NamedTuple):
     space: ArraySpace
     shape: tuple[int, ...]  # without axes of length 1
     span: float  # the most that a cell can change
+    is_in_pool: bool = False  # then it serves only the moves along its axes
 
     def is_binary(self, layout: Layout) -> bool:
         zero_or_one = (layout.low[self.cells] == 0) & (layout.high[self.cells] == 1)
@@ -67,6 +69,8 @@ class Block(NamedTuple):
 
 def _kinds(block: Block, binary: bool, has_pairs: bool) -> list[tuple[Move, int]]:
     space, count = block.space, len(block.cells)
+    if block.is_in_pool:
+        return _kinds_along_axes(block)
     if isinstance(space, Permutations):
         names = [Permutations._MOVES[number] for number in space._moves]
         moves = {"swap": [Move.SWAP_PLACES], "insertion": [Move.INSERT, Move.INSERT_BLOCK]}
@@ -92,7 +96,12 @@ def _kinds(block: Block, binary: bool, has_pairs: bool) -> list[tuple[Move, int]
         sizes = math.ceil(math.log(block.span, 8))
     steps = [Move.STEP, Move.TRANSFER][: 1 + (count > 1)]
     kinds += [(move, size) for move in steps for size in range(sizes)]
-    for axis in range(len(block.shape) if not isinstance(space, Box) else 0):
+    return kinds + _kinds_along_axes(block)
+
+
+def _kinds_along_axes(block: Block) -> list[tuple[Move, int]]:
+    kinds = []
+    for axis in range(len(block.shape) if not isinstance(block.space, Box) else 0):
         kinds.append((Move.FILL_RUN, axis))
         if block.shape[axis] > 3:
             kinds.append((Move.SWAP_RUNS_ALONG, axis))
@@ -122,60 +131,76 @@ def _blocks(layout: Layout) -> list[list[Block]]:
             binary = block.is_binary(layout)
             pools[type(space), moves, binary].append(block)
     for (kind, _, _), blocks in pools.items():
-        if not issubclass(kind, (Permutations, Subsets)):
-            pooled = np.concatenate([block.cells for block in blocks])
-            blocks = [Block(pooled, blocks[0].space, (), max(block.span for block in blocks))]
-        own.append(sorted(blocks, key=lambda block: -len(block.cells)))
+        if issubclass(kind, (Permutations, Subsets)):
+            own.append(sorted(blocks, key=lambda block: -len(block.cells)))
+        else:
+            own += _pooled(blocks)
     return own
 
 
+def _pooled(blocks: list[Block]) -> list[list[Block]]:
+    """One block of all their cells. Then the same cells again, by the moves along their axes."""
+    alike = defaultdict(list)
+    for block in blocks:
+        alike[*_kinds_along_axes(block)].append(block._replace(is_in_pool=True))
+    without_axes, tables = alike.pop((), []), [*alike.values()]
+    cells = np.concatenate([block.cells for each in [*tables, without_axes] for block in each])
+    return [[Block(cells, blocks[0].space, (), max(block.span for block in blocks))], *tables]
+
+
 def _under_constraints(
-    kinds: list[tuple[Move, int]], is_real: bool
+    kinds: list[tuple[Move, int]], block: Block
 ) -> list[tuple[Move, int, int, int, int]]:
     """More kinds: each with whether it is aimed, its most repairs, and its contestants."""
+    on_tables = [(*kind, 1, 0, 1) for kind in kinds if kind[0] >= Move.SWAP_IN_LINE]
+    if block.is_in_pool:
+        return on_tables
     moves = [move for move, _ in kinds]
     main = kinds[moves.index(Move.FLIP_EVENLY)] if Move.FLIP_EVENLY in moves else kinds[0]
     found = [(*main, 1, 0, size) for size in (1, CONTESTANTS)]
     if main[0] >= Move.SWAP_PLACES:
         return found[:1]
-    repairs = REPAIRS_OF_A_REAL if is_real else REPAIRS
+    repairs = REPAIRS_OF_A_REAL if isinstance(block.space, Box) else REPAIRS
     found += [(*main, aimed, repairs, size) for aimed in (0, 1) for size in (1, CONTESTANTS)]
     found += [(*kind, 0, repairs, 1) for kind in kinds if kind[0] == Move.STEP and kind != main]
-    return found + [(*kind, 1, 0, 1) for kind in kinds if kind[0] >= Move.SWAP_IN_LINE]
+    return found + on_tables
 
 
 def move_arrays(
     layout: Layout, has_pairs: bool = False, constrained: bool = False
 ) -> dict[str, Any]:
-    """What csrc/model/moves.h describes."""
+    """What csrc/model/moves/moves.h describes."""
     rows: list[list[int]] = []
     kinds: list[tuple[int, tuple[int, ...]]] = []
-    blocks, first = [], 0
+    blocks, first, listed = [], 0, 0
     for group in _blocks(layout):
         binary = group[0].is_binary(layout)
         plain, place = _kinds(group[0], binary, has_pairs), (len(rows), len(group))
         own = [(*kind, *place, int(kind[0] not in _ONE_SIDED), 0, 0, 1) for kind in plain]
         if constrained:
-            further = _under_constraints(plain, isinstance(group[0].space, Box))
+            further = _under_constraints(plain, group[0])
             own += [(*kind[:2], *place, 0, *kind[2:]) for kind in further]
         kinds += enumerate(own)
         for block in group:
             shape, padding = block.shape, [0] * (MOST_AXES - len(block.shape))
             strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
-            is_real, count = isinstance(block.space, Box), len(block.cells)
+            traits = isinstance(block.space, Box), binary and not block.is_in_pool, block.is_in_pool
+            if not block.is_in_pool:
+                first, listed = listed, listed + len(block.cells)
             rows.append(
-                [first, count, is_real, binary, len(shape), *shape, *padding, *strides, *padding]
+                [first, len(block.cells), *traits, len(shape), *shape, *padding, *strides, *padding]
             )
-            first += count
+            first += len(block.cells) * block.is_in_pool
         blocks += group
-    kinds.sort(key=lambda pair: pair[0])  # if there are too many, every variable keeps its first
+    kinds.sort(key=lambda pair: pair[0])
+    members = [block.cells for block in blocks if not block.is_in_pool]
     spaces = [block.space for block in blocks]
     return {
-        "kinds": np.array([kind for _, kind in kinds[:MOST_KINDS]], np.int64),
+        "kinds": np.array([kind for _, kind in kinds], np.int64),
         "cell_low": layout.low,
         "cell_high": layout.high,
         "blocks": np.array(rows, np.int64),
-        "members": np.concatenate([np.zeros(0, int), *(block.cells for block in blocks)]),
+        "members": np.concatenate([np.zeros(0, int), *members]),
         "is_permuted": np.array([isinstance(space, Permutations) for space in spaces], np.uint8),
         "subset_sizes": np.array([s.k if isinstance(s, Subsets) else -1 for s in spaces], np.int32),
     }

@@ -1,11 +1,12 @@
 /* A model shares out its work by what pays now, not by what paid at a far higher temperature. */
 #include "harness.h"
-#include "model/mix.h"
+#include "model/search/mix.h"
 
 enum { KINDS = 2, BURSTS = 3000 };
 static const move_kind kinds[KINDS] = {{.type = MOVE_CHANGE, .blocks = 1},
                                        {.type = MOVE_SWAP, .blocks = 1}};
-static const model_moves moves = {.kinds = kinds, .kind_count = KINDS};
+static const model_block block = {.count = 2};
+static const model_moves moves = {.kinds = kinds, .blocks = &block, .kind_count = KINDS};
 static kind_record records[KINDS];
 static model_mix mix;
 

@@ -12,7 +12,7 @@ import numpy as np
 
 cnp.import_array()
 
-cdef extern from "model/model.h" nogil:
+cdef extern from "model/search/model.h" nogil:
     const lam_ranking *lam_model_ranking(const void *data)
     size_t lam_model_kept_size(const void *data)
     double lam_model_change_in_strips(lam_context *, const double *, const double *)

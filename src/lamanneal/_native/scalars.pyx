@@ -11,7 +11,7 @@ import numpy as np
 
 cnp.import_array()
 
-cdef extern from "model/program.h":
+cdef extern from "model/nodes/table.h":
     enum:
         OP_CONSTANT
         OP_ADD

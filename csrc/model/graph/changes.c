@@ -1,0 +1,33 @@
+#include "changes.h"
+
+static void reverse(double *first, size_t length) {
+    for (size_t k = 0; k < length / 2; k++) {
+        double kept = first[k];
+        first[k] = first[length - 1 - k];
+        first[length - 1 - k] = kept;
+    }
+}
+
+void model_apply_move(const model_move *move, double *x) {
+    for (uint32_t k = 0; k < move->count; k++)
+        x[move->changes[k].cell] = move->changes[k].value;
+    if (!move->length)
+        return;
+    double *stretch = x + move->first, few[LONGEST_SHIFT];
+    const size_t length = move->length, left = (size_t)move->shift, right = length - left;
+    if (move->shift == STRETCH_REVERSED) {
+        reverse(stretch, length);
+    } else if (move->shift == STRETCH_ENDS_SWAPPED) {
+        few[0] = stretch[0];
+        stretch[0] = stretch[length - 1];
+        stretch[length - 1] = few[0];
+    } else if (left <= right) {
+        memcpy(few, stretch, left * sizeof *x);
+        memmove(stretch, stretch + left, right * sizeof *x);
+        memcpy(stretch + right, few, left * sizeof *x);
+    } else {
+        memcpy(few, stretch + left, right * sizeof *x);
+        memmove(stretch + right, stretch, left * sizeof *x);
+        memcpy(stretch, few, right * sizeof *x);
+    }
+}

@@ -1,0 +1,91 @@
+/* A running sum, maximum or minimum. A node takes in its operand a, and follows on from the node
+ * before it. Each line is a bucket of its own. */
+#include "extremes.h"
+#include "table.h"
+
+LAM__INLINE double combined(model_op op, double running, double next) {
+    return op == OP_RUNNING_SUM       ? running + next
+           : op == OP_RUNNING_MAXIMUM ? model_maximum(running, next)
+                                      : model_minimum(running, next);
+}
+
+LAM__INLINE double of_nothing(model_op op) {
+    return op == OP_RUNNING_SUM ? 0 : op == OP_RUNNING_MAXIMUM ? -INFINITY : INFINITY;
+}
+
+static void evaluate(const model_program *program, model_evaluation into, size_t id, size_t end) {
+    const model_op op = program->nodes[id].op;
+    for (double running = of_nothing(op); id < end; id++)
+        into.values[id].value = running =
+            combined(op, running, into.values[program->nodes[id].a].value);
+}
+
+LAM__INLINE void run_along(const model_program *program, const model_strip *strip,
+                           strip_source source, double *values, model_op op) {
+    const double *in = values + source.start;
+    double *out = values + strip->first;
+    const int begins = strip->first == model_bucket_start(program, strip->first);
+    double running = out[0] = begins ? in[0] : combined(op, out[-1], in[0]);
+    /* A finite range rules NaN out, and minding it takes longer than all the rest. */
+    const size_t last = strip->first + strip->count - 1;
+    if (op == OP_RUNNING_MAXIMUM && program->high[last] - program->low[last] < INFINITY)
+        for (ptrdiff_t k = 1; k < strip->count; k++)
+            out[k] = running = lam__max(running, in[k * source.stride]);
+    else
+        for (ptrdiff_t k = 1; k < strip->count; k++)
+            out[k] = running = combined(op, running, in[k * source.stride]);
+}
+
+static void evaluate_strip(const model_program *program, const model_strip *strip,
+                           const strip_source *sources, double *values) {
+    const model_op op = program->nodes[strip->first].op;
+    if (op == OP_RUNNING_SUM)
+        run_along(program, strip, *sources, values, OP_RUNNING_SUM);
+    else if (op == OP_RUNNING_MAXIMUM)
+        run_along(program, strip, *sources, values, OP_RUNNING_MAXIMUM);
+    else
+        run_along(program, strip, *sources, values, OP_RUNNING_MINIMUM);
+}
+
+/* A change runs along the line for as long as it makes a difference. */
+LAM__INLINE void update_line(model_evaluator *evaluator, const uint32_t *at, const uint32_t *end,
+                             model_op op) {
+    const model_program *program = evaluator->program;
+    const model_value *values = evaluator->present.values;
+    const int32_t *line = program->bucket_starts + program->bucket_of[*at];
+    const size_t start = (size_t)line[0], after = (size_t)line[1];
+    size_t first = *at, last = *at;
+    for (; at < end; at++) {
+        first = *at < first ? *at : first;
+        last = *at > last ? *at : last;
+    }
+    double running = first == start ? of_nothing(op) : values[first - 1].value;
+    int changed = 0;
+    for (size_t id = first; id < after && (changed || id <= last); id++) {
+        running = combined(op, running, values[program->nodes[id].a].value);
+        changed = (changed || values[id].queued) && model_update(evaluator, id, running, 0);
+    }
+}
+
+static void propagate(model_evaluator *evaluator, const uint32_t *at, const uint32_t *end) {
+    const model_op op = evaluator->program->nodes[*at].op;
+    if (op == OP_RUNNING_SUM)
+        update_line(evaluator, at, end, OP_RUNNING_SUM);
+    else
+        update_line(evaluator, at, end, op);
+}
+
+/* At any entry of the line so far. */
+static model_wish aim(const model_aim *self, size_t id, double amount) {
+    const model_program *program = self->evaluator->program;
+    id -= lam_below(self->rng, (uint32_t)(id + 1 - model_bucket_start(program, id)));
+    return (model_wish){program->nodes[id].a, amount};
+}
+
+const node_kind running_kind = {
+    .operands = 1,
+    .evaluate = evaluate,
+    .evaluate_strip = evaluate_strip,
+    .propagate = propagate,
+    .aim = aim,
+};

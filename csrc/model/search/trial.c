@@ -1,0 +1,201 @@
+/* Tries a move out in the evaluator, repairs what it breaks, and keeps it. */
+#include "model/graph/aim.h"
+#include "workspace.h"
+
+/* A move that changes no cost pays this much of its threshold, for crossing a plateau. */
+#define PLATEAU_PAYOFF 0.3
+/* Changing weights carry a walk across plateaus by themselves. */
+#define CONSTRAINED_PLATEAU_PAYOFF 0.05
+/* In a planned cooling they also keep stirring the large terms when it is the small ones' turn, so
+ * no move pays more than this many temperatures. */
+#define LARGEST_PLANNED_PAYOFF 10
+/* From a forbidden state, one move in this many is made though it breaks more. */
+enum { RECKLESS = 16 };
+/* The work of trying a move out, beside what the evaluator counts. */
+enum { TRIAL_WORK = 6 };
+/* A move that is accepted is evaluated twice if strips are used, so they must be this much quicker
+ * than the evaluator has been on about this many of the latest moves of the kind. */
+#define STRIPS_LEAD 1.2
+#define USUAL_WORK_MEMORY 32
+
+/* No difference means anything here, so moves are judged by how many terms they leave infinite.
+ * The engine makes any move that is not forbidden, so one that is refused is made empty. */
+static double escape(lam_context *context, workspace *space, model_move *move, int32_t before) {
+    if (model_infinite_terms(&space->evaluator) > before && lam_below(&context->rng, RECKLESS)) {
+        model_undo(&space->evaluator);
+        move->count = move->length = 0;
+    }
+    return NAN;
+}
+
+static double delta_in_strips(const model *self, workspace *space, const double *x,
+                              const model_move *move) {
+    memcpy(space->stripped, x, self->program.cells * sizeof *x);
+    model_apply_move(move, space->stripped);
+    space->history->mix.work += self->strips.work;
+    return model_strips_delta(&self->strips, &self->program, space->stripped,
+                              space->evaluator.present.values);
+}
+
+static void drop_pending(workspace *space) {
+    if (space->is_pending)
+        model_undo(&space->evaluator);
+    space->is_pending = 0;
+}
+
+static int find_change(workspace *space, lam_rng *rng, const model_move *move, size_t residual,
+                       model_change *found) {
+    const model_aim aim = {&space->evaluator, move, space->source.x, rng,
+                           space->source.kind->contestants};
+    return model_find_change(&aim, residual, -space->evaluator.present.values[residual].value,
+                             found);
+}
+
+int model_draw_aimed(const model *self, workspace *space, lam_rng *rng, model_move *move) {
+    const lam_penalties *penalties = &space->penalties;
+    const size_t chosen = penalties->violated[lam_below(rng, penalties->steering->violated_count)];
+    model_change change;
+    drop_pending(space);
+    move->count = move->length = 0;
+    space->evaluator.work = 0;
+    const int is_found = find_change(space, rng, move, first_residual(self) + chosen, &change);
+    space->history->mix.work += (double)space->evaluator.work;
+    return is_found && model_draw_move_for(&space->source, rng, change, move);
+}
+
+/* Adds the residuals that the latest propagation has changed to the trial. Returns the node of the
+ * one whose violation weighs most, or 0 if none is violated. */
+static size_t add_residuals(const model *self, workspace *space, const model_entry *round) {
+    const size_t first = first_residual(self);
+    const model_value *values = space->evaluator.present.values;
+    lam_trial trial = space->trial;
+    size_t worst = 0;
+    double heaviest = 0;
+    for (const model_entry *entry = space->evaluator.log_end;
+         entry > round && entry[-1].id >= first;) {
+        entry--;
+        lam_penalty *of = &space->penalties.of[entry->id - first];
+        const double weight =
+            lam_trial_add(&trial, of, entry->value, values[entry->id].value) * of->weight;
+        worst = weight > heaviest ? entry->id : worst;
+        heaviest = lam__max(weight, heaviest);
+        space->evaluator.work++;
+    }
+    space->trial = trial;
+    return worst;
+}
+
+LAM__INLINE double penalized(const workspace *space) {
+    return lam_penalized(space->penalties.steering, &space->trial, space->history->objective,
+                         space->evaluator.delta);
+}
+
+/* Returns the difference with its penalties. A real equality is repaired even if the move would
+ * pass, since no later move could land on it by chance. */
+static double penalize_and_repair(lam_context *context, workspace *space, model_move *move) {
+    const model *self = context->data;
+    model_evaluator *evaluator = &space->evaluator;
+    size_t worst = add_residuals(self, space, evaluator->log);
+    double delta = penalized(space);
+    for (int64_t left = move->length ? 0 : space->source.kind->repairs; left-- && worst;) {
+        const int is_thin = self->constraints.is_equality[worst - first_residual(self)] &&
+                            !self->program.whole[move->changes[0].cell];
+        const uint32_t made = move->count;
+        model_change change;
+        if ((delta <= context->allowance && !is_thin) ||
+            !find_change(space, &context->rng, move, worst, &change) ||
+            !model_extend_move(&space->source, &context->rng, change, move))
+            break;
+        const model_entry *round = evaluator->log_end;
+        const double before = evaluator->delta;
+        for (uint32_t k = made; k < move->count; k++)
+            model_set(evaluator, move->changes[k].cell, move->changes[k].value);
+        space->direct += evaluator->delta - before;
+        model_propagate(evaluator);
+        worst = add_residuals(self, space, round);
+        delta = penalized(space);
+    }
+    return delta;
+}
+
+double model_try(lam_context *context, const double *x, model_move *move) {
+    const model *self = context->data;
+    workspace *space = workspace_at(context);
+    model_evaluator *evaluator = &space->evaluator;
+    drop_pending(space);
+    double *usual_work = &space->records[space->history->mix.kind].trial_work;
+    if (LAM__RARELY(*usual_work > STRIPS_LEAD * self->strips.work) && space->may_cut_short) {
+        const double delta = delta_in_strips(self, space, x, move);
+        if (delta > context->allowance && !space->is_forbidden)
+            return delta;
+    }
+    move->stamp = space->stamp * 0x9e3779b97f4a7c15u + context->rng.c;
+    const int can_escape = LAM__RARELY(space->is_forbidden) && self->program.unbounded >= 0;
+    const int32_t infinite_before = can_escape ? model_infinite_terms(evaluator) : 0;
+    evaluator->work = TRIAL_WORK;
+    for (uint32_t k = 0; k < move->count; k++)
+        model_set(evaluator, move->changes[k].cell, move->changes[k].value);
+    if (move->length)
+        model_reorder(evaluator, move, x);
+    space->is_pending = 1;
+    space->direct = evaluator->delta;
+    space->trial = (lam_trial){0};
+    double delta = evaluator->delta - space->history->slack;
+    if (!(delta > context->allowance && space->may_cut_short)) {
+        model_propagate(evaluator);
+        delta =
+            self->constraints.count ? penalize_and_repair(context, space, move) : evaluator->delta;
+    }
+    space->delta = delta;
+    evaluator->work += 2 * (uint64_t)(evaluator->log_end - evaluator->log);
+    space->history->mix.work += (double)evaluator->work;
+    *usual_work += ((double)evaluator->work - *usual_work) / USUAL_WORK_MEMORY;
+    if (LAM__RARELY(space->is_forbidden))
+        return can_escape ? escape(context, space, move, infinite_before) : NAN;
+    return fabs(delta) <= DBL_MAX ? delta : INFINITY;
+}
+
+static void keep_residuals(const model *self, workspace *space) {
+    const model_evaluator *evaluator = &space->evaluator;
+    lam_steering *steering = space->penalties.steering;
+    const size_t first = first_residual(self);
+    for (const model_entry *entry = evaluator->log; entry < evaluator->log_end; entry++)
+        if (entry->id >= first)
+            lam_penalties_keep(&space->penalties, entry->id - first,
+                               evaluator->present.values[entry->id].value);
+    const int is_violated = steering->violated_count > 0;
+    steering->violation = is_violated * (steering->violation + space->trial.violation);
+    steering->weighted = is_violated * (steering->weighted + space->trial.weighted);
+    space->history->slack += lam_penalties_slack(steering);
+}
+
+static double largest_payoff(const model *self, const workspace *space) {
+    const double temperature = space->history->mix.temperature;
+    const int is_planned = self->constraints.count && space->penalties.steering->tuned_at > 0;
+    return is_planned && temperature > 0 ? LARGEST_PLANNED_PAYOFF * temperature : INFINITY;
+}
+
+void model_keep_move(const lam_context *context, const model_move *move, const double *x) {
+    const model *self = context->data;
+    workspace *space = workspace_at(context);
+    model_evaluator *evaluator = &space->evaluator;
+    history *known = space->history;
+    const double plateau = self->constraints.count ? CONSTRAINED_PLATEAU_PAYOFF : PLATEAU_PAYOFF;
+    if (context->allowance < DBL_MAX)
+        known->mix.payoff += lam__min(fabs(space->delta), largest_payoff(self, space)) +
+                             plateau * context->allowance;
+    known->objective += evaluator->delta;
+    known->slack = known->objective_slack += evaluator->delta - space->direct;
+    if (self->constraints.count)
+        keep_residuals(self, space);
+    evaluator->work = move->length / 8;
+    model_keep(evaluator);
+    known->mix.work += (double)evaluator->work;
+    for (uint32_t k = 0; k < move->count; k++)
+        model_retally(&self->moves, &space->tallies, move->changes[k]);
+    space->stamp = move->stamp;
+    space->is_pending = 0;
+    if (LAM__RARELY(space->is_forbidden) &&
+        (self->program.unbounded < 0 || !model_infinite_terms(evaluator)))
+        model_follow(self, context->scratch, x); /* the running sums mean nothing so far */
+}

@@ -1,0 +1,84 @@
+/* What the files of a model's kernel share.
+ *
+ * A state is only the cells and a stamp, so copies are cheap. The values of all other nodes lie in
+ * the scratch, and follow the state on which moves are proposed: if its stamp is not theirs, they
+ * are worked out anew. A proposal stays in them until it is applied, or the next one undoes it. */
+#ifndef LAM_MODEL_WORKSPACE_H
+#define LAM_MODEL_WORKSPACE_H
+
+#include "mix.h"
+#include "model/graph/evaluator.h"
+#include "model/graph/strips.h"
+#include "penalties/penalties.h"
+
+typedef struct model {
+    model_program program;
+    model_moves moves;
+    lam_constraints constraints; /* their residuals are the program's last nodes */
+    const model_preview *previews;
+    model_strips strips;
+    size_t kept_size;
+} model;
+
+/* The part of the scratch that a checkpoint keeps. Records, tallies and penalties follow it. */
+typedef struct history {
+    model_mix mix;
+    /* Running sums: the objective; how far its terms that are not direct could fall in all; and
+     * that together with the penalties. */
+    double objective, objective_slack, slack;
+} history;
+
+typedef struct workspace {
+    history *history;
+    kind_record *records;
+    model_tallies tallies;
+    lam_penalties penalties;
+    model_evaluator evaluator;
+    model_evaluation spare; /* with the weights as they were given */
+    double *stripped;
+    move_source source;
+    const void *live; /* the state that the evaluator follows */
+    uint64_t stamp;
+    int is_pending, is_forbidden;
+    int is_steady;                  /* whether a difference may be any number above the threshold */
+    int may_cut_short, is_sweeping; /* so, and the kind of move allows it; and that is a sweep */
+    /* Of the pending proposal: the difference, and its part that needed no propagation. */
+    double delta, direct;
+    lam_trial trial;
+} workspace;
+
+LAM__INLINE workspace *workspace_at(const lam_context *context) {
+    return (workspace *)((char *)context->scratch + ((const model *)context->data)->kept_size);
+}
+
+LAM__INLINE uint64_t *stamp_of(const model *self, const void *state) {
+    return (uint64_t *)state + self->program.cells;
+}
+
+LAM__INLINE size_t first_residual(const model *self) {
+    return self->program.count - self->constraints.count;
+}
+
+LAM__INLINE lam_residuals residuals_in(const model *self, model_evaluation of) {
+    return (lam_residuals){&of.values[first_residual(self)].value,
+                           sizeof(model_value) / sizeof(double)};
+}
+
+/* workspace.c */
+void model_size_scratch(model *, lam_setup *);
+workspace *model_workspace(const model *, void *scratch);
+/* Makes the workspace follow this state. */
+void model_follow(const model *, void *scratch, const void *state);
+/* Brings the source of moves, and what may be cut short, into line with the mix. */
+void model_use_kind(const model *, workspace *);
+/* Ends a burst of moves: steers the penalties, and chooses the next kind. */
+void model_between_bursts(const model *, workspace *, lam_rng *, double threshold);
+
+/* trial.c */
+/* Draws a move aimed at a violated constraint. Returns 0 if it finds none. */
+int model_draw_aimed(const model *, workspace *, lam_rng *, model_move *);
+/* The rest of a proposal whose move is drawn. Repairs may add to the move. */
+double model_try(lam_context *, const double *x, model_move *);
+void model_keep_move(const lam_context *, const model_move *, const double *x);
+
+#endif
