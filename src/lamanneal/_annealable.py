@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from lamanneal._native.kernel import Kernel
 from lamanneal._schedules import Schedule, SelfTuningLam, UphillHints
@@ -12,7 +12,14 @@ from lamanneal._schedules import Schedule, SelfTuningLam, UphillHints
 Start: TypeAlias = tuple[Any, ...]
 
 
+class Verdict(NamedTuple):
+    cost: float
+    violations: dict[str, float]
+    agrees: bool  # with what was believed, but for rounding
+
+
 class Annealable(ABC):
+    _has_statement = False  # True where the kernel is only a translation, which `_verdict` checks
     _trusted = True  # False where the differences come from the user's code
     _exact_caches = True  # False where working a state's caches out anew could change them
 
@@ -73,6 +80,21 @@ class Annealable(ABC):
     def _violations(self, x: Any) -> dict[str, float]:
         return {}
 
+    def _as_searched(self, x: Any) -> tuple[float, dict[str, float]]:
+        """The cost and the violations that the kernel sees."""
+        return self.cost(x), self._violations(x)
+
+    def _verdict(self, x: Any, cost: float, violations: dict[str, float]) -> Verdict:
+        """Judges anew a state that was believed to have this cost and these violations."""
+        return Verdict(cost, violations, True)
+
+    def _why_infeasible(self, x: Any) -> str:
+        """A cause that more time would not cure, or ""."""
+        return ""
+
+    def _seconds_compiling(self, since: float) -> float:
+        return 0
+
     def _maximizes(self) -> bool:
         """Whether the user stated a maximum, which the cost negates."""
         return False
@@ -84,6 +106,10 @@ class Annealable(ABC):
     def _identity(self) -> tuple[str, dict[str, Any]]:
         """A name and arrays of numbers that tell this problem from others, in any release."""
         return type(self).__name__, {}
+
+    def _details(self) -> dict[str, str]:
+        """Further digests, by what each is of. An older checkpoint may lack any of them."""
+        return {}
 
     def _has_moves(self) -> bool:
         return True

@@ -55,6 +55,7 @@ def identity(settings: Settings, restarting: bool) -> dict[str, Any]:
     spec = [None if math.isnan(value) else float(value) for value in settings.schedule._spec()]
     return {
         "problem": f"{kind} {_digest(data)}",
+        "details": settings.problem._details(),
         "iterations": settings.iterations,
         "time_limit": settings.seconds if fits_time else None,
         "schedule": spec,
@@ -86,6 +87,11 @@ def adopt(stored: dict[str, Any], settings: Settings, identity: dict[str, Any]) 
 def other_call(stored: dict[str, Any], identity: dict[str, Any]) -> str | None:
     for name, ours in identity.items():
         theirs = dict(stored).get(name)
+        if name == "details":
+            for part, digest in (theirs if isinstance(theirs, dict) else {}).items():
+                if ours.get(part, digest) != digest:
+                    return f"is from another problem: it differs in its {part}"
+            continue
         if repr(theirs) == repr(ours) or (type(theirs) in (int, float) and theirs == ours):
             continue
         if name == "problem":
@@ -127,7 +133,7 @@ def other_problem(
     probes = [(reference[0], reference[1])] if reference else []
     if known and problem._exact_caches:
         probes += [min(known, key=lambda pair: pair[1]), known[-1]]
-    for x, cost in probes:
+    for x, cost in () if problem._has_statement else probes:  # `rejudge` sees all of those
         if not _has_cost(problem, x, cost):
             return f"is from another problem: a state in it no longer costs {cost}"
     for report in reports:

@@ -6,6 +6,7 @@ import os
 from typing import Any
 
 from lamanneal._checkpoint import AutomaticInterval, Checkpoint, file, fit, records, version1
+from lamanneal._checkpoint.rejudge import rejudge
 from lamanneal._run.jobs import Jobs, Report, Settings
 from lamanneal._util.clock import perf_counter
 from lamanneal._util.pacing import SaveRate
@@ -74,10 +75,27 @@ class Store:
             or fit.other_problem(reports, self._reference, settings)
         ):
             raise file.refusal(self._path, cause)
+        self._judge_anew(reports, is_older="details" not in stored["identity"])
         self._on_disk = _progress(reports)
         if self._identity["time_limit"] is not None:  # only one that stands alone is shared
             self.time_limit_spent = self._earlier_seconds
         return reports
+
+    def _judge_anew(self, reports: list[Report], is_older: bool) -> None:
+        """An older release may have judged this very problem otherwise, so its file is kept."""
+        try:
+            change = rejudge(reports, self._settings)
+        except Exception as error:
+            cause = f"is from another problem: a state in it cannot be judged ({error!r:.200})"
+            raise file.refusal(self._path, cause) from error
+        if change and not is_older:
+            raise file.refusal(self._path, f"is from another problem: {change}")
+        if change:
+            warn(
+                f"the checkpoint {self._path} is from another problem, or from a release that "
+                f"misjudged this one: {change}. Its states now have their true values; delete it "
+                "to search afresh"
+            )
 
     def save(self, by_key: dict[int, Report]) -> None:
         settings, begun = self._settings, perf_counter()

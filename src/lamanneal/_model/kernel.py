@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._layout import Layout
-from lamanneal._model.compiler import compile_objective, compile_values
+from lamanneal._model.compiler import compile_objective
 from lamanneal._model.constraints.gaps import Gaps, gaps_of
 from lamanneal._model.constraints.structure import Structure, find_structure
 from lamanneal._model.graph import Floats, Graph, Ids
 from lamanneal._moves import move_arrays
 from lamanneal._native.model import ModelKernel
 from lamanneal._spaces import Permutations
+from lamanneal._util.clock import perf_counter
 
 _NO_GAPS = Gaps(np.zeros(0, int), np.zeros(0, np.int32), np.zeros(0, bool), np.zeros(0))
 
@@ -22,22 +23,32 @@ class Compiled(NamedTuple):
     layout: Layout  # of the search
     structure: Structure | None
     gaps: Gaps  # in the kernel's order, and with its nodes
+    is_graded: bool  # whether the gaps have the amounts that `require` documents
+    begun: float
+    seconds: float
 
-    def amounts(self, x: Floats) -> tuple[NDArray[Any], Floats]:
-        """The conditions that are violated, and by how much. One may come several times."""
-        _, values = self.kernel.values(x, self.gaps.node)
+    @property
+    def unit(self) -> float:
+        """The smallest weight in the objective."""
+        gains = abs(self.kernel.arguments["gain"])
+        return float(gains[gains > 0].min()) if (gains > 0).any() else 0
+
+    def at(self, x: Floats) -> tuple[float, NDArray[Any], Floats]:
+        """The cost, the conditions that are violated, and by how much. One may come many times."""
+        cost, values = self.kernel.values(x, self.gaps.node)
         amounts = np.where(self.gaps.is_equality, abs(values), values)
         violated = amounts > self.gaps.tolerance
-        return self.gaps.owner[violated], amounts[violated]
+        return cost, self.gaps.owner[violated], amounts[violated]
 
 
 def compile_model(
     graph: Graph, layout: Layout, variables: Ids, objective: Ids, sign: float, conditions: Ids
 ) -> Compiled:
-    gaps, structure = _NO_GAPS, None
+    gaps, structure, is_graded, begun = _NO_GAPS, None, True, perf_counter()
     if len(conditions):
         graph = graph.copy()
-        structure, gaps = find_structure(graph, variables, layout, gaps_of(graph, conditions))
+        gaps, is_graded = gaps_of(graph, conditions)
+        structure, gaps = find_structure(graph, variables, layout, gaps)
     if structure:
         layout, variables = structure.layout, structure.rewrite(graph, variables)
     permutations = [cells for space, cells in layout.parts() if isinstance(space, Permutations)]
@@ -49,12 +60,4 @@ def compile_model(
     kernel = ModelKernel(
         structure, **arrays, **moves, tolerances=gaps.tolerance, is_equality=gaps.is_equality
     )
-    return Compiled(kernel, layout, structure, gaps)
-
-
-def values_at(graph: Graph, variables: Ids, nodes: Ids, x: Floats) -> Floats | None:
-    """Rounded as numpy would. None if numpy would raise."""
-    arrays, wanted, errors = compile_values(graph, variables, nodes)
-    kernel = ModelKernel(None, **arrays, **move_arrays(Layout({})), tolerances=[], is_equality=[])
-    values, failed = np.split(kernel.values(x, np.append(wanted, errors))[1], [len(wanted)])
-    return None if failed.any() else values
+    return Compiled(kernel, layout, structure, gaps, is_graded, begun, perf_counter() - begun)

@@ -2,26 +2,28 @@
 
 import copy
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from lamanneal._annealable import NativeProblem
+from lamanneal._annealable import NativeProblem, Verdict
 from lamanneal._layout import Layout, check_space, probe_shares
 from lamanneal._model import budget
 from lamanneal._model.expression import Constant, Expression, from_nodes
 from lamanneal._model.graph import Graph, Ids
-from lamanneal._model.kernel import Compiled, compile_model, values_at
+from lamanneal._model.kernel import Compiled, compile_model
 from lamanneal._model.operations.operands import checked_constant, extremes, operand
 from lamanneal._model.ops import Op
+from lamanneal._model.statement import Statement, agreement, identity
+from lamanneal._model.statement.diagnosis import Diagnosis, Shapes
+from lamanneal._model.statement.evaluation import Evaluation
 from lamanneal._native.kernel import Kernel
 from lamanneal._schedules import Schedule, UphillHints, UphillLam
 from lamanneal._spaces import ArraySpace, Box, Permutations
 
-_CACHED = ("_kernel", "_compiled", "_layout")
+_CACHED = ("_kernel", "_compiled", "_layout", "_statement")
 
 
 class Model(NativeProblem):
@@ -69,7 +71,8 @@ class Model(NativeProblem):
     gives a variant, in which the same expressions can be put to other use.
     """
 
-    _has_variants = False
+    _has_statement, _has_variants = True, False
+    _shapes: Shapes = {}  # noqa: RUF012 (replaced, never changed: copies share it)
 
     def __init__(self) -> None:
         self._graph = Graph()
@@ -156,9 +159,10 @@ class Model(NativeProblem):
         - `a & b` and `all` by the sum; `a | b` and `any` by the least.
         - `a != b`, any other truth value, and a comparison with NaN by 1.
 
-        Whole numbers are compared exactly. Reals may be off by a share of the largest size that
-        either side can have: 1e-11 for an inequality, and 1e-9 for an equality. That is never more
-        than 1e-6, or than 1e-13 of the smaller side if that is more. Under constraints, an
+        Whole numbers are compared exactly, and so are `<`, `>` and `!=`. Other reals may be off by
+        a share of the largest size that either side can have: 1e-11 for an inequality, and 1e-9
+        for an equality. That is never more than 1e-6, but an equality may also be off by 1e-15 of
+        its sides' value. Under constraints, an
         objective beyond ±1e150 forbids a state.
 
         Bits of which exactly one, at most one or exactly k are set are kept so by the moves. Where
@@ -186,6 +190,8 @@ class Model(NativeProblem):
                     "in e <= 5. For bits, write b == 1 and b == 0: as in numpy, ~b is -1 - b"
                 )
             parts.append(expression._nodes.ravel())
+        if len(parts) == 2 and expression.ndim > 1:
+            self._shapes = self._shapes | {len(self._names): expression.shape}
         self._names.append(f"constraint {len(self._names)}" if name is None else name)
         self._conditions.append(np.concatenate(parts))
         self._changed()
@@ -196,27 +202,21 @@ class Model(NativeProblem):
         if isinstance(expression, Constant):
             return np.array(expression)[()]
         nodes = expression._nodes
-        values = values_at(self._graph, self._variables, nodes.ravel(), cells)
-        if values is None:
+        values, raises = Evaluation(self._graph, self._variables, nodes.ravel()).at(cells)
+        if raises:
             raise IndexError(
                 "this state is forbidden: an index leaves its array, or astype(int) is given a "
                 "number that is huge or NaN"
             )
         with np.errstate(over="ignore"):
-            return values.astype(expression.dtype).reshape(nodes.shape)[()]
+            return np.asarray(values[nodes]).astype(expression.dtype)[()]
 
     def cost(self, x: Any, /) -> float:
         """The objective at the state `x`, negated if it is maximised; inf if `x` is forbidden.
 
         Constraints play no part in it.
         """
-        cells, structure = self._encode(x, "x"), self._compiled.structure
-        if not structure or np.array_equal(structure.to_user(structure.to_search(cells)), cells):
-            cost, _ = self._compiled.kernel.values(cells, [])
-        else:
-            values = values_at(self._graph, self._variables, self._objective, cells)
-            cost = math.inf if values is None else self._sign * float(values.sum())
-        return cost + 0.0 if math.isfinite(cost) else math.inf
+        return self._statement.cost(self._encode(x, "x"))
 
     def _changed(self) -> None:
         for name in _CACHED:
@@ -231,11 +231,20 @@ class Model(NativeProblem):
         return np.concatenate([np.zeros(0, np.int32), *self._cells])
 
     @cached_property
+    def _statement(self) -> Statement:
+        objective = self._objective, self._sign
+        return Statement(self._graph, self._variables, *objective, self._conditions, self._names)
+
+    @cached_property
     def _compiled(self) -> Compiled:
         conditions = np.concatenate([np.zeros(0, np.int32), *self._conditions])
         return compile_model(
             self._graph, self._layout, self._variables, self._objective, self._sign, conditions
         )
+
+    def _seconds_compiling(self, since: float) -> float:
+        compiled: Compiled | None = vars(self).get("_compiled")
+        return compiled.seconds if compiled and compiled.begun >= since else 0
 
     def _create_kernel(self) -> Kernel:
         return self._compiled.kernel
@@ -244,12 +253,15 @@ class Model(NativeProblem):
         return bool(self._conditions) and len(self._compiled.gaps.node) > 0
 
     def _violations(self, x: Any) -> dict[str, float]:
-        conditions, amounts = self._compiled.amounts(self._encode(x, "x"))
-        owners = np.searchsorted(np.cumsum([*map(len, self._conditions)]), conditions, "right")
-        sums, found = np.bincount(owners, amounts), defaultdict[str, float](float)
-        for owner in np.flatnonzero(sums):
-            found[self._names[owner]] += float(sums[owner])
-        return dict(found)
+        return self._statement.judge(self._encode(x, "x"))[1]
+
+    def _as_searched(self, x: Any) -> tuple[float, dict[str, float]]:
+        cost, conditions, amounts = self._compiled.at(self._encode(x, "x"))
+        return cost + 0.0, self._statement.by_name(conditions, amounts)
+
+    def _verdict(self, x: Any, cost: float, violations: dict[str, float]) -> Verdict:
+        cells = self._encode(x, "x")
+        return agreement.verdict(self._statement, cells, cost, violations, lambda: self._compiled)
 
     def _sufficient_cost(self) -> float:
         return 0 if self._conditions and not len(self._objective) else -math.inf
@@ -258,11 +270,16 @@ class Model(NativeProblem):
         return self._sign < 0
 
     def _why_none_was_found(self) -> str:
-        graph = self._graph
-        constants = graph.low[: graph.count][graph.op[: graph.count] == Op.CONSTANT]
-        data = [constants, *graph.tables, *(weights for _, _, weights in graph.terms)]
-        has_nan = any(np.isnan(each).any() for each in data)
-        return "the model's data holds NaN, and " * has_nan + super()._why_none_was_found()
+        layout = self._layout
+        for shares in probe_shares(layout.cells):
+            if nan := Diagnosis(self._statement, layout, layout.sample(shares)).of_objective():
+                return f"the model's data holds NaN: {nan}. So {super()._why_none_was_found()}"
+        return super()._why_none_was_found()
+
+    def _why_infeasible(self, x: Any) -> str:
+        diagnosis = Diagnosis(self._statement, self._layout, self._encode(x, "x"))
+        nan = diagnosis.of_constraints(self._shapes)
+        return nan and f"The model's data holds NaN: {nan}"
 
     def _default_iterations(self) -> int:
         return budget.default_iterations(self._compiled.layout, self._is_constrained())
@@ -283,16 +300,10 @@ class Model(NativeProblem):
         return float(sizes.max(initial=0) * np.abs(arguments["gain"]).max(initial=0))
 
     def _identity(self) -> tuple[str, dict[str, Any]]:
-        """The graph may differ between releases, so the model is known by a few of its values."""
-        layout = self._layout
-        nodes = np.concatenate([self._objective, *self._conditions])
-        values = np.zeros(0)
-        for shares in probe_shares(layout.cells):
-            found = values_at(self._graph, self._variables, nodes, layout.sample(shares))
-            if found is not None:
-                found[: len(self._objective)] *= self._sign
-                values = np.append(values, np.frexp(np.nan_to_num(found)))
-        return "Model", layout.identity() | {"values": np.round(values, 8) + 0.0}
+        return "Model", identity.outline(self._statement, self._layout)
+
+    def _details(self) -> dict[str, str]:
+        return identity.details(self._statement, self._layout)
 
     def _has_moves(self) -> bool:
         return self._compiled.layout.has_moves()
@@ -316,4 +327,5 @@ class Model(NativeProblem):
         size = f"{self._graph.size:,} elements"
         if self._conditions:
             size = f"{sum(map(len, self._conditions)):,} conditions, {size}"
-        return f"Model({', '.join(shown) or 'no variables'}; {size})"
+        slips = "".join(f"; {slip}" for space in self._spaces.values() if (slip := space._slip()))
+        return f"Model({', '.join(shown) or 'no variables'}; {size}{slips:.500})"

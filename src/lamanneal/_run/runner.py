@@ -54,7 +54,7 @@ class Runner:
         self._under_way = self._closed = False
         self._shown: tuple[Any, float, dict[str, float]] | None = None
         self._judged: tuple[Any, float, dict[str, float]] = None, math.nan, {}
-        self._judged_rank = math.nan
+        self._judged_rank = self._stored_rank = math.nan
         self.cost_seconds = self._snapshot_seconds = 0.0
         problem = settings.problem
         self._kernel, self._start = problem._open_under(
@@ -139,6 +139,8 @@ class Runner:
                     role: problem._restored(x) for role, x in run["solutions"].items()
                 }
             self._engine.resume(saved, not problem._exact_caches)
+            if problem._is_constrained():
+                self._stored_rank = self._best()[1]
         else:
             self._engine.begin(self._start)
         now = perf_counter()
@@ -175,11 +177,15 @@ class Runner:
     def _judged_best(self, lane: int, salvage: bool = False) -> tuple[Any, float, dict[str, float]]:
         """The best state, its objective, and its violations."""
         problem, (x, rank) = self._settings.problem, self._best(lane, salvage)
-        if not (problem._is_constrained() and LARGEST_OBJECTIVE < rank < math.inf):
+        if not problem._is_constrained() or rank == math.inf:
             return x, rank, {}
+        if rank <= LARGEST_OBJECTIVE:
+            # A rank from a checkpoint may be that of other constraints.
+            is_stored = rank == self._stored_rank and not (salvage or problem._has_statement)
+            return x, rank, problem._violations(x) if is_stored else {}
         if rank != self._judged_rank:
             try:
-                self._judged = x, problem.cost(x), problem._violations(x)
+                self._judged = x, *problem._as_searched(x)
             except Exception:
                 if not salvage:
                     raise
@@ -219,6 +225,14 @@ class Runner:
             warn(
                 f"the differences that propose reported strayed from the true cost by {drift:.6g}; "
                 "anneal(..., check=True) finds the move",
+            )
+        # Under constraints the drift is that of ranks, which no rounding excuses.
+        is_audited = problem._has_statement and not problem._is_constrained()
+        if is_audited and (drift := engine.audit()):
+            warn(
+                f"the search's running sums strayed from the model's true values by {drift:.6g}. "
+                "The result has the true values, but a better state may have been missed. This is "
+                "a fault in lamanneal; anneal(..., check=True) finds the move",
             )
         stuck = engine.only_forbidden_moves >= FORBIDDEN_MOVES_TO_WARN
         if (

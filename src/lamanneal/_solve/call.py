@@ -11,6 +11,7 @@ from lamanneal._parallel import open_pool
 from lamanneal._parallel.pool import Pool
 from lamanneal._result import Result, Snapshot
 from lamanneal._run.jobs import Jobs, Report, Settings, Task
+from lamanneal._run.judge import Judge
 from lamanneal._run.work import (
     SNAPSHOT_SECONDS,
     SNAPSHOTS_AT_LEAST,
@@ -31,15 +32,28 @@ OVERDUE_SECONDS = 0.1
 # A job that stops works out this many whole costs, which its pool has to wait for.
 COSTS_TO_STOP = 4
 MOST_NAMED = 8  # violations in a warning
+# A call has overrun its time limit noticeably if by both these seconds and this share.
+LATE_SECONDS, LATE_SHARE = 0.5, 0.25
 
 
-def _warn_of_violations(violations: dict[str, float]) -> None:
-    if violations:
+def _warn_of_violations(settings: Settings, result: Result) -> None:
+    if violations := result.violations:
+        cure = settings.problem._why_infeasible(result.x) or "Give it more time, or loosen those"
         named = [f"{name!r} by {amount:.6g}" for name, amount in violations.items()]
         more = f", and {len(named) - MOST_NAMED:,} more" * (len(named) > MOST_NAMED)
         warn(
             "no feasible state was found; the least violating one breaks "
-            f"{', '.join(named[:MOST_NAMED])}{more}. Give it more time, or loosen those"
+            f"{', '.join(named[:MOST_NAMED])}{more}. {cure}"
+        )
+
+
+def _warn_of_slow_compiling(settings: Settings, begun: float) -> None:
+    limit, took = settings.seconds, settings.problem._seconds_compiling(begun)
+    if took - limit > max(LATE_SECONDS, LATE_SHARE * limit):
+        warn(
+            f"compiling the model took {took:.3g} s, more than time_limit={limit:g}, and left no "
+            "time to search. It stays compiled for the next call; a smaller statement, such as "
+            "np.bincount in place of all pairs, compiles sooner"
         )
 
 
@@ -69,6 +83,7 @@ class Call(Channel):
         self._jobs, self._tally = Jobs(settings, restarts), Tally()
         self._deadline, self._started = begun + settings.seconds, 0
         self._call_at, self._call_fraction = begun + SNAPSHOT_SECONDS, 0.8 / SNAPSHOTS_AT_LEAST
+        self._judge = Judge(settings.problem)
         self._news: Snapshot | None = None
         self._shown_rank = math.inf  # of the best state that the callback has seen
         self._stop_reason: str | None = None
@@ -100,11 +115,15 @@ class Call(Channel):
             self._fail(error)
             with contextlib.suppress(AttributeError):  # a frozen exception
                 error.anneal_result = self._result()  # type: ignore[attr-defined]
+            with contextlib.suppress(Warning):  # one that is made an error must not hide this one
+                self._judge.warn_of_dissent()
             raise
         finally:
             self._error = None  # its traceback leads back here
+        self._judge.warn_of_dissent()
         if result := self._result():
-            _warn_of_violations(result.violations)
+            _warn_of_slow_compiling(settings, self._begun)
+            _warn_of_violations(settings, result)
             _warn_of_a_targets_sign(settings, result)
             return result
         cause = settings.problem._why_none_was_found()
@@ -152,6 +171,7 @@ class Call(Channel):
         return bool(self._stop_reason) or (overdue and self._tally.best_state()[1] < math.inf)
 
     def _record(self, report: Report) -> None:
+        self._judge.review(report)
         if self._came_too_late(report):
             return
         self._news = report.snapshot or self._news

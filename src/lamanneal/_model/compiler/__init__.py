@@ -6,7 +6,7 @@ import numpy as np
 
 from lamanneal._model.compiler import linear, simplify, tabulate
 from lamanneal._model.compiler.nodes import Finish, Nodes
-from lamanneal._model.compiler.pairs import extract_pairs, joined
+from lamanneal._model.compiler.pairs import extract_pairs
 from lamanneal._model.compiler.paths import extract_paths
 from lamanneal._model.compiler.program import lay_out
 from lamanneal._model.graph import NONE, Floats, Graph, Ids
@@ -86,16 +86,3 @@ def linear_forms(graph: Graph, variables: Ids, wanted: Ids) -> tuple[Ids, Ids, F
     rows, cells = row[nodes.rows[kept]], cell[nodes.columns[kept]]
     order = np.lexsort((cells, rows))
     return rows[order], cells[order], nodes.weights[kept][order], nodes.offset[sums]
-
-
-@np.errstate(all="ignore")
-def compile_values(graph: Graph, variables: Ids, wanted: Ids) -> tuple[dict[str, Any], Ids, Ids]:
-    """A program that rounds as numpy does, the wanted nodes in it, and those that signal errors."""
-    nodes = Nodes(graph, variables, wanted)
-    wanted, errors = nodes.roots, simplify.lift_checks(nodes)
-    nodes.roots = np.concatenate([wanted, errors])
-    nodes.rigid[...] = ~nodes.whole
-    linear.to_sums(nodes, nodes.depth)
-    linear.merge_sums(nodes)
-    arrays, number = lay_out(nodes, (wanted[:0], np.zeros(0)), joined([]), [], NONE, wanted[:0])
-    return arrays | {"constant": 0}, number[wanted], number[errors]

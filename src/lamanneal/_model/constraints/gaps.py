@@ -9,12 +9,10 @@ from numpy.typing import NDArray
 from lamanneal._model.compiler.nodes import Mask, ragged
 from lamanneal._model.graph import Floats, Graph, Ids
 from lamanneal._model.ops import Op
-from lamanneal._tolerances import WIDEST_GAP, tolerances
+from lamanneal._tolerances import SEARCH_SHARE, WIDEST_GAP, strict_misses, tolerances
 
 # Where `&` and `|` alternate more often than this, what lies below is only true or false.
 DEEPEST_NESTING = 20
-# Reals that are equal miss `<` by this share of their size, or else no weight would part them.
-STRICT_MISS = 1e-3
 
 
 class Gaps(NamedTuple):
@@ -27,12 +25,17 @@ class Gaps(NamedTuple):
         return Gaps(*(column[kept] for column in self))
 
 
-def gaps_of(graph: Graph, conditions: Ids) -> Gaps:
-    """Adds nodes to the graph. Gaps that can never be violated are left out."""
-    gaps = _Lowering(graph).conjunction(conditions, np.ones(len(conditions), bool), 0)
+def gaps_of(graph: Graph, conditions: Ids) -> tuple[Gaps, bool]:
+    """Adds nodes to the graph. Also returns whether no nesting was too deep to be graded.
+
+    Exact, since the sign of a rounded difference is. Gaps whose range shows that they can never be
+    violated are left out.
+    """
+    lowering = _Lowering(graph)
+    gaps = lowering.conjunction(conditions, np.ones(len(conditions), bool), 0)
     low, high = graph.low[gaps.node], graph.high[gaps.node]
     gaps = gaps.only((high > gaps.tolerance) | (gaps.is_equality & (low < -gaps.tolerance)))
-    return gaps.only(np.argsort(gaps.owner, kind="stable"))
+    return gaps.only(np.argsort(gaps.owner, kind="stable")), lowering.is_graded
 
 
 class _Lowering:
@@ -40,7 +43,7 @@ class _Lowering:
 
     def __init__(self, graph: Graph) -> None:
         graph.flush()
-        self._graph = graph
+        self._graph, self.is_graded = graph, True
 
     @cached_property
     def _terms(self) -> tuple[Any, Any]:
@@ -87,7 +90,9 @@ class _Lowering:
         gaps = Gaps(owner, nodes.copy(), np.zeros(len(nodes), bool), np.zeros(len(nodes)))
         equal = op == np.where(holds, Op.EQUAL, Op.NOT_EQUAL)
         compared = equal | (op == Op.LESS) | (op == Op.LESS_EQUAL)
-        either = np.isin(op, (Op.AND, Op.OR, Op.ALL, Op.ANY)) & (nesting < DEEPEST_NESTING)
+        either = np.isin(op, (Op.AND, Op.OR, Op.ALL, Op.ANY))
+        if nesting >= DEEPEST_NESTING and either.any():
+            either[...] = self.is_graded = False
         plain = ~(compared | either)
         gaps.is_equality[equal] = True
         gaps.node[compared], gaps.tolerance[compared] = self._compare(
@@ -109,14 +114,16 @@ class _Lowering:
         a, b = graph.operands[nodes, :2].T
         a, b = np.where(holds, a, b), np.where(holds, b, a)
         gap = graph.apply(Op.SUBTRACT, a, b)
-        sizes = [np.maximum(-graph.low[side], graph.high[side]) for side in (a, b)]
+        low, high = graph.low[[a, b]], graph.high[[a, b]]
+        sizes, whole = np.maximum(-low, high), graph.whole[a] & graph.whole[b]
         size = np.where(np.isfinite(sizes), sizes, 1).max(axis=0)
-        tolerance = np.where(graph.whole[gap], 0, tolerances(size, np.minimum(*sizes), equal))
+        least = np.maximum(np.maximum(low, -high), 0).max(axis=0)  # of sides that are about equal
+        tolerance = np.where(whole, 0, SEARCH_SHARE * tolerances(size, least, equal))
 
-        steps, reals = strict & graph.whole[gap], strict & ~graph.whole[gap]
+        steps, reals = strict & whole, strict & ~whole
         gap[steps] = graph.apply(Op.ADD, gap[steps], self._number(1, gap[steps]))
-        miss = np.maximum(STRICT_MISS * np.minimum(size, 1), 2 * tolerance)[reals]
-        missed = graph.apply(Op.MAXIMUM, gap[reals], self._number(np.maximum(miss, 1e-30), miss))
+        miss = strict_misses(size[reals])
+        missed = graph.apply(Op.MAXIMUM, gap[reals], self._number(miss, gap))
         is_met = self._truth(nodes[reals], holds[reals])
         gap[reals] = graph.apply(Op.WHERE, is_met, gap[reals], missed)
 

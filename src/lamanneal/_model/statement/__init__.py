@@ -1,0 +1,63 @@
+"""A model as the user wrote it, evaluated with none of the compiler's rewrites.
+
+Results are judged by this, so it imports nothing from `compiler` or `constraints`.
+"""
+
+import math
+from collections import defaultdict
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamanneal._model.graph import Floats, Graph, Ids
+from lamanneal._model.statement.evaluation import Evaluation
+from lamanneal._model.statement.logic import Logic
+
+
+class Statement:
+    def __init__(
+        self,
+        graph: Graph,
+        variables: Ids,
+        objective: Ids,
+        sign: float,
+        conditions: list[Ids],
+        names: list[str],
+    ) -> None:
+        self.graph, self.variables, self.objective, self.sign = graph, variables, objective, sign
+        self.conditions = np.concatenate([np.zeros(0, np.int32), *conditions])
+        self.names, self.starts = names, np.cumsum([0, *map(len, conditions)])
+        self.is_whole = bool(graph.whole[objective].all())
+        self.evaluation = Evaluation(graph, variables, np.append(objective, self.conditions))
+
+    @cached_property
+    def logic(self) -> Logic:
+        return Logic(self.graph, self.evaluation, self.conditions)
+
+    def judge(self, cells: Floats) -> tuple[float, dict[str, float]]:
+        """The cost, which is inf if the state is forbidden, and the violations by name."""
+        values, raises = self.evaluation.at(cells)
+        return math.inf if raises else self._cost(values), self._violations(values)
+
+    def cost(self, cells: Floats) -> float:
+        values, raises = self.evaluation.at(cells)
+        return math.inf if raises else self._cost(values)
+
+    def _cost(self, values: Floats) -> float:
+        cost = self.sign * float(values[self.objective[0]]) if len(self.objective) else 0
+        return cost + 0.0 if math.isfinite(cost) else math.inf
+
+    def _violations(self, values: Floats) -> dict[str, float]:
+        if values[self.conditions].all():
+            return {}
+        amounts = self.logic.amounts(values)
+        return self.by_name(np.flatnonzero(amounts), amounts[amounts != 0])
+
+    def by_name(self, conditions: NDArray[Any], amounts: Floats) -> dict[str, float]:
+        sums = np.bincount(np.searchsorted(self.starts, conditions, "right") - 1, amounts)
+        found = defaultdict[str, float](float)
+        for constraint in np.flatnonzero(sums):
+            found[self.names[constraint]] += float(sums[constraint])
+        return dict(found)

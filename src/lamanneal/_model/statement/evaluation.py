@@ -1,0 +1,47 @@
+"""The values of a graph's nodes at a state."""
+
+import numpy as np
+
+from lamanneal._model.graph import Floats, Graph, Ids
+from lamanneal._model.ops import Op
+from lamanneal._native.interpreter import Interpreter, Rules, Step
+
+_REAL, _WHOLE = "d", np.dtype(np.int64).char
+_RUNNING = {Op.RUNNING_SUM: np.add, Op.RUNNING_MAXIMUM: np.maximum, Op.RUNNING_MINIMUM: np.minimum}
+_STEPS = {op: Step[op.name] for op in Op if op.name in Step.__members__}
+_STEPS |= dict.fromkeys(_RUNNING, Step.RUNNING)
+_OF_THE_COMPILER = {Op.INDICATOR, Op.PAIRS, Op.PATH}
+# Any other operation is numpy's ufunc of the same name, on reals.
+_UFUNCS: dict[Op, tuple[np.ufunc, str]] = {
+    Op.WHOLE_DIVIDE: (np.floor_divide, _WHOLE),
+    Op.WHOLE_REMAINDER: (np.remainder, _WHOLE),
+    Op.BIT_AND: (np.bitwise_and, _WHOLE),
+    Op.BIT_OR: (np.bitwise_or, _WHOLE),
+    Op.BIT_XOR: (np.bitwise_xor, _WHOLE),
+    Op.AND: (np.logical_and, _REAL),
+    Op.OR: (np.logical_or, _REAL),
+    **{op: (ufunc, _REAL) for op, ufunc in _RUNNING.items()},
+}
+_UFUNCS |= {
+    op: (getattr(np, op.name.lower()), _REAL)
+    for op in {*Op} - {*_STEPS, *_UFUNCS, *_OF_THE_COMPILER}
+}
+_RULES = Rules(_STEPS, _UFUNCS)
+
+
+class Evaluation:
+    """Of the nodes that `roots` need, in time linear in the graph's size."""
+
+    def __init__(self, graph: Graph, variables: Ids, roots: Ids) -> None:
+        graph.flush()
+        columns = (column[: graph.count] for column in (graph.op, graph.operands, graph.low))
+        self.op, self.operands, constants = columns
+        tables = np.concatenate([*graph.tables, [0.0]])
+        self._variables = variables
+        self.interpreter = Interpreter(
+            _RULES, self.op, self.operands, constants, tables, graph.terms, roots
+        )
+
+    def at(self, cells: Floats) -> tuple[Floats, bool]:
+        """The values by node, and whether numpy would raise."""
+        return self.interpreter.run(self._variables, np.ascontiguousarray(cells, np.float64))

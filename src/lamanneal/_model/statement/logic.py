@@ -1,0 +1,59 @@
+"""By how much conditions are violated, as the docstring of `Model.require` defines it."""
+
+import numpy as np
+
+from lamanneal._model.graph import Floats, Graph, Ids
+from lamanneal._model.ops import COMPARISONS, Op
+from lamanneal._model.statement.evaluation import Evaluation
+from lamanneal._tolerances import WIDEST_GAP, strict_misses, tolerances
+
+
+class Logic:
+    """Conditions are connectives over comparisons and other truth values."""
+
+    def __init__(self, graph: Graph, evaluation: Evaluation, conditions: Ids) -> None:
+        self._interpreter, self._conditions = evaluation.interpreter, conditions
+        op, operands = evaluation.op, evaluation.operands
+        connects = np.isin(op, [Op.AND, Op.OR, Op.NOT, Op.ALL, Op.ANY])
+        counts = np.zeros(len(op), bool)  # the sums that ALL and ANY look at
+        counts[operands[(op == Op.ALL) | (op == Op.ANY), 0]] = True
+        nodes = self._interpreter.needed_by(conditions, (connects | counts).view(np.uint8))
+        self._connectives = nodes[connects[nodes]]
+        self._is_and = np.isin(op[self._connectives], [Op.AND, Op.ALL]).view(np.uint8)
+        compares = np.isin(op[nodes], [*COMPARISONS])
+        self.comparisons, self.others = nodes[compares], nodes[~compares & ~connects[nodes]]
+        self.kinds, self.sides = op[self.comparisons], operands[self.comparisons, :2].T
+        self.is_equality = (self.kinds == Op.EQUAL) | (self.kinds == Op.NOT_EQUAL)
+        sizes = np.maximum(-graph.low[self.sides], graph.high[self.sides])
+        self._size = np.where(np.isfinite(sizes), sizes, 1).max(axis=0)
+        self._is_whole = graph.whole[self.sides].all(axis=0)
+
+    def tolerances(self, values: Floats) -> Floats:
+        """Of the comparisons."""
+        smaller_side = abs(values[self.sides]).min(axis=0)
+        return np.where(self._is_whole, 0, tolerances(self._size, smaller_side, self.is_equality))
+
+    @np.errstate(all="ignore")
+    def amounts(self, values: Floats) -> Floats:
+        """Of each condition."""
+        a, b = values[self.sides]
+        gap, tolerance, kinds = a - b, self.tolerances(values), self.kinds
+        is_tame = abs(gap) <= WIDEST_GAP
+        loose = np.where(is_tame, abs(gap) * (abs(gap) > tolerance), 1)
+        strict = np.where(
+            self._is_whole, abs(gap) + 1, np.maximum(abs(gap), strict_misses(self._size))
+        )
+        strict = np.where(self.is_equality | ~is_tame, 1, strict)
+        # A comparison that is true can only miss being false, and the other way round.
+        is_true = values[self.comparisons] != 0
+        admits_equals = (kinds == Op.LESS_EQUAL) | (kinds == Op.EQUAL)
+        miss = np.where(admits_equals == is_true, strict, loose)
+        others = values[self.others] != 0
+        return self.fold((miss * ~is_true, miss * is_true), (~others, others))[:, 0]
+
+    def fold(self, of_comparisons: object, of_others: object) -> Floats:
+        """By how much each condition misses being true and being false, given that of its parts."""
+        misses = np.zeros((int(self._conditions.max(initial=0)) + 1, 2))
+        misses.T[:, self.comparisons], misses.T[:, self.others] = of_comparisons, of_others
+        self._interpreter.fold_logic(self._connectives, self._is_and, misses)
+        return misses[self._conditions]
