@@ -1,5 +1,7 @@
 #include "constrained_space.h"
 
+#include "run/run.h"
+
 static void create(lam_setup *setup) {
     lam_constrained_space *self = setup->allocate(setup, 1, sizeof *self);
     if (self)
@@ -81,7 +83,7 @@ static double propose(lam_context *context, const void *state, void *move) {
             lam_penalties_steer(&penalties, (lam_residuals){old + 1, 1}, context->allowance);
         lam_trial trial = {0};
         for (size_t k = 0; k < self->constraints.count; k++)
-            lam_trial_add(&trial, &penalties.of[k], old[k + 1], values[k + 1]);
+            lam_trial_add(&trial, penalties.steering, &penalties.of[k], old[k + 1], values[k + 1]);
         delta = lam_penalized(penalties.steering, &trial, old[0], values[0] - old[0]);
     }
     if (self->space->learn && context->allowance < INFINITY)
@@ -94,12 +96,16 @@ static void apply(lam_context *context, void *state, const void *move) {
     memcpy(state, move, 8 * (self->space->n + 1 + self->constraints.count));
 }
 
+static double rank_after(lam__walk *walk, lam_context *context, const void *state, char *move) {
+    return lam_run_note_rank(walk, move, cost(context, state), objective(context, state));
+}
+
 #define LAM_LOOP loop
 #define LAM_LOOP_PROPOSE propose
 #define LAM_LOOP_APPLY apply
 #define LAM__LOOP_WHOLE_COST 0
-#define LAM__LOOP_COST_AFTER(context, state, sum) ((void)(sum), rank_of_state(context, state))
-static double (*const rank_of_state)(lam_context *, const void *) = cost;
+#define LAM__LOOP_COST_AFTER(context, state, sum)                                                  \
+    ((void)(sum), rank_after(walk, context, state, move))
 #include "lamanneal/loop.h"
 
 static lam_outlook outlook(lam_context *context) {
@@ -112,7 +118,17 @@ static void follow_plan(lam_context *context, double temperature) {
     lam_penalties_follow_plan(&penalties, temperature);
 }
 
-const lam_ranking lam_constrained_space_ranking = {objective, cost, outlook, follow_plan};
+static lam_difference difference(lam_context *context, const void *before, const void *after) {
+    const lam_constrained_space *self = context->data;
+    const lam_penalties penalties = lam_penalties_view(&self->constraints, context->scratch);
+    const double *old = values_of(context, before), *values = values_of(context, after);
+    lam_difference found = lam_penalty_difference(&penalties, (lam_residuals){old + 1, 1},
+                                                  (lam_residuals){values + 1, 1});
+    lam_difference_add(&found, 1, old[0], values[0]);
+    return found;
+}
+
+const lam_ranking lam_constrained_space_ranking = {objective, outlook, follow_plan, difference};
 
 const lam_problem lam_constrained = {
     LAM_HEADER,         LAM_INLINED(loop), .create = create,   .initial = initial,

@@ -36,13 +36,14 @@ static double within(double value, double reach) {
     return lam__min(lam__max(value, 1 / reach), reach);
 }
 
-void lam_penalty_measure(lam_penalty *self, double change) {
-    const double size = fabs(change), share = self->weight * self->scale;
+double lam_penalty_measure(lam_penalty *self, double change) {
+    const double size = fabs(change), weight = self->weight, share = weight * self->scale;
     if (!(size > self->tolerance))
-        return;
+        return 0;
     self->is_uneven |= self->samples && fabs(size - self->scale) > 1e-6 * size;
     self->scale = self->samples++ ? self->scale + (size - self->scale) / self->samples : size;
     self->weight = (self->samples > 1 ? share : 1) / self->scale;
+    return self->weight - weight;
 }
 
 void lam_penalties_measure(lam_steering *self, double objective_change) {
@@ -59,19 +60,19 @@ static void begin(lam_penalties *self) {
         self->of[k] = (lam_penalty){.weight = 1, .scale = 1};
 }
 
-static void add_up(const lam_penalties *self, lam_residuals residuals, double *violation,
-                   double *weighted) {
+static void add_up(const lam_penalties *self, double *violation, double *weighted) {
     *violation = *weighted = 0;
     for (uint32_t *k = self->violated; k < self->violated + self->steering->violated_count; k++) {
-        *violation += violation_of(&self->constraints, residuals, *k);
-        *weighted += violation_of(&self->constraints, residuals, *k) * self->of[*k].weight;
+        *violation += self->of[*k].violation;
+        *weighted += self->of[*k].violation * self->of[*k].weight;
     }
 }
 
 void lam_penalties_keep(lam_penalties *self, size_t k, double residual) {
     lam_penalty *of = &self->of[k];
     uint32_t *count = &self->steering->violated_count;
-    if ((lam_violation(residual, of->below, of->tolerance) != 0) == (of->place != 0))
+    of->violation = lam_violation(residual, of->below, of->tolerance);
+    if ((of->violation != 0) == (of->place != 0))
         return;
     if (of->place) {
         const uint32_t last = self->violated[of->place - 1] = self->violated[--*count];
@@ -81,6 +82,28 @@ void lam_penalties_keep(lam_penalties *self, size_t k, double residual) {
         self->violated[*count] = (uint32_t)k;
         of->place = ++*count;
     }
+}
+
+void lam_penalties_keep_trial(lam_penalties *self, const lam_trial *trial) {
+    lam_steering *steering = self->steering;
+    steering->violation += trial->violation;
+    steering->weighted += trial->weighted;
+    if (!steering->violated_count || -trial->violation > SWAMPING_FALL * steering->violation ||
+        -trial->weighted > SWAMPING_FALL * steering->weighted)
+        add_up(self, &steering->violation, &steering->weighted);
+}
+
+lam_difference lam_penalty_difference(const lam_penalties *self, lam_residuals before,
+                                      lam_residuals after) {
+    lam_difference found = {0};
+    for (size_t k = 0; k < self->constraints.count; k++) {
+        lam_difference_add(&found, lam_penalty_factor(self->steering) * self->of[k].weight,
+                           violation_of(&self->constraints, before, k),
+                           violation_of(&self->constraints, after, k));
+        lam_difference_add(&found, self->of[k].multiplier, before.first[k * before.stride],
+                           after.first[k * after.stride]);
+    }
+    return found;
 }
 
 /* The list's order and the running sums are kept where they fit, so that a resume is exact. */
@@ -104,8 +127,9 @@ void lam_penalties_follow(lam_penalties *self, lam_residuals residuals) {
     for (size_t k = 0; k < count; k++)
         lam_penalties_keep(self, k, residuals.first[k * residuals.stride]);
     double violation, weighted;
-    add_up(self, residuals, &violation, &weighted);
-    if (!(fabs(steering->violation - violation) <= 1e-6 * violation))
+    add_up(self, &violation, &weighted);
+    if (!(fabs(steering->violation - violation) <= 1e-9 * violation &&
+          fabs(steering->weighted - weighted) <= 1e-9 * weighted))
         steering->violation = violation, steering->weighted = weighted;
 }
 
@@ -196,10 +220,10 @@ void lam_penalties_steer(lam_penalties *self, lam_residuals residuals, double th
     steer_weights(self, residuals);
     const size_t period = 1 + self->constraints.count / CONSTRAINTS_A_STEP;
     if (++steering->steps % period == 0) {
-        steer_multipliers(self, residuals, steering->changes.mean * steering->level);
+        steer_multipliers(self, residuals, lam_penalty_factor(steering));
         relax_weights(self, (double)period);
     }
-    add_up(self, residuals, &steering->violation, &steering->weighted);
+    add_up(self, &steering->violation, &steering->weighted);
 }
 
 /* The weights are not scaled with T: a constraint that holds back large terms still needs its own.

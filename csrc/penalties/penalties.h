@@ -23,6 +23,7 @@ typedef struct lam_penalty {
     double multiplier;       /* for a unit of residual */
     double tolerance, below; /* `below` is -1 for an equality, and else 0 */
     double scale;            /* the mean size of a change of the residual */
+    double violation;        /* in the present state */
     uint32_t samples;
     uint8_t is_uneven; /* its changes differ in size */
     uint32_t place;    /* in the list of violated constraints, counted from 1 */
@@ -55,6 +56,11 @@ typedef struct lam_residuals {
     size_t stride;
 } lam_residuals;
 
+/* What a proposal adds up to. */
+typedef struct lam_trial {
+    double violation, weighted, linear;
+} lam_trial;
+
 /* Reads the arguments `tolerances` and `is_equality`. */
 lam_constraints lam_constraints_create(lam_setup *);
 size_t lam_penalties_size(const lam_constraints *);
@@ -63,8 +69,12 @@ double lam_rank_of(const lam_constraints *, double objective, lam_residuals);
 
 /* Goes on from the state with these residuals, and makes memory that came from a file safe. */
 void lam_penalties_follow(lam_penalties *, lam_residuals);
-/* Takes note of a residual that a move has changed for good. The running sums are the caller's. */
+/* Takes note of each residual that a move has changed for good, and then of its trial. */
 void lam_penalties_keep(lam_penalties *, size_t constraint, double residual);
+void lam_penalties_keep_trial(lam_penalties *, const lam_trial *);
+/* Of the penalties alone, from scratch. */
+lam_difference lam_penalty_difference(const lam_penalties *, lam_residuals before,
+                                      lam_residuals after);
 /* Counts moves, and returns whether it is time to steer. */
 int lam_penalties_count(lam_penalties *, double moves);
 void lam_penalties_steer(lam_penalties *, lam_residuals, double threshold);
@@ -72,7 +82,8 @@ void lam_penalties_steer(lam_penalties *, lam_residuals, double threshold);
  * A temperature of 0 says that there is none, or that it has ended. */
 void lam_penalties_follow_plan(lam_penalties *, double temperature);
 
-void lam_penalty_measure(lam_penalty *, double change);
+/* Returns how much the weight has risen. */
+double lam_penalty_measure(lam_penalty *, double change);
 void lam_penalties_measure(lam_steering *, double objective_change);
 
 LAM__INLINE double lam_violation(double residual, double below, double tolerance) {
@@ -80,17 +91,22 @@ LAM__INLINE double lam_violation(double residual, double below, double tolerance
     return lam__if_at_most(size, tolerance, 0, size);
 }
 
-/* What a proposal adds up to. */
-typedef struct lam_trial {
-    double violation, weighted, linear;
-} lam_trial;
+/* Of all weights. */
+LAM__INLINE double lam_penalty_factor(const lam_steering *self) {
+    return self->changes.mean * self->level;
+}
 
 /* Adds a residual's change, and returns its new violation. */
-LAM__INLINE double lam_trial_add(lam_trial *self, lam_penalty *of, double old, double residual) {
-    if (LAM__RARELY(of->samples < SCALE_SAMPLES))
-        lam_penalty_measure(of, residual - old);
+LAM__INLINE double lam_trial_add(lam_trial *self, lam_steering *steering, lam_penalty *of,
+                                 double old, double residual) {
+    const double old_violation = lam_violation(old, of->below, of->tolerance);
+    if (LAM__RARELY(of->samples < SCALE_SAMPLES)) {
+        const double rise = lam_penalty_measure(of, residual - old);
+        steering->weighted += rise * of->violation;
+        self->weighted += rise * (old_violation - of->violation); /* from an earlier round */
+    }
     const double violation = lam_violation(residual, of->below, of->tolerance);
-    const double change = violation - lam_violation(old, of->below, of->tolerance);
+    const double change = violation - old_violation;
     self->violation += change;
     self->weighted += of->weight * change;
     self->linear += of->multiplier * (residual - old);
@@ -105,7 +121,7 @@ LAM__INLINE double lam_penalized(lam_steering *self, const lam_trial *trial, dou
         lam_penalties_measure(self, size);
     self->latest_change = lam__if_at_most(size, ROUNDING * fabs(objective), 0, size);
     self->is_near_border |= trial->violation > 0;
-    return change + self->changes.mean * self->level * trial->weighted + trial->linear;
+    return change + lam_penalty_factor(self) * trial->weighted + trial->linear;
 }
 
 LAM__INLINE lam_outlook lam_penalties_outlook(const lam_steering *self) {
@@ -116,7 +132,7 @@ LAM__INLINE lam_outlook lam_penalties_outlook(const lam_steering *self) {
 
 /* The most by which any move can lower the penalties. */
 LAM__INLINE double lam_penalties_slack(const lam_steering *self) {
-    return self->has_multipliers ? INFINITY : self->changes.mean * self->level * self->weighted;
+    return self->has_multipliers ? INFINITY : lam_penalty_factor(self) * self->weighted;
 }
 
 #endif

@@ -7,6 +7,8 @@
 #define SCALE_SAMPLES 12
 /* A change of less than this much of the objective may be rounding alone. */
 #define ROUNDING 1e-13
+/* A running sum that falls by this factor in one move has lost digits, and is added up anew. */
+#define SWAMPING_FALL 1e3
 
 /* A step comes after this share of the moves so far, so that short runs get enough of them, but
  * after at least a move for each so many constraints, and at most so many moves.

@@ -1,6 +1,7 @@
 /* Under constraints, the engine's cost is a rank: the objective of a feasible state, and for any
- * other a multiple of its violation that exceeds every objective. So the best state, audits, the
- * target and checkpoints need no second number. lamanneal/_result.py repeats these. */
+ * other a multiple of its violation that exceeds every objective. So audits, the target and
+ * checkpoints need no second number; only among equally violating states does the objective decide.
+ * lamanneal/_result.py repeats these. */
 #ifndef LAM_RANK_H
 #define LAM_RANK_H
 
@@ -9,11 +10,34 @@
 #define LAM_LARGEST_OBJECTIVE 1e150 /* a state with a larger one is forbidden */
 #define LAM_RANK_A_VIOLATION 1e200
 
+/* Violations tie if they differ in only so many last bits, as running sums of the same terms do. */
+#define LAM_RANK_ROUNDED_BITS 12
+
 LAM__INLINE double lam_rank(double objective, int is_feasible, double violation) {
     if (!(fabs(objective) <= LAM_LARGEST_OBJECTIVE))
         return INFINITY;
-    return is_feasible ? objective
-                       : LAM_RANK_A_VIOLATION * lam__min(lam__max(violation, 1e-40), 1e100);
+    if (is_feasible)
+        return objective;
+    const uint64_t bits = lam__bits(lam__min(lam__max(violation, 1e-40), 1e100));
+    const uint64_t unit = (uint64_t)1 << LAM_RANK_ROUNDED_BITS;
+    return LAM_RANK_A_VIOLATION * lam__from_bits((bits + unit / 2) & ~(unit - 1));
+}
+
+LAM__INLINE int lam_rank_is_infeasible(double rank) {
+    return rank > LAM_LARGEST_OBJECTIVE && rank < INFINITY;
+}
+
+/* A difference that is worked out from scratch, and the size of all that went into it. */
+typedef struct lam_difference {
+    double amount, size;
+} lam_difference;
+
+LAM__INLINE void lam_difference_add(lam_difference *self, double weight, double before,
+                                    double after) {
+    if (before == after)
+        return;
+    self->amount += weight * (after - before);
+    self->size += fabs(weight) * (fabs(before) + fabs(after));
 }
 
 /* Of the objective's changes. A few huge ones set the mean, but hardly move the geometric mean. */
@@ -31,10 +55,11 @@ typedef struct lam_outlook {
 
 /* What the engine cannot read from a rank. A kernel's differences then include its penalties. */
 typedef struct lam_ranking {
-    double (*objective)(lam_context *, const void *state); /* of the walk's present state */
-    double (*rank_after)(lam_context *, const void *move); /* the latest proposal */
+    double (*objective)(lam_context *, const void *state);
     lam_outlook (*outlook)(lam_context *);
     void (*follow_plan)(lam_context *, double temperature); /* of a planned cooling, or 0 */
+    /* With the penalties, for `check`. A kernel with a checker of its own needs none. */
+    lam_difference (*difference)(lam_context *, const void *before, const void *after);
 } lam_ranking;
 
 #endif

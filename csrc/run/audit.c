@@ -15,6 +15,13 @@ void lam_run_plan_audit(lam_run *run) {
         sums_differences(run) ? run->engine.iterations + (gap > least ? gap : least) : LAM_ENDLESS;
 }
 
+/* What decides between states of this cost; the same for all, unless they are infeasible. */
+static double tie_breaker(const lam_run *run, lam_context *context, const void *state,
+                          double cost) {
+    const lam_ranking *ranking = run->engine.plan.ranking;
+    return ranking && lam_rank_is_infeasible(cost) ? ranking->objective(context, state) : 0;
+}
+
 const void *lam_run_best(lam_engine *engine, size_t index, double *cost, const char **error) {
     (void)index;
     lam_run *run = (lam_run *)engine;
@@ -25,7 +32,9 @@ const void *lam_run_best(lam_engine *engine, size_t index, double *cost, const c
     if (lam_journal_replay(&run->journal, &run->walk, &context, run->spare)) {
         double found = sums_differences(run) ? run->walk.problem->cost(&context, run->spare)
                                              : run->walk.best_cost;
-        if (!context.error && isfinite(found) && found < *cost) {
+        const int wins_tie = found == *cost && tie_breaker(run, &context, run->spare, found) <
+                                                   tie_breaker(run, &context, best, found);
+        if (!context.error && isfinite(found) && (found < *cost || wins_tie)) {
             best = run->spare;
             *cost = found;
         }
@@ -70,24 +79,32 @@ static void audit_present_cost(lam_run *run) {
         run->audits.largest_cost = lam__max(run->audits.largest_cost, fabs(cost));
     else
         cost = INFINITY;
-    double gap = cost == walk->cost ? 0 : fabs(cost - walk->cost);
-    if (gap > rounding(run, cost))
-        run->audits.drift = lam__max(run->audits.drift, gap);
+    const lam_plan *plan = &run->engine.plan;
+    double drift = cost == walk->cost ? 0 : fabs(cost - walk->cost);
+    if (plan->checker)
+        drift = plan->checker->audit(&walk->context, walk->state);
+    else if (!(drift > rounding(run, cost)))
+        drift = 0;
+    run->audits.drift = lam__max(run->audits.drift, drift);
     walk->cost = cost;
 }
 
 void lam_run_keep_if_best(lam_run *run) {
     lam__walk *walk = &run->walk;
-    if (!(walk->cost < walk->best_cost))
+    if (!(walk->cost <= walk->best_cost))
+        return;
+    const double objective = tie_breaker(run, &walk->context, walk->state, walk->cost);
+    if (walk->cost == walk->best_cost && !(objective < run->audits.leading_objective))
         return;
     lam_journal_copy(&run->journal, &walk->context, run->audited, walk->state);
     if (walk->context.error)
         return;
     lam_journal_forget(&run->journal, walk);
     run->audits.best_cost = walk->best_cost = walk->cost;
+    run->audits.leading_objective = objective;
 }
 
-void lam_run_audit(lam_run *run) {
+void lam_run_adopt_best(lam_run *run) {
     lam__walk *walk = &run->walk;
     double cost;
     if (walk->context.error)
@@ -102,7 +119,13 @@ void lam_run_audit(lam_run *run) {
         return;
     lam_journal_forget(&run->journal, walk);
     walk->best_cost = cost;
-    if (sums_differences(run))
+    run->audits.leading_objective = tie_breaker(run, &walk->context, run->audited, cost);
+}
+
+void lam_run_audit(lam_run *run) {
+    lam__walk *walk = &run->walk;
+    lam_run_adopt_best(run);
+    if (!walk->context.error && sums_differences(run))
         audit_present_cost(run);
     if (!walk->context.error)
         lam_run_keep_if_best(run);

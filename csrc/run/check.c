@@ -39,13 +39,12 @@ static int agrees(const lam_run *run, double reported, double before, double aft
     return isfinite(reported) && fabs(run->reported - run->actual) <= rounding(run, before, after);
 }
 
-/* Differences hold penalties then, so it is the rank that the kernel expects that is compared. */
-static int ranks_agree(lam_run *run, lam_context *context, const void *move, double after) {
-    run->reported = run->engine.plan.ranking->rank_after(context, move);
-    run->actual = after;
-    const double unit = after > LAM_LARGEST_OBJECTIVE ? LAM_RANK_A_VIOLATION : 1;
-    const double rounding = 1e-9 * (fabs(after) + unit * run->engine.plan.largest_term);
-    return run->reported == after || fabs(run->reported - after) <= rounding;
+/* `run->spare` is the state after the move. */
+static int agrees_with_penalties(lam_run *run, lam_context *context, const void *state,
+                                 double after) {
+    const lam_difference truth = run->engine.plan.ranking->difference(context, state, run->spare);
+    run->actual = after < INFINITY ? truth.amount : INFINITY;
+    return fabs(run->reported - run->actual) <= 1e-9 * truth.size;
 }
 
 /* Tries each move on a copy of the state, whether or not it will be accepted. */
@@ -57,7 +56,9 @@ static double checked_propose(lam_run *run, lam_context *context, const void *st
         return reported;
     double after = cost_after(run, context, state, move);
     if (run->engine.plan.ranking) {
-        if (!context->error && isfinite(before) && !ranks_agree(run, context, move, after))
+        run->reported = reported;
+        if (!context->error && isfinite(before) &&
+            !agrees_with_penalties(run, context, state, after))
             context->error = lam_wrong_difference;
         return reported;
     }
@@ -71,13 +72,19 @@ static double checked_propose(lam_run *run, lam_context *context, const void *st
     return reported;
 }
 
-#define RUN_OF(walk) ((lam_run *)((char *)(walk) - offsetof(lam_run, walk)))
+static double cost_after_applying(lam__walk *walk, lam_context *context, char *move, double sum) {
+    const lam_ranking *ranking = lam_run_of(walk)->engine.plan.ranking;
+    if (!ranking)
+        return sum;
+    return lam_run_note_rank(walk, move, walk->problem->cost(context, walk->state),
+                             ranking->objective(context, walk->state));
+}
 
 #define LAM_LOOP checked_loop
-#define LAM_LOOP_PROPOSE(context, state, move) checked_propose(RUN_OF(walk), context, state, move)
+#define LAM_LOOP_PROPOSE(context, state, move)                                                     \
+    checked_propose(lam_run_of(walk), context, state, move)
 #define LAM_LOOP_APPLY walk->problem->apply
-#define LAM__LOOP_COST_AFTER(context, state, sum)                                                  \
-    (RUN_OF(walk)->engine.plan.ranking ? walk->problem->cost(context, state) : (sum))
+#define LAM__LOOP_COST_AFTER(context, state, sum) cost_after_applying(walk, context, move, sum)
 #include "lamanneal/loop.h"
 
 uint64_t lam_checked_loop(lam__walk *walk, uint64_t count) {

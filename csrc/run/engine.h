@@ -31,6 +31,12 @@ enum {
     LAM_TRACE_COLUMNS
 };
 
+/* Of a kernel that can see more of its own faults than a comparison of costs would. */
+typedef struct lam_checker {
+    uint64_t (*loop)(lam__walk *, uint64_t count);     /* the usual walk, which fails at a fault */
+    double (*audit)(lam_context *, const void *state); /* returns the drift */
+} lam_checker;
+
 typedef struct lam_plan {
     lam_schedule_spec spec;
     uint64_t iterations; /* LAM_ENDLESS fits the schedule into the time */
@@ -41,6 +47,7 @@ typedef struct lam_plan {
     double largest_term; /* of the cost's sum, if known: the check forgives its rounding */
 
     const lam_ranking *ranking; /* under constraints, and else NULL */
+    const lam_checker *checker; /* optional */
 
     /* Optional, for a user's functions. */
     lam_copier copy; /* of states that are not flat */

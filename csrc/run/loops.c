@@ -11,9 +11,9 @@
 #define LAM_LOOP_APPLY_IF walk->problem->apply_if
 #include "lamanneal/loop.h"
 
-lam_loop lam_run_loop(const lam_problem *problem, int check) {
-    if (check)
-        return lam_checked_loop;
+lam_loop lam_run_loop(const lam_problem *problem, const lam_plan *plan) {
+    if (plan->check)
+        return plan->checker ? plan->checker->loop : lam_checked_loop;
     if (problem->loop && problem->loop_version == LAM__LOOP_VERSION)
         return problem->loop;
     return problem->apply_if ? indirect_branchless_loop : indirect_loop;

@@ -68,7 +68,7 @@ lam_engine *lam_run_create(const lam_problem *problem, const lam_setup *setup, c
     }
     run->memory_size = memory_size;
     run->engine = (lam_engine){.type = &type, .runs = 1, .plan = *plan};
-    run->loop = lam_run_loop(problem, plan->check);
+    run->loop = lam_run_loop(problem, plan);
 
     char *cursor = lam_aligned(run->memory);
     lam__walk *walk = &run->walk;

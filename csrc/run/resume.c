@@ -53,7 +53,9 @@ static void work_out_costs(lam_run *run) {
     if (run->unsettled >> LAM_BEST & 1)
         walk->best_cost = run->audits.best_cost = true_cost(run, LAM_BEST);
     walk->best_cost = lam__min(walk->best_cost, true_cost(run, LAM_CANDIDATE));
-    if (walk->best_cost == run->audits.best_cost)
+    if (run->engine.plan.ranking) /* a candidate of the same rank may be the better */
+        lam_run_adopt_best(run);
+    else if (walk->best_cost == run->audits.best_cost)
         lam_journal_forget(&run->journal, walk);
     walk->cost = true_cost(run, LAM_PRESENT);
     if (!walk->context.error)

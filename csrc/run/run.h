@@ -8,7 +8,8 @@ typedef uint64_t (*lam_loop)(lam__walk *, uint64_t count);
 
 /* Summed differences drift, so now and then the costs are worked out anew: an audit. */
 typedef struct lam_audits {
-    double best_cost; /* of the audited state */
+    double best_cost;         /* of the audited state */
+    double leading_objective; /* of the walk's best state if that is infeasible, and else 0 */
     uint64_t next;
     double drift; /* the widest gap that an audit found and that rounding cannot explain */
     double largest_cost, largest_checked; /* of those audited, and of those checked */
@@ -52,10 +53,30 @@ void lam_run_settle(lam_engine *, int exact);
 size_t lam_run_regions(lam_engine *, lam_region *);
 
 uint64_t lam_checked_loop(lam__walk *, uint64_t count);
-lam_loop lam_run_loop(const lam_problem *, int check);
+lam_loop lam_run_loop(const lam_problem *, const lam_plan *);
 void lam_run_plan_audit(lam_run *);
+/* Makes the better of the candidate and the audited state the best. */
+void lam_run_adopt_best(lam_run *);
 /* For when walk.cost is known to be true. */
 void lam_run_keep_if_best(lam_run *);
+
+LAM__INLINE lam_run *lam_run_of(lam__walk *walk) {
+    return (lam_run *)((char *)walk - offsetof(lam_run, walk));
+}
+
+/* For a loop under constraints, when `move` has led to this rank, which it returns. The loop only
+ * looks for lower ranks, but of two equally violating states the lower objective is the better. */
+LAM__INLINE double lam_run_note_rank(lam__walk *walk, char *move, double rank, double objective) {
+    if (LAM__RARELY(rank <= walk->best_cost)) {
+        objective = lam_rank_is_infeasible(rank) ? objective : 0;
+        double *leading = &lam_run_of(walk)->audits.leading_objective;
+        if (rank < walk->best_cost || objective < *leading) {
+            *leading = objective;
+            walk->best_end = move + walk->move_size;
+        }
+    }
+    return rank;
+}
 
 /* A sign that a number was worked out in single precision. */
 static inline int lam_fits_float(double x) {

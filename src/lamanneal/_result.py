@@ -11,13 +11,16 @@ from lamanneal._schedules import Schedule, Tuning
 
 # As in csrc/penalties/rank.h.
 LARGEST_OBJECTIVE, RANK_A_VIOLATION = 1e150, 1e200
+BITS_OF_A_VIOLATION = 41
 
 
 def rank_of(cost: float, violation: float) -> float:
     """One number by which any feasible state beats any other."""
     if not violation or cost == math.inf:
         return cost
-    return RANK_A_VIOLATION * min(max(violation, 1e-40), 1e100)
+    share, exponent = math.frexp(min(max(violation, 1e-40), 1e100))
+    rounded = math.floor(math.ldexp(share, BITS_OF_A_VIOLATION) + 0.5)
+    return RANK_A_VIOLATION * math.ldexp(rounded, exponent - BITS_OF_A_VIOLATION)
 
 
 class _Judged:
@@ -32,6 +35,11 @@ class _Judged:
     @property
     def _rank(self) -> float:
         return rank_of(self.cost, sum(self.violations.values()))
+
+    @property
+    def _standing(self) -> tuple[float, float]:
+        """The lower the better. Among equally violating states, the cost decides."""
+        return self._rank, self.cost
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -101,7 +109,8 @@ class Result(_Judged):
     | `"interrupted"`, `"error"` | was ended by Ctrl-C or an exception; only in `anneal_result` |
 
     Attributes:
-        x: The best state of all runs. Any feasible state beats any infeasible one.
+        x: The best state of all runs. Any feasible state beats any infeasible one. Of those, the
+            least violating is the best, and then the one of least cost.
         cost: `problem.cost(x)`: the objective alone, with its sign turned if it is maximised.
         violations: How far each constraint is broken, by name; empty if `x` is feasible.
         stop_reason: Why the best run ended.

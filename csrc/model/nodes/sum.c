@@ -110,17 +110,32 @@ LAM__INLINE void add_two(double *out, const double *before, ptrdiff_t count, con
             out[k] = before[k] + a.weight * in_a[k * a.stride] + b.weight * in_b[k * b.stride];
 }
 
+static double careful_sum_in_strip(double offset, const model_strip *strip,
+                                   const strip_source *sources, const double *values, ptrdiff_t k) {
+    compensated_sum sum = {0};
+    compensated_add(&sum, offset, 1);
+    for (const strip_source *term = sources; term < sources + strip->sources; term++)
+        compensated_add(&sum, term->weight * values[term->start + k * term->stride], 1);
+    return compensated_value(&sum);
+}
+
+/* Rounds as the evaluator does, since a comparison may follow. */
 static void evaluate_strip(const model_program *program, const model_strip *strip,
                            const strip_source *sources, double *values) {
     const strip_source nothing = {-1, 0, 0};
     const sum_finish finish = program->nodes[strip->first].variant;
     double *out = values + strip->first;
-    if (strip->count == 1 || !strip->sources) {
-        double sum = 0;
-        for (uint32_t k = 0; k < strip->sources; k++)
-            sum += sources[k].weight * values[sources[k].start];
-        for (size_t k = 0; k < strip->count; k++)
-            out[k] = sum + program->offset[strip->first + k];
+    if (program->nodes[strip->first].total == TOTAL_COMPENSATED) {
+        for (uint32_t k = 0; k < strip->count; k++)
+            out[k] =
+                careful_sum_in_strip(program->offset[strip->first + k], strip, sources, values, k);
+    } else if (strip->count == 1 || !strip->sources) {
+        for (size_t k = 0; k < strip->count; k++) {
+            double sum = program->offset[strip->first + k];
+            for (uint32_t term = 0; term < strip->sources; term++)
+                sum += sources[term].weight * values[sources[term].start];
+            out[k] = sum;
+        }
     } else if (strip->sources == 1 && finish == FINISH_LOOKUP) {
         look_up(program, strip, *sources, values);
         return;

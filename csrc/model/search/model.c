@@ -4,6 +4,7 @@
 #include "model/moves/domains.h"
 #include "model/nodes/kinds.h"
 #include "problems/problems.h"
+#include "run/run.h"
 #include "run/seed.h"
 #include "workspace.h"
 
@@ -19,8 +20,11 @@ static void create(lam_setup *setup) {
         return;
     self->moves.is_constrained = self->constraints.count > 0;
     self->moves.are_previews_exact = !self->moves.is_constrained;
-    for (size_t id = 0; id < program->count; id++)
+    for (size_t id = 0; id < program->count; id++) {
+        const double size = lam__max(-program->low[id], program->high[id]);
         self->moves.are_previews_exact &= !model_is_indirect_term(&program->nodes[id]);
+        self->range_of_terms += size < INFINITY ? fabs(program->nodes[id].gain) * size : 0;
+    }
     self->previews = model_previews_create(program, setup);
     self->strips.work = INFINITY;
     if (self->constraints.count)
@@ -47,14 +51,10 @@ static void prepare(lam_context *context, void *state) {
     *stamp_of(self, state) = stamp;
 }
 
-static int is_followed(const model *self, const workspace *space, const void *state) {
-    return state == space->live && *stamp_of(self, state) == space->stamp;
-}
-
 static double cost(lam_context *context, const void *state) {
     const model *self = context->data;
     workspace *space = model_workspace(self, context->scratch);
-    if (space->is_forbidden && is_followed(self, space, state))
+    if (space->is_forbidden && model_is_followed(self, space, state))
         return INFINITY;
     const double objective = model_evaluate(&self->program, space->spare, state);
     if (self->constraints.count)
@@ -97,35 +97,43 @@ LAM__INLINE double next_in_sweep(const workspace *space, uint64_t bits, model_ch
     return least_delta(space, change, 1);
 }
 
-/* The loop's context stays in registers only if its address goes nowhere, hence the copies. */
-LAM__INLINE double propose(lam_context *context, const void *state, void *out) {
+/* The loop's context stays in registers only if its address goes nowhere, hence the copies.
+ * A move that is cut short is written only if `is_checked`. */
+LAM__INLINE double draw_and_try(lam_context *context, const void *state, model_move *move,
+                                int is_checked) {
     const model *self = context->data;
     workspace *space = workspace_at(context);
-    model_move *move = out;
-    if (LAM__RARELY(!is_followed(self, space, state)))
+    if (LAM__RARELY(!model_is_followed(self, space, state)))
         model_follow(self, context->scratch, state);
     if (LAM__RARELY(!space->history->mix.left)) {
-        lam_rng rng = context->rng;
-        model_between_bursts(self, space, &rng, context->allowance);
-        context->rng = rng;
+        lam_context copy = *context;
+        model_between_bursts(&copy);
+        context->rng = copy.rng;
     }
     space->history->mix.left--;
     if (space->is_sweeping) {
         model_change change;
         const double least = next_in_sweep(space, lam_bits(&context->rng), &change);
-        if (least > context->allowance)
+        if (!is_checked && least > context->allowance)
             return least;
-        if (LAM__RARELY(change.value == space->source.x[change.cell] ||
-                        !model_is_allowed(&self->moves, change.cell, change.value)))
+        move->length = 0, move->changes[0] = change;
+        move->count = change.value != space->source.x[change.cell] &&
+                      model_is_allowed(&self->moves, change.cell, change.value);
+        if (is_checked && least > context->allowance)
+            return least;
+        if (LAM__RARELY(!move->count))
             return INFINITY;
-        move->count = 1, move->length = 0, move->changes[0] = change;
     } else {
-        lam_rng rng = context->rng;
-        const int is_drawn =
-            space->source.kind->is_aimed && space->penalties.steering->violated_count
-                ? model_draw_aimed(self, space, &rng, move)
-                : model_draw_move(&space->source, &rng, move);
-        context->rng = rng;
+        int is_drawn;
+        if (space->source.kind->is_aimed && space->penalties.steering->violated_count) {
+            lam_context copy = *context;
+            is_drawn = model_draw_aimed(&copy, move);
+            context->rng = copy.rng;
+        } else {
+            lam_rng rng = context->rng;
+            is_drawn = model_draw_move(&space->source, &rng, move);
+            context->rng = rng;
+        }
         if (!is_drawn) {
             move->count = move->length = 0;
             return space->is_forbidden ? NAN : INFINITY;
@@ -142,13 +150,31 @@ LAM__INLINE double propose(lam_context *context, const void *state, void *out) {
     return delta;
 }
 
+LAM__INLINE double propose(lam_context *context, const void *state, void *move) {
+    return draw_and_try(context, state, move, 0);
+}
+
+static void report_fault(lam_context *context) {
+    const model_check *check = &workspace_at(context)->check;
+    if (*check->fault)
+        context->error = check->fault;
+}
+
+static double checked_propose(lam_context *context, const void *state, void *move) {
+    workspace_at(context)->is_whole_difference = 0;
+    const double reported = draw_and_try(context, state, move, 1);
+    model_check_proposal(context, state, move, reported);
+    report_fault(context);
+    return reported;
+}
+
 LAM__INLINE void apply(lam_context *context, void *state, const void *given) {
     const model *self = context->data;
     const workspace *space = workspace_at(context);
     const model_move *move = given;
     if (!move->count && !move->length)
         return;
-    const int is_live = space->is_pending && is_followed(self, space, state);
+    const int is_live = space->is_pending && model_is_followed(self, space, state);
     model_apply_move(move, state);
     *stamp_of(self, state) = move->stamp;
     if (is_live) {
@@ -157,20 +183,35 @@ LAM__INLINE void apply(lam_context *context, void *state, const void *given) {
     }
 }
 
-LAM__INLINE double cost_after(const lam_context *context, double sum) {
+static void checked_apply(lam_context *context, void *state, const void *move) {
+    apply(context, state, move);
+    report_fault(context);
+}
+
+LAM__INLINE double cost_after(lam__walk *walk, const lam_context *context, char *move, double sum) {
     const workspace *space = workspace_at(context);
     if (!space->penalties.constraints.count)
         return sum;
     const lam_steering *now = space->penalties.steering;
-    return lam_rank(space->history->objective, !now->violated_count, now->violation);
+    const double objective = space->history->objective;
+    return lam_run_note_rank(walk, move, lam_rank(objective, !now->violated_count, now->violation),
+                             objective);
 }
 
-#define LAM_LOOP annealing_loop
+#define LAM_LOOP plain_loop
 #define LAM_LOOP_PROPOSE propose
 #define LAM_LOOP_APPLY apply
 #define LAM__LOOP_TRUSTED
 #define LAM__LOOP_WHOLE_COST 0
-#define LAM__LOOP_COST_AFTER(context, state, sum) cost_after(context, sum)
+#define LAM__LOOP_COST_AFTER(context, state, sum) cost_after(walk, context, move, sum)
+#include "lamanneal/loop.h"
+
+#define LAM_LOOP loop_with_checks
+#define LAM_LOOP_PROPOSE checked_propose
+#define LAM_LOOP_APPLY checked_apply
+#define LAM__LOOP_TRUSTED
+#define LAM__LOOP_WHOLE_COST 0
+#define LAM__LOOP_COST_AFTER(context, state, sum) cost_after(walk, context, move, sum)
 #include "lamanneal/loop.h"
 
 static uint64_t loop(lam__walk *walk, uint64_t count) {
@@ -182,35 +223,42 @@ static uint64_t loop(lam__walk *walk, uint64_t count) {
         (rule == LAM__AFFINE || rule == LAM__LOGARITHMIC) && !self->constraints.count;
     space->is_steady = rule == LAM__STEADY;
     space->history->mix.temperature = space->is_steady ? walk->control.temperature : 0;
-    if (!is_followed(self, space, walk->state))
+    if (!model_is_followed(self, space, walk->state))
         model_follow(self, walk->context.scratch, walk->state);
     model_use_kind(self, space);
-    if (fabs(walk->cost) <= LAM_LARGEST_OBJECTIVE) /* an audit may have corrected it */
-        space->history->objective = walk->cost;
-    count = annealing_loop(walk, count);
+    count = model_is_checked(space) ? loop_with_checks(walk, count) : plain_loop(walk, count);
     space->is_steady = space->may_cut_short = space->is_sweeping = 0;
     return count;
 }
 
+static uint64_t checked_loop(lam__walk *walk, uint64_t count) {
+    const model *self = walk->context.data;
+    workspace *space = model_workspace(self, walk->context.scratch);
+    if (!space->check.is_on)
+        model_evaluate(&self->program, space->check.before, walk->state);
+    space->check.is_on = 1;
+    return loop(walk, count);
+}
+
+/* Out of the loop, where the engine wanders from a forbidden state. */
+static double propose_one(lam_context *context, const void *state, void *move) {
+    return model_is_checked(workspace_at(context)) ? checked_propose(context, state, move)
+                                                   : propose(context, state, move);
+}
+
 const lam_problem lam_model = {
-    LAM_HEADER,         LAM_INLINED(loop), .create = create,   .initial = initial,
-    .prepare = prepare, .cost = cost,      .propose = propose, .apply = apply,
+    LAM_HEADER,         LAM_INLINED(loop), .create = create,       .initial = initial,
+    .prepare = prepare, .cost = cost,      .propose = propose_one, .apply = apply,
 };
+
+const lam_checker lam_model_checker = {checked_loop, model_audit};
 
 static double objective(lam_context *context, const void *state) {
     const model *self = context->data;
     workspace *space = model_workspace(self, context->scratch);
-    return is_followed(self, space, state) && !space->is_forbidden
+    return model_is_followed(self, space, state) && !space->is_forbidden
                ? space->history->objective
                : model_evaluate(&self->program, space->spare, state);
-}
-
-static double rank_after(lam_context *context, const void *move) {
-    (void)move;
-    const model *self = context->data;
-    const workspace *space = workspace_at(context);
-    return lam_rank_of(&self->constraints, space->history->objective + space->evaluator.delta,
-                       residuals_in(self, space->evaluator.present));
 }
 
 static lam_outlook outlook(lam_context *context) {
@@ -224,7 +272,7 @@ static void follow_plan(lam_context *context, double temperature) {
 }
 
 const lam_ranking *lam_model_ranking(const void *data) {
-    static const lam_ranking ranking = {objective, rank_after, outlook, follow_plan};
+    static const lam_ranking ranking = {objective, outlook, follow_plan, NULL};
     return ((const model *)data)->constraints.count ? &ranking : NULL;
 }
 

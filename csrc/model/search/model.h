@@ -2,7 +2,7 @@
 #ifndef LAM_MODEL_H
 #define LAM_MODEL_H
 
-#include "penalties/rank.h"
+#include "run/engine.h"
 
 /* How much of the scratch a checkpoint has to keep. The rest is worked out anew. */
 size_t lam_model_kept_size(const void *data);
@@ -13,6 +13,7 @@ double lam_model_values(lam_context *, const double *x, const int32_t *nodes, si
 /* For tests, since a run only ever rejects by it. NaN if the model has no strips. */
 double lam_model_change_in_strips(lam_context *, const double *x, const double *next);
 
+extern const lam_checker lam_model_checker;
 /* NULL for a model without constraints. */
 const lam_ranking *lam_model_ranking(const void *data);
 

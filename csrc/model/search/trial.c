@@ -17,6 +17,9 @@ enum { TRIAL_WORK = 6 };
  * than the evaluator has been on about this many of the latest moves of the kind. */
 #define STRIPS_LEAD 1.2
 #define USUAL_WORK_MEMORY 32
+/* Running sums that have held this many times the objective and the threshold have lost the digits
+ * that now matter. */
+#define SWAMPING 1e9
 
 /* No difference means anything here, so moves are judged by how many terms they leave infinite.
  * The engine makes any move that is not forbidden, so one that is refused is made empty. */
@@ -37,12 +40,6 @@ static double delta_in_strips(const model *self, workspace *space, const double 
                               space->evaluator.present.values);
 }
 
-static void drop_pending(workspace *space) {
-    if (space->is_pending)
-        model_undo(&space->evaluator);
-    space->is_pending = 0;
-}
-
 static int find_change(workspace *space, lam_rng *rng, const model_move *move, size_t residual,
                        model_change *found) {
     const model_aim aim = {&space->evaluator, move, space->source.x, rng,
@@ -51,11 +48,14 @@ static int find_change(workspace *space, lam_rng *rng, const model_move *move, s
                              found);
 }
 
-int model_draw_aimed(const model *self, workspace *space, lam_rng *rng, model_move *move) {
+int model_draw_aimed(lam_context *context, model_move *move) {
+    const model *self = context->data;
+    workspace *space = workspace_at(context);
+    lam_rng *rng = &context->rng;
     const lam_penalties *penalties = &space->penalties;
     const size_t chosen = penalties->violated[lam_below(rng, penalties->steering->violated_count)];
     model_change change;
-    drop_pending(space);
+    model_drop_pending(context);
     move->count = move->length = 0;
     space->evaluator.work = 0;
     const int is_found = find_change(space, rng, move, first_residual(self) + chosen, &change);
@@ -75,8 +75,9 @@ static size_t add_residuals(const model *self, workspace *space, const model_ent
          entry > round && entry[-1].id >= first;) {
         entry--;
         lam_penalty *of = &space->penalties.of[entry->id - first];
-        const double weight =
-            lam_trial_add(&trial, of, entry->value, values[entry->id].value) * of->weight;
+        const double weight = lam_trial_add(&trial, space->penalties.steering, of, entry->value,
+                                            values[entry->id].value) *
+                              of->weight;
         worst = weight > heaviest ? entry->id : worst;
         heaviest = lam__max(weight, heaviest);
         space->evaluator.work++;
@@ -102,12 +103,13 @@ static double penalize_and_repair(lam_context *context, workspace *space, model_
                             !self->program.whole[move->changes[0].cell];
         const uint32_t made = move->count;
         model_change change;
-        if ((delta <= context->allowance && !is_thin) ||
+        if ((delta <= context->allowance && !is_thin) || !(fabs(evaluator->delta) <= DBL_MAX) ||
             !find_change(space, &context->rng, move, worst, &change) ||
             !model_extend_move(&space->source, &context->rng, change, move))
             break;
         const model_entry *round = evaluator->log_end;
         const double before = evaluator->delta;
+        space->detour = lam__max(space->detour, fabs(before));
         for (uint32_t k = made; k < move->count; k++)
             model_set(evaluator, move->changes[k].cell, move->changes[k].value);
         space->direct += evaluator->delta - before;
@@ -115,6 +117,7 @@ static double penalize_and_repair(lam_context *context, workspace *space, model_
         worst = add_residuals(self, space, round);
         delta = penalized(space);
     }
+    model_renew_slack(space); /* the first changes of anything measure its scale */
     return delta;
 }
 
@@ -122,7 +125,7 @@ double model_try(lam_context *context, const double *x, model_move *move) {
     const model *self = context->data;
     workspace *space = workspace_at(context);
     model_evaluator *evaluator = &space->evaluator;
-    drop_pending(space);
+    model_drop_pending(context);
     double *usual_work = &space->records[space->history->mix.kind].trial_work;
     if (LAM__RARELY(*usual_work > STRIPS_LEAD * self->strips.work) && space->may_cut_short) {
         const double delta = delta_in_strips(self, space, x, move);
@@ -139,10 +142,12 @@ double model_try(lam_context *context, const double *x, model_move *move) {
         model_reorder(evaluator, move, x);
     space->is_pending = 1;
     space->direct = evaluator->delta;
+    space->detour = 0;
     space->trial = (lam_trial){0};
     double delta = evaluator->delta - space->history->slack;
     if (!(delta > context->allowance && space->may_cut_short)) {
         model_propagate(evaluator);
+        space->is_whole_difference = 1;
         delta =
             self->constraints.count ? penalize_and_repair(context, space, move) : evaluator->delta;
     }
@@ -157,16 +162,13 @@ double model_try(lam_context *context, const double *x, model_move *move) {
 
 static void keep_residuals(const model *self, workspace *space) {
     const model_evaluator *evaluator = &space->evaluator;
-    lam_steering *steering = space->penalties.steering;
     const size_t first = first_residual(self);
     for (const model_entry *entry = evaluator->log; entry < evaluator->log_end; entry++)
         if (entry->id >= first)
             lam_penalties_keep(&space->penalties, entry->id - first,
                                evaluator->present.values[entry->id].value);
-    const int is_violated = steering->violated_count > 0;
-    steering->violation = is_violated * (steering->violation + space->trial.violation);
-    steering->weighted = is_violated * (steering->weighted + space->trial.weighted);
-    space->history->slack += lam_penalties_slack(steering);
+    lam_penalties_keep_trial(&space->penalties, &space->trial);
+    model_renew_slack(space);
 }
 
 static double largest_payoff(const model *self, const workspace *space) {
@@ -184,6 +186,8 @@ void model_keep_move(const lam_context *context, const model_move *move, const d
     if (context->allowance < DBL_MAX)
         known->mix.payoff += lam__min(fabs(space->delta), largest_payoff(self, space)) +
                              plateau * context->allowance;
+    known->largest = lam__max(lam__max(known->largest, space->detour),
+                              lam__max(fabs(known->objective), fabs(evaluator->delta)));
     known->objective += evaluator->delta;
     known->slack = known->objective_slack += evaluator->delta - space->direct;
     if (self->constraints.count)
@@ -195,7 +199,14 @@ void model_keep_move(const lam_context *context, const model_move *move, const d
         model_retally(&self->moves, &space->tallies, move->changes[k]);
     space->stamp = move->stamp;
     space->is_pending = 0;
-    if (LAM__RARELY(space->is_forbidden) &&
-        (self->program.unbounded < 0 || !model_infinite_terms(evaluator)))
-        model_follow(self, context->scratch, x); /* the running sums mean nothing so far */
+    const int is_swamped =
+        known->largest > SWAMPING * (fabs(known->objective) + context->allowance);
+    const int has_escaped = LAM__RARELY(space->is_forbidden) &&
+                            (self->program.unbounded < 0 || !model_infinite_terms(evaluator));
+    if (LAM__RARELY(has_escaped || (is_swamped && !space->is_forbidden))) {
+        known->objective = NAN; /* or it might pass for right */
+        model_follow(self, context->scratch, x);
+    }
+    if (model_is_checked(space))
+        model_check_kept(context, x);
 }

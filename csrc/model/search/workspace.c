@@ -17,6 +17,7 @@ static size_t lay_out(const model *self, char *block, workspace *placed, size_t 
     placed->stripped = model_strips_place(&self->strips, &self->program, &arena);
     model_evaluator_place(&placed->evaluator, &self->program, &arena,
                           self->constraints.count ? 1 + MOST_REPAIRS : 1);
+    model_check_place(&placed->check, &self->program, &arena);
     return arena.size;
 }
 
@@ -33,25 +34,29 @@ workspace *model_workspace(const model *self, void *scratch) {
     return found;
 }
 
-static double slack_of(const model_evaluator *evaluator) {
-    const model_program *program = evaluator->program;
-    double slack = 0;
-    for (size_t id = program->cells; id < program->count; id++) {
+model_sums model_sums_of(const model_program *program, const model_value *values) {
+    compensated_sum objective = {0};
+    double slack = 0, size = fabs(program->constant);
+    compensated_add(&objective, program->constant, 1);
+    for (size_t id = 0; id < program->count; id++) {
         const model_node *node = &program->nodes[id];
+        if (node->gain == 0)
+            continue;
+        compensated_add(&objective, node->gain * values[id].value, 1);
+        size += fabs(node->gain) * (1 + fabs(values[id].value));
         if (model_is_indirect_term(node))
-            slack += node->gain * (evaluator->present.values[id].value -
-                                   (node->gain > 0 ? program->low : program->high)[id]);
+            slack += node->gain *
+                     (values[id].value - (node->gain > 0 ? program->low : program->high)[id]);
     }
-    return slack;
+    return (model_sums){compensated_value(&objective), slack, size < INFINITY ? size : 0};
 }
 
-static double size_of_terms(const model_evaluator *evaluator) {
-    const model_program *program = evaluator->program;
-    double size = fabs(program->constant);
-    for (size_t id = 0; id < program->count; id++)
-        if (program->nodes[id].gain != 0)
-            size += fabs(program->nodes[id].gain) * (1 + fabs(evaluator->present.values[id].value));
-    return size < INFINITY ? size : 0;
+void model_take_sums(workspace *space, model_sums sums) {
+    history *known = space->history;
+    known->objective = sums.objective;
+    known->objective_slack = sums.slack;
+    known->largest = 0;
+    model_renew_slack(space);
 }
 
 void model_use_kind(const model *self, workspace *space) {
@@ -63,23 +68,25 @@ void model_use_kind(const model *self, workspace *space) {
     space->is_sweeping = space->may_cut_short && kind->type == MOVE_CHANGE && !kind->is_aimed;
 }
 
-/* A running sum stays as it is if only rounding parts it from the truth, so a resume is exact. */
-static void renew(double *sum, double truth, double terms) {
-    if (!(fabs(*sum - truth) <= 1e-11 * terms))
-        *sum = truth;
+/* Then the running sums stay as they are, so that a resume is exact. */
+static int is_only_rounded(const history *known, model_sums truth) {
+    const double rounding = 1e-11 * (truth.size + known->largest);
+    return fabs(known->objective - truth.objective) <= rounding &&
+           (known->objective_slack == truth.slack ||
+            fabs(known->objective_slack - truth.slack) <= rounding + 1e-11 * fabs(truth.slack));
 }
 
 void model_follow(const model *self, void *scratch, const void *state) {
     workspace *space = model_workspace(self, scratch);
     history *known = space->history;
-    const double objective = model_evaluator_reset(&space->evaluator, state);
-    space->is_forbidden = !(fabs(objective) <= DBL_MAX);
+    space->is_forbidden = !(fabs(model_evaluator_reset(&space->evaluator, state)) <= DBL_MAX);
     model_tally(&self->moves, &space->tallies, state);
     lam_penalties_follow(&space->penalties, residuals_in(self, space->evaluator.present));
-    const double terms = size_of_terms(&space->evaluator);
-    renew(&known->objective, objective, terms);
-    renew(&known->objective_slack, slack_of(&space->evaluator), terms);
-    known->slack = known->objective_slack + lam_penalties_slack(space->penalties.steering);
+    const model_sums sums = model_sums_of(&self->program, space->evaluator.present.values);
+    if (is_only_rounded(known, sums))
+        model_renew_slack(space);
+    else
+        model_take_sums(space, sums);
     model_mix_vet(&known->mix, &self->moves);
     space->source = (move_source){.moves = &self->moves,
                                   .tallies = &space->tallies,
@@ -91,19 +98,22 @@ void model_follow(const model *self, void *scratch, const void *state) {
     space->live = state;
     space->stamp = *stamp_of(self, state);
     space->is_pending = 0;
+    if (model_is_checked(space))
+        model_evaluate(&self->program, space->check.before, state);
 }
 
-void model_between_bursts(const model *self, workspace *space, lam_rng *rng, double threshold) {
+void model_between_bursts(lam_context *context) {
+    const model *self = context->data;
+    workspace *space = workspace_at(context);
     history *known = space->history;
     if (self->constraints.count && lam_penalties_count(&space->penalties, known->mix.length)) {
-        if (space->is_pending)
-            model_undo(&space->evaluator);
-        space->is_pending = 0;
+        model_drop_pending(context);
         lam_penalties_steer(&space->penalties, residuals_in(self, space->evaluator.present),
-                            threshold);
-        known->slack = known->objective_slack + lam_penalties_slack(space->penalties.steering);
+                            context->allowance);
+        model_renew_slack(space);
     }
-    model_next_burst(&known->mix, space->records, &self->moves, space->source.symmetric, rng);
+    model_next_burst(&known->mix, space->records, &self->moves, space->source.symmetric,
+                     &context->rng);
     const lam_steering *steering = space->penalties.steering;
     if (self->constraints.count && steering->due - steering->moves < known->mix.length)
         known->mix.left = known->mix.length =

@@ -6,6 +6,7 @@
 #ifndef LAM_MODEL_WORKSPACE_H
 #define LAM_MODEL_WORKSPACE_H
 
+#include "check.h"
 #include "mix.h"
 #include "model/graph/evaluator.h"
 #include "model/graph/strips.h"
@@ -17,6 +18,7 @@ typedef struct model {
     lam_constraints constraints; /* their residuals are the program's last nodes */
     const model_preview *previews;
     model_strips strips;
+    double range_of_terms; /* the sum of the objective's, where finite */
     size_t kept_size;
 } model;
 
@@ -26,6 +28,7 @@ typedef struct history {
     /* Running sums: the objective; how far its terms that are not direct could fall in all; and
      * that together with the penalties. */
     double objective, objective_slack, slack;
+    double largest; /* of the objective and its changes, since these were worked out anew */
 } history;
 
 typedef struct workspace {
@@ -42,9 +45,12 @@ typedef struct workspace {
     int is_pending, is_forbidden;
     int is_steady;                  /* whether a difference may be any number above the threshold */
     int may_cut_short, is_sweeping; /* so, and the kind of move allows it; and that is a sweep */
-    /* Of the pending proposal: the difference, and its part that needed no propagation. */
-    double delta, direct;
+    int is_whole_difference;        /* of the latest proposal: it was not cut short */
+    /* Of the pending proposal: the difference; its part that needed no propagation; and the largest
+     * change of the objective that a repair set out from. */
+    double delta, direct, detour;
     lam_trial trial;
+    model_check check;
 } workspace;
 
 LAM__INLINE workspace *workspace_at(const lam_context *context) {
@@ -53,6 +59,30 @@ LAM__INLINE workspace *workspace_at(const lam_context *context) {
 
 LAM__INLINE uint64_t *stamp_of(const model *self, const void *state) {
     return (uint64_t *)state + self->program.cells;
+}
+
+LAM__INLINE int model_is_followed(const model *self, const workspace *space, const void *state) {
+    return state == space->live && *stamp_of(self, state) == space->stamp;
+}
+
+LAM__INLINE int model_is_checked(const workspace *space) {
+    return LAM_ALWAYS_CHECK || LAM__RARELY(space->check.is_on);
+}
+
+/* Undoes the latest proposal, unless it was applied. */
+LAM__INLINE void model_drop_pending(const lam_context *context) {
+    workspace *space = workspace_at(context);
+    if (!space->is_pending)
+        return;
+    model_undo(&space->evaluator);
+    space->is_pending = 0;
+    if (model_is_checked(space))
+        model_check_undone(context);
+}
+
+LAM__INLINE void model_renew_slack(workspace *space) {
+    space->history->slack =
+        space->history->objective_slack + lam_penalties_slack(space->penalties.steering);
 }
 
 LAM__INLINE size_t first_residual(const model *self) {
@@ -64,7 +94,14 @@ LAM__INLINE lam_residuals residuals_in(const model *self, model_evaluation of) {
                            sizeof(model_value) / sizeof(double)};
 }
 
+/* The truth about the running sums, and the size of the terms that make the objective. */
+typedef struct model_sums {
+    double objective, slack, size;
+} model_sums;
+
 /* workspace.c */
+model_sums model_sums_of(const model_program *, const model_value *);
+void model_take_sums(workspace *, model_sums);
 void model_size_scratch(model *, lam_setup *);
 workspace *model_workspace(const model *, void *scratch);
 /* Makes the workspace follow this state. */
@@ -72,11 +109,11 @@ void model_follow(const model *, void *scratch, const void *state);
 /* Brings the source of moves, and what may be cut short, into line with the mix. */
 void model_use_kind(const model *, workspace *);
 /* Ends a burst of moves: steers the penalties, and chooses the next kind. */
-void model_between_bursts(const model *, workspace *, lam_rng *, double threshold);
+void model_between_bursts(lam_context *);
 
 /* trial.c */
 /* Draws a move aimed at a violated constraint. Returns 0 if it finds none. */
-int model_draw_aimed(const model *, workspace *, lam_rng *, model_move *);
+int model_draw_aimed(lam_context *, model_move *);
 /* The rest of a proposal whose move is drawn. Repairs may add to the move. */
 double model_try(lam_context *, const double *x, model_move *);
 void model_keep_move(const lam_context *, const model_move *, const double *x);

@@ -76,8 +76,12 @@ cdef extern from "run/engine.h" nogil:
     ctypedef struct lam_ranking:
         double (*objective)(lam_context *, const void *)
 
+    ctypedef struct lam_checker:
+        pass
+
     ctypedef struct lam_plan:
         const lam_ranking *ranking
+        const lam_checker *checker
         lam_schedule_spec spec
         uint64_t iterations
         double target_cost, largest_term

@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t
 from libc.string cimport memset
 
 from lamanneal cimport lam_context
-from lamanneal._native.core cimport lam_plan, lam_ranking
+from lamanneal._native.core cimport lam_checker, lam_plan, lam_ranking
 from lamanneal._native.kernel cimport Kernel
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 cnp.import_array()
 
 cdef extern from "model/search/model.h" nogil:
+    const lam_checker lam_model_checker
     const lam_ranking *lam_model_ranking(const void *data)
     size_t lam_model_kept_size(const void *data)
     double lam_model_change_in_strips(lam_context *, const double *, const double *)
@@ -41,6 +42,10 @@ cdef class ModelKernel(Kernel):
         # Most of a move's bytes are never touched, so its size says little about a page's cost.
         plan.page_moves = min(64 + self.services.setup.x_length // 16, <size_t>65536)
         plan.ranking = lam_model_ranking(self.services.setup.data)
+        plan.checker = &lam_model_checker
+
+    cdef int raise_error(self, const char *error) except -1:
+        raise ValueError(error.decode())
 
     def values(self, x, nodes):
         """The objective, and the values of these nodes."""

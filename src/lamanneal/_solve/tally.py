@@ -26,7 +26,7 @@ class Tally:
             report.inherit(earlier)
             self.open[key] = report
         for run in report.results:
-            if self._best is None or run._rank < self._best._rank:
+            if self._best is None or run._standing < self._best._standing:
                 self._best = run
 
     def iterations(self) -> int:
@@ -42,7 +42,7 @@ class Tally:
     def best_state(self) -> tuple[Any, float, dict[str, float]]:
         known: list[RunResult | Snapshot | None] = [self._best]
         known += [report.snapshot for report in self.open.values()]
-        best = min(filter(None, known), key=lambda each: each._rank, default=None)
+        best = min(filter(None, known), key=lambda each: each._standing, default=None)
         return (best.x, best.cost, dict(best.violations)) if best else (None, math.inf, {})
 
     def runs(self, stop_reason: str) -> list[RunResult]:
@@ -57,7 +57,7 @@ class Tally:
 
     def result(self, settings: Settings, begun: float, stop_reason: str) -> Result | None:
         runs = self.runs(stop_reason)
-        best = min(runs, key=lambda run: run._rank, default=None)
+        best = min(runs, key=lambda run: run._standing, default=None)
         if best is None or best.cost == math.inf:
             return None
         return Result(
