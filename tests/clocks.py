@@ -46,7 +46,7 @@ def wait_until(has_happened):
 
 @contextlib.contextmanager
 def ctrl_c_when(has_happened):
-    """Presses it from another thread. Gives a list, which gets the processor time of that moment."""
+    """Presses it from another thread. Gives a list, which gets the processor time then."""
     pressed, over = [], threading.Event()
 
     def press():

@@ -12,15 +12,8 @@ from lamanneal._util import seeds
 from lamanneal._util.clock import replace_clock
 
 
-def pytest_collection_modifyitems(items):
-    """A pause of the machine can fail a test in real time once. A fault fails it every time."""
-    for item in items:
-        if item.get_closest_marker("real_time"):
-            item.add_marker(pytest.mark.flaky(reruns=3))
-
-
 def pytest_collection_finish():
-    """Collecting the garbage among all that is loaded by now would outlast short time limits."""
+    """Else each full collection of garbage would go through all that is loaded by now."""
     gc.freeze()
 
 

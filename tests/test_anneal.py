@@ -75,34 +75,42 @@ def test_a_callback_that_is_an_empty_container_is_called():
     assert history
 
 
-@pytest.mark.real_time
 @pytest.mark.parametrize("name", ["tsp", "forrester", "box", "neighborhood"])
-def test_a_time_limit_holds_the_whole_curve(name):
+def test_a_time_limit_holds_the_whole_curve(name, clock):
     result = la.anneal(
         PROBLEMS[name], time_limit=0.2, schedule=la.SelfTuningLam(), seed=0, trace=100
     )
     trace = result.trace
-    assert result.stop_reason == "time_limit" and 0.1 < result.elapsed < 2
+    assert result.stop_reason == "time_limit" and result.elapsed == pytest.approx(0.2, rel=0.01)
     assert len(trace.iteration) == 100 and trace.iteration[-1] == result.iterations
     assert 0.44 in trace.target_rate and trace.target_rate[-1] < 0.002
     assert trace.temperature[-1] < trace.temperature.max()
 
 
-@pytest.mark.real_time
 @pytest.mark.parametrize("kind", [la.Exponential, la.Linear])
-def test_a_time_limit_reaches_the_final_temperature(kind):
+def test_a_time_limit_reaches_the_final_temperature(kind, clock):
     result = la.anneal(TSP, time_limit=0.03, schedule=kind(5, final_temperature=0.1), trace=10)
     assert result.trace.temperature[-1] == pytest.approx(0.1)
 
 
-def test_the_first_limit_to_be_met_stops_the_run():
+def test_the_first_limit_to_be_met_stops_the_run(clock):
     assert la.anneal(TSP, 100, time_limit=60).stop_reason == "iterations"
     assert la.anneal(TSP, 10**15, time_limit=0.02).stop_reason == "time_limit"
 
 
-def test_a_time_limit_holds_with_a_slow_cost():
-    problem = la.Problem(lambda x: time.sleep(0.02) or sphere(x), la.Bits(4))
-    assert la.anneal(problem, time_limit=0.1).iterations <= 6
+def test_a_time_limit_holds_with_a_slow_cost(clock):
+    def cost(x):
+        clock.sleep(0.02)
+        return sphere(x)
+
+    assert 3 <= la.anneal(la.Problem(cost, la.Bits(4)), time_limit=0.1).iterations <= 4
+
+
+def test_the_clock_is_the_systems_unless_it_is_replaced():
+    begun = time.perf_counter()
+    result = la.anneal(TSP, 10**15, time_limit=0.05)
+    assert result.stop_reason == "time_limit"
+    assert 0.02 < result.elapsed <= time.perf_counter() - begun
 
 
 @each_schedule
@@ -144,13 +152,13 @@ def test_bad_arguments_are_named(name, value):
         la.anneal(**{"problem": TSP, "iterations": 10, name: value})
 
 
-def test_a_time_limit_holds_when_the_cost_turns_slow():
+@pytest.mark.parametrize("quick_calls", range(1000, 1032, 5))  # it is looked at every 32 at most
+def test_a_time_limit_holds_when_the_cost_turns_slow(clock, quick_calls):
+    calls, clock.seconds_an_iteration = [], 1e-7
+
     def cost(x):
-        if time.perf_counter() > slow_from:
-            slow_calls.append(time.sleep(0.02))
+        calls.append(clock.sleep(0.02 if len(calls) >= quick_calls else 0))
         return 1
 
-    for _ in range(3):  # where the change falls between two looks at the clock is chance
-        slow_from, slow_calls = time.perf_counter() + 0.02, []
-        la.anneal(la.Problem(cost, la.Bits(4)), time_limit=0.05)
-        assert len(slow_calls) <= 4
+    la.anneal(la.Problem(cost, la.Bits(4)), time_limit=0.05)
+    assert 2 <= len(calls) - quick_calls <= 3

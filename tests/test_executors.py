@@ -6,11 +6,12 @@ import multiprocessing
 import os
 import pickle
 import sys
-import time
+import threading
 from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from clocks import PATIENCE, wait_until
 from samples import PROBLEMS, SCHEDULES, outcome
 
 import lamanneal as la
@@ -103,39 +104,56 @@ def test_a_constrained_model_gives_the_result_of_one_core(executor):
     assert len({cost for _, cost, _ in alone}) > 1 and not any(each[2] for each in alone)
 
 
-@pytest.mark.real_time
 @pytest.mark.parametrize(
     "budget",
     [
         {"iterations": 30, "runs": 12},
-        {"time_limit": 2, "runs": 12},
-        {"iterations": 30, "time_limit": 600, "runs": 12},
+        {"time_limit": 10**4, "runs": 12},
+        {"iterations": 30, "time_limit": 10**6, "runs": 12},
         {"restarts": [30] * 12},
     ],
     ids=["iterations", "time", "both", "restarts"],
 )
-def test_an_adaptive_cluster_grows(budget):
-    sizes = []
-    problem = la.Problem(lambda x: time.sleep(0.01) or float(x @ x), BOX)
-    with local_client(0, processes=False) as client:
+def test_an_adaptive_cluster_grows(budget, clock, tmp_path):
+    """No run gets anywhere until it has."""
+    clock.seconds_a_look, clock.seconds_an_iteration = 0.02, 100
+    grown = tmp_path / "grown"
+
+    def cost(x):
+        wait_until(grown.exists)
+        return float(x @ x)
+
+    def watch():
+        try:
+            wait_until(lambda: len(client.nthreads()) >= 3)
+        finally:
+            grown.touch()
+
+    with local_client(0, processes=False) as client, ThreadPoolExecutor(1) as host:
         client.cluster.adapt(minimum=0, maximum=4, interval="50ms", target_duration="100ms")
-        result = la.anneal(
-            problem,
-            workers=client.get_executor(),
-            callback=lambda now: sizes.append(len(client.nthreads())),
-            **budget,
-        )
-    assert max(sizes) >= 3
-    # Runs that share a time limit alone may find it spent while the cluster was growing.
+        watcher = host.submit(watch)
+        result = la.anneal(la.Problem(cost, BOX), workers=client.get_executor(), **budget)
+        watcher.result()
+    # Of runs that share a time limit alone, the last are not made if one worker gets far ahead.
     assert len(result.runs) >= (4 if budget.keys() == {"time_limit", "runs"} else 12)
+    assert all(run.iterations for run in result.runs)
 
 
-@pytest.mark.real_time
-def test_runs_that_wait_on_an_adaptive_cluster_keep_the_time_limit():
+@pytest.mark.parametrize("iterations", [10**15, None])
+def test_runs_that_wait_out_the_time_limit_on_an_adaptive_cluster_are_left_out(iterations):
     with local_client(1, processes=False) as client:
-        client.cluster.adapt(minimum=1, maximum=1)
-        runs = la.anneal(TOUR, 10**15, time_limit=1, runs=8, workers=client.get_executor()).runs
-    assert sorted(run.iterations for run in runs)[-2] < max(run.iterations for run in runs) / 10
+        adaptive = client.cluster.adapt(minimum=1, maximum=8, interval="1h")  # so it never grows
+        options = {"time_limit": 0.3, "runs": 8, "workers": client.get_executor()}
+        assert len(la.anneal(TOUR, iterations, **options).runs) == 1
+        adaptive.stop()
+
+
+def test_a_cluster_that_no_longer_adapts_shares_the_time_among_all_runs(clock):
+    clock.seconds_an_iteration = 0.1
+    with local_client(1, processes=False) as client:
+        client.cluster.adapt(minimum=1, maximum=8).stop()
+        result = la.anneal(TOUR, time_limit=800, runs=8, workers=client.get_executor())
+    assert [run.iterations for run in result.runs] == pytest.approx([1000] * 8, rel=0.02)
 
 
 @pytest.mark.skipif(sys.version_info < (3, 14), reason="needs InterpreterPoolExecutor")
@@ -199,17 +217,18 @@ def test_a_dask_worker_killed_in_mid_run_changes_nothing(client, tmp_path):
     shared = la.anneal(problem, 300, runs=8, seed=3, workers=client.get_executor())
     assert marker.exists()
     assert runs_of(shared) == runs_of(la.anneal(problem, 300, runs=8, seed=3))
-    client.wait_for_workers(2, timeout=30)  # closing a cluster during a restart is slow
+    client.wait_for_workers(2, timeout=PATIENCE)  # closing a cluster during a restart is slow
 
 
-@pytest.mark.real_time
 def test_an_executor_that_is_shut_down_ends_the_call():
+    over = threading.Event()
     with ThreadPoolExecutor(1) as executor, ThreadPoolExecutor(1) as host:
-        executor.submit(time.sleep, 0.4)
+        wait_until(executor.submit(over.wait, PATIENCE).running)
         call = host.submit(la.anneal, TOUR, 10, workers=executor)
-        time.sleep(0.1)
-        executor.shutdown(cancel_futures=True)
-        assert isinstance(call.exception(timeout=10), (CancelledError, RuntimeError))
+        wait_until(executor._work_queue.qsize)
+        executor.shutdown(wait=False, cancel_futures=True)
+        over.set()
+        assert isinstance(call.exception(timeout=PATIENCE), CancelledError)
 
 
 def test_problems_schedules_and_results_pickle():

@@ -5,20 +5,20 @@ import random
 import signal
 import subprocess
 import sys
-import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
+from clocks import PATIENCE, ctrl_c_when, has_computed
 from samples import PROBLEMS, each_problem, outcome
 
 import lamanneal as la
 
 
 def python(code, **variables):
-    options = {"env": os.environ | variables, "cwd": Path(__file__).parent, "timeout": 60}
+    options = {"env": os.environ | variables, "cwd": Path(__file__).parent, "timeout": PATIENCE}
     return subprocess.check_output([sys.executable, "-c", code], text=True, **options).strip()
 
 
@@ -66,26 +66,14 @@ def test_threads_share_a_problem(problem):
         assert list(pool.map(run, range(4))) == [run(seed) for seed in range(4)]
 
 
-@pytest.mark.real_time
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_ends_a_native_run_and_loses_nothing():
-    problem, sent = PROBLEMS["tsp"], []
-
-    def interrupt():
-        sent.append(time.perf_counter())
-        signal.raise_signal(signal.SIGINT)
-
-    # The timer's thread can only run if the annealer has released the GIL or yields it.
-    timer = threading.Timer(0.1, interrupt)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt) as caught:
-            timer.start()
-            la.anneal(problem, time_limit=10, seed=0)
-        assert time.perf_counter() - sent[0] < 1
-    finally:
-        timer.cancel()
-        signal.signal(signal.SIGINT, previous)
+    problem = PROBLEMS["tsp"]
+    la.anneal(problem, 1)  # the imports
+    # The other thread can only press it if the annealer has released the GIL or yields it.
+    with pytest.raises(KeyboardInterrupt) as caught, ctrl_c_when(has_computed(0.2)) as pressed:
+        la.anneal(problem, time_limit=PATIENCE, seed=0)
+    assert time.process_time() - pressed[0] < 2
     result = caught.value.anneal_result
     assert result.stop_reason == "interrupted" and result.iterations > 0
     assert result.cost == problem.cost(result.x)

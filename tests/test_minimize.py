@@ -3,7 +3,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pytest
@@ -167,13 +166,11 @@ def test_the_function_may_overwrite_its_argument():
     assert ours.x.tolist() == model.x.tolist()
 
 
-@pytest.mark.real_time
 @pytest.mark.parametrize("iterations", [None, 10**12])
-def test_time_limit(iterations):
-    la.minimize(bowl, CUBE, 100)  # loads scipy
-    begun = time.perf_counter()
+def test_time_limit(iterations, clock):
+    clock.seconds_a_look = 2e-5  # the polish looks at each call
     result = la.minimize(bowl, CUBE, iterations, time_limit=0.15, seed=0)
-    assert 0.14 < time.perf_counter() - begun < 2
+    assert result.elapsed == pytest.approx(0.15, rel=0.01)
     assert result.stop_reason == "time_limit"
 
 

@@ -68,8 +68,7 @@ def test_many_runs_show_their_median(ax):
     assert np.array_equal(lines(plot.temperature(results, ax, "T"))["T"][1], middle)
 
 
-@pytest.mark.real_time
-def test_timed_runs_are_drawn_at_their_mean_iteration(ax):
+def test_timed_runs_are_drawn_at_their_mean_iteration(ax, clock):
     results = [traced(seed, None, time_limit=0.01 * seed) for seed in (1, 2)]
     mean = (results[0].trace.iteration + results[1].trace.iteration) / 2
     assert np.allclose(lines(plot.acceptance(results, ax))["measured"][0], mean)

@@ -75,9 +75,8 @@ def test_minimize_restarts_alike_in_processes():
     assert list(map(outcome, shared.runs)) == list(map(outcome, alone.runs))
 
 
-@pytest.mark.real_time
 @pytest.mark.parametrize("threads", [1, 2])
-def test_a_time_limit_leaves_finished_runs_on_any_threads(threads):
+def test_a_time_limit_leaves_finished_runs_on_any_threads(threads, clock):
     result = la.anneal(TOUR, time_limit=0.3, restarts=la.doubling(100), workers=threads, seed=4)
     finished = {n: run for n, run in enumerate(result.runs) if run.stop_reason == "iterations"}
     assert finished and all(run.iterations == 100 << n for n, run in finished.items())

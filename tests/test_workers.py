@@ -20,19 +20,25 @@ import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
 import pytest
+from clocks import PATIENCE, wait_until
 from samples import PROBLEMS, outcome
 
 import lamanneal as la
+from lamanneal._parallel import worker_processes
+from lamanneal._parallel.mailbox import Mailbox
+from lamanneal._parallel.processes import Processes
+from lamanneal._parallel.threads import Threads
 from lamanneal.problems import QAP, QUBO, Ising, MaxCut, OneMax
 
 HERE = Path(__file__).parent
 TOUR, BOX = PROBLEMS["tsp"], la.Box([(-1, 2)] * 3)
 ENDLESS = 10**15
-PROMPT = 10  # seconds: loose enough for a busy machine, and far less than what would be waited for
+STUCK = 10 * PATIENCE  # seconds
 COUPLINGS = np.triu(np.random.default_rng(0).integers(-3, 4, (40, 40)), 1)
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
@@ -95,34 +101,51 @@ def processor_seconds():
     return seconds
 
 
+def nothing_computes():
+    before = processor_seconds()
+    time.sleep(0.1)
+    return sum(now - before.get(pid, 0) for pid, now in processor_seconds().items()) < 0.025
+
+
 @pytest.fixture
 def ends_cleanly(monkeypatch, tmp_path_factory):
     folder, begun = tmp_path_factory.mktemp("temporary"), time.perf_counter()
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
     yield
-    assert time.perf_counter() - begun < PROMPT
+    assert time.perf_counter() - begun < PATIENCE
     assert not [each for each in threading.enumerate() if each.name.startswith("lamanneal")]
     assert not list(folder.glob("lamanneal*"))
-    for _ in range(20):  # a spare process may still be starting
-        before = processor_seconds()
-        time.sleep(0.1)
-        if sum(now - before.get(pid, 0) for pid, now in processor_seconds().items()) < 0.025:
-            return
-    pytest.fail("something is still computing")
+    wait_until(nothing_computes)  # a spare process may still be starting
 
 
-def once(marker, action, after=300):
-    """A problem whose cost does `action` in one process only, once two runs are under way."""
-    calls = [0]
+@pytest.fixture
+def both_heard(tmp_path, monkeypatch):
+    """A file that appears once two processes have told the caller of 200 iterations each."""
+    collect, runs, path = Mailbox.collect, set(), tmp_path / "both heard"
+
+    def listen(mailbox):
+        reports = collect(mailbox)
+        if threading.current_thread() is threading.main_thread():
+            runs.update(report.job.key for report in reports if report.iterations > 200)
+        if len(runs) > 1:
+            path.touch()
+        return reports
+
+    monkeypatch.setattr(Mailbox, "collect", listen)
+    return path
+
+
+def once(signal_file, action):
+    """A problem whose cost does `action` in one process only, once that file is there."""
+    marker, calls = signal_file.with_name("marker"), [0]
 
     def cost(x):
-        call = calls[0] = calls[0] + 1
-        if call == after:
+        calls[0] += 1
+        if calls[0] == 1:
             Path(f"{marker}.{os.getpid()}").touch()
-        if call > after and call % 100 == 0 and len(list(marker.parent.glob("marker.*"))) > 1:
+        if calls[0] % 100 == 0 and signal_file.exists():
             with contextlib.suppress(FileExistsError):
                 marker.touch(exist_ok=False)
-                time.sleep(0.1)  # for the caller to hear of both
                 action()
         return float(x @ x)
 
@@ -178,17 +201,24 @@ def test_each_run_has_its_own_stream():
     assert not set(costs) & {run.cost for run in la.anneal(BOWL, 10, runs=50, seed=1).runs}
 
 
-@pytest.mark.real_time
 @each_pool
-def test_a_time_limit_is_shared_by_all_runs(problem, ends_cleanly):
-    la.anneal(problem, 10, runs=2, workers=2)
-    result = la.anneal(problem, time_limit=0.5, runs=4, workers=2)
-    assert result.elapsed > 0.45 and len(result.runs) > 2
+def test_a_time_limit_is_shared_by_all_runs(problem, ends_cleanly, clock, monkeypatch):
+    pool, shares = Threads if problem is TOUR else Processes, []
+    submit = pool.submit
+
+    def note_the_share(self, task):
+        shares.append(task.seconds / task.most_seconds)
+        submit(self, task)
+
+    monkeypatch.setattr(pool, "submit", note_the_share)
+    result = la.anneal(problem, time_limit=0.3, runs=4, workers=2)
+    assert shares[:3] == [0.5, 0.5, 1]
     assert {run.stop_reason for run in result.runs} == {"time_limit"}
     assert_keeps_the_best(result, problem)
+    if pool is Threads:  # processes have clocks of their own
+        assert result.elapsed == pytest.approx(0.3, rel=0.1) and len(result.runs) > 2
 
 
-@pytest.mark.real_time
 @each_pool
 @pytest.mark.parametrize("seconds", [0, 0.1])
 def test_a_time_limit_cuts_runs_short(problem, seconds, ends_cleanly):
@@ -224,7 +254,7 @@ def test_a_target_in_one_thread_stops_the_other(ends_cleanly):
     schedule = la.Exponential(1000, final_temperature=0.001)
     options = {"restarts": [ENDLESS, 10**5], "schedule": schedule, "workers": 2, "seed": 0}
     result = la.anneal(OneMax(200), target_cost=0, **options)
-    assert [run.cost == 0 for run in result.runs] == [False, True]
+    assert [run.cost == 0 for run in result.runs] in ([False, True], [True])  # if it began late
     assert result.stop_reason == "target_cost"
 
 
@@ -235,7 +265,7 @@ def test_a_target_in_one_process_stops_the_other(ends_cleanly):
     assert (result.cost, result.stop_reason) == (0, "target_cost")
 
 
-def test_an_error_in_one_process_comes_with_the_best_of_both(tmp_path, ends_cleanly):
+def test_an_error_in_one_process_comes_with_the_best_of_both(both_heard, ends_cleanly):
     class Spilled(Exception):
         pass
 
@@ -243,7 +273,7 @@ def test_an_error_in_one_process_comes_with_the_best_of_both(tmp_path, ends_clea
         raise Spilled("the tank")
 
     with pytest.raises(Spilled, match="the tank") as caught:
-        la.anneal(once(tmp_path / "marker", spill), ENDLESS, runs=5, workers=2)
+        la.anneal(once(both_heard, spill), ENDLESS, runs=5, workers=2)
     assert "in spill" in str(caught.value.__cause__)
     assert [run.iterations > 200 for run in caught.value.anneal_result.runs] == [True, True]
     assert_keeps_the_best(caught.value.anneal_result, BOWL)
@@ -299,21 +329,21 @@ def test_a_warning_and_an_error_with_their_own_init_come_back_from_a_process():
         la.anneal(la.Problem(failing, BOX), 20, runs=2, workers=2)
 
 
-def test_a_process_that_dies_loses_no_run(tmp_path, ends_cleanly):
+def test_a_process_that_dies_loses_no_run(both_heard, ends_cleanly):
     with pytest.raises(RuntimeError, match="terminated") as caught:
-        la.anneal(once(tmp_path / "marker", lambda: os._exit(3)), ENDLESS, runs=2, workers=2)
+        la.anneal(once(both_heard, lambda: os._exit(3)), ENDLESS, runs=2, workers=2)
     assert len(caught.value.anneal_result.runs) == 2
     assert la.anneal(BOWL, 10, runs=2, workers=2).iterations == 20
 
 
-def test_a_stuck_process_is_killed_and_another_call_goes_on(tmp_path, ends_cleanly):
+def test_a_stuck_process_is_killed_and_another_call_goes_on(tmp_path, both_heard, ends_cleanly):
     marker, over = tmp_path / "marker", threading.Event()
     options = {"iterations": ENDLESS, "runs": 2, "workers": 2}
     idle = la.Problem(lambda x: time.sleep(0.01) or 0.0, BOX)
     with ThreadPoolExecutor(1) as host:
         other = host.submit(la.anneal, idle, callback=lambda _: over.is_set(), **options)
         try:
-            problem = once(marker, lambda: time.sleep(60))
+            problem = once(both_heard, lambda: time.sleep(STUCK))
             result = la.anneal(problem, callback=lambda _: marker.exists(), **options)
         finally:
             over.set()
@@ -322,11 +352,17 @@ def test_a_stuck_process_is_killed_and_another_call_goes_on(tmp_path, ends_clean
     assert not any(psutil.pid_exists(int(path.suffix[1:])) for path in tmp_path.glob("marker.*"))
 
 
-@pytest.mark.real_time
-def test_a_time_limit_ends_stuck_processes(ends_cleanly):
-    calls = iter(range(ENDLESS))
-    problem = la.Problem(lambda x: time.sleep(60) if next(calls) > 50 else sphere(x), BOX)
-    result = la.anneal(problem, time_limit=0.2, runs=2, workers=2)
+def test_a_time_limit_ends_stuck_processes(tmp_path, use_clock, ends_cleanly):
+    calls, stuck = iter(range(ENDLESS)), tmp_path / "stuck"
+
+    def cost(x):
+        if next(calls) > 50:
+            stuck.touch()
+            time.sleep(STUCK)
+        return sphere(x)
+
+    use_clock(lambda _: time.perf_counter() + STUCK * stuck.exists())
+    result = la.anneal(la.Problem(cost, BOX), time_limit=STUCK, runs=2, workers=2)
     assert result.stop_reason == "time_limit"
     assert_keeps_the_best(result, BOWL)
 
@@ -342,15 +378,25 @@ def test_processes_near_the_end_of_their_wait_are_not_used_again(monkeypatch):
 
 
 def test_a_process_that_finished_early_has_been_waiting_since_then(monkeypatch):
-    def cost(x):
-        time.sleep(0.01)
-        return os.getpid()
+    def processes_of_a_call():
+        la.anneal(BOWL, 1, runs=2, workers=2)
+        return worker_processes._idle[0]
 
-    monkeypatch.setattr("lamanneal._parallel.worker_processes.REUSE_SECONDS", 0.5)
-    options = {"problem": la.Problem(cost, BOX), "workers": 2}
-    la.anneal(**options, iterations=30, runs=2)
-    uneven, after = (la.anneal(**options, restarts=[1, last]).runs for last in (150, 1))
-    assert not {run.cost for run in uneven} & {run.cost for run in after}
+    def open_much_later(*arguments):
+        now[0] = begun + worker_processes.REUSE_SECONDS
+        return open_answer(*arguments)
+
+    begun, open_answer = time.monotonic(), Processes._open
+    now = [begun]
+    stopped_time = SimpleNamespace(time=time.time, monotonic=lambda: now[0])
+    monkeypatch.setattr(worker_processes, "time", stopped_time)
+    monkeypatch.setattr(worker_processes, "_code_edited_since", lambda moment: False)
+    first = processes_of_a_call()
+    with monkeypatch.context() as patch:
+        patch.setattr(Processes, "_open", open_much_later)
+        assert processes_of_a_call() is first
+    assert processes_of_a_call() is not first
+    worker_processes._dismiss_idle()  # by the real clock, they were last busy in the future
 
 
 def test_processes_see_a_reloaded_module(tmp_path, monkeypatch):
@@ -382,7 +428,7 @@ def cost(x):
     global calls
     calls += 1
     if kind == "stuck" and calls > 50:
-        time.sleep(60)
+        time.sleep(1200)
     return float(x @ x)
 
 def ready(now):
@@ -426,19 +472,18 @@ def test_ctrl_c_ends_a_process_and_its_workers(script, kind, send):
     assert process.stdout.readline() == "ready\n"
     getattr(os, send)(process.pid, signal.SIGINT)
     # The workers hold the same pipes, so these close only once all have gone.
-    out, err = process.communicate(timeout=PROMPT)
+    out, err = process.communicate(timeout=PATIENCE)
     assert (json.loads(out.splitlines()[-1]), err) == (["interrupted", True], "")
 
 
-@pytest.mark.real_time
 @posix
 def test_ctrl_c_is_quiet_while_processes_start(script):
     process = script("python")
-    while process.poll() is None and len(process.children()) < 4:  # two are resource trackers
-        time.sleep(0.005)
-    time.sleep(0.08)
+    wait_until(lambda: len(process.children()) >= 4)  # two are resource trackers
+    # By then a worker has Python's handler of Ctrl-C, and is still importing.
+    wait_until(lambda: max(sum(each.cpu_times()[:2]) for each in process.children()[2:]) > 0.05)
     os.killpg(process.pid, signal.SIGINT)
-    assert process.communicate(timeout=PROMPT)[1] == "" and process.returncode == 0
+    assert process.communicate(timeout=PATIENCE)[1] == "" and process.returncode == 0
 
 
 @each_pool

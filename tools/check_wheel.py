@@ -7,7 +7,7 @@ from zipfile import ZipFile
 
 
 def expected_files(source: Path) -> set[str]:
-    names = {"lamanneal/__init__.pxd", "lamanneal/py.typed"}
+    names = {"lamanneal/__init__.pxd", "lamanneal/py.typed", "lamanneal/_native/cython_support.so"}
     for path in (source / "src").rglob("*"):
         name = path.relative_to(source / "src")
         if path.suffix in (".py", ".pyi"):

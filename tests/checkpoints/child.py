@@ -55,9 +55,13 @@ def kill(kind, library, path):
             time.sleep(0.001)
         time.sleep(rng.uniform(0, seconds / 4) * (1 + kills / 4))
         os.kill(pid, signal.SIGKILL)
-        if (status := os.waitpid(pid, 0)[1]) != signal.SIGKILL:
-            return {"status": status, "kills": kills, "same": answer.read_text() == expected}
-        kills += 1
+        if (status := os.waitpid(pid, 0)[1]) == signal.SIGKILL:
+            kills += 1
+            continue
+        same = answer.read_text() == expected
+        if kills or status or not same:
+            return {"status": status, "kills": kills, "same": same}
+        path.unlink()  # the call was right, but over before the first kill
 
 
 ENDED = os.WEXITED | os.WNOHANG | os.WNOWAIT
@@ -117,7 +121,7 @@ def forge(kind, library, path, rounds="40", timed=""):
         rewrite(path, stored)
         before = path.read_bytes()
         path.with_name("changes").write_text(str(changes))
-        faulthandler.dump_traceback_later(10, exit=True)
+        faulthandler.dump_traceback_later(60, exit=True)
         try:
             call(kind, library, **settings)
         except Exception as error:

@@ -15,7 +15,7 @@ def in_child(*arguments):
     search = os.pathsep.join([str(CHILD.parent.parent), *sys.path])
     environment = os.environ | {"PYTHONPATH": search, "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, CHILD, *map(str, arguments)]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 

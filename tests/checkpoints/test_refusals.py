@@ -80,7 +80,7 @@ def test_each_other_setting(half, name, value):
         tsp(half, **{name: value})
 
 
-def test_another_time_limit_where_it_shapes_the_run(path):
+def test_another_time_limit_where_it_shapes_the_run(path, clock):
     tsp(path, iterations=None, time_limit=0.01)
     with refused(path, "time_limit differs"):
         tsp(path, iterations=None, time_limit=0.02)

@@ -2,7 +2,6 @@ import errno
 import json
 import os
 import signal
-import time
 
 import numpy as np
 import pytest
@@ -119,32 +118,29 @@ def test_no_seed_takes_the_stored_one(path):
     assert everything(resumed) == everything(call("tsp", share=0.1, seed=seed))
 
 
-@pytest.mark.real_time
 @pytest.mark.parametrize("kind", ["tsp", "lanes", "minimize"])
-def test_a_time_limit_alone_resumes_with_the_time_left(kind, path):
-    call(kind, share=0.05)  # the imports
+def test_a_time_limit_alone_resumes_with_the_time_left(kind, path, clock):
+    clock.seconds_a_look, clock.seconds_an_iteration = 2e-5, 2e-5
     settings = {"iterations": None, "time_limit": 0.4, "checkpoint": path}
     stopped = call(kind, callback=past(0.6), **settings)
     spent, fractions = content(path)["seconds"], []
     resumed = call(kind, callback=lambda now: fractions.append(now.fraction), **settings)
-    assert spent >= 0.2 and min(fractions, default=1) >= 0.6
-    assert resumed.stop_reason == "time_limit" and resumed.elapsed >= 0.39 - spent
-    assert resumed.iterations >= stopped.iterations and resumed.cost <= stopped.cost + 1e-9
+    assert 0.24 <= spent < 0.3 and min(fractions) >= 0.6
+    assert resumed.stop_reason == "time_limit"
+    assert resumed.elapsed == pytest.approx(0.4 - spent, abs=0.002)
+    assert resumed.iterations > stopped.iterations and resumed.cost <= stopped.cost + 1e-9
     assert everything(call(kind, **settings)) == everything(resumed)
 
 
-@pytest.mark.real_time
 @pytest.mark.parametrize("kind", ["tsp", "incremental", "minimize"])
-def test_with_a_budget_the_time_limit_is_for_each_call(kind, path):
-    def dawdle(snapshot):
-        time.sleep(0.01)
-
-    for attempt in range(1, 100):
-        result = call(kind, share=0.1, time_limit=0.04 * attempt, checkpoint=path, callback=dawdle)
-        if result.stop_reason != "time_limit":
-            break
-    assert attempt > 1
-    assert everything(result) == everything(call(kind, share=0.1))
+def test_with_a_budget_the_time_limit_is_for_each_call(kind, path, clock):
+    expected = call(kind, share=0.1)
+    clock.seconds_an_iteration = 1 / expected.iterations  # so a second in all
+    results = [call(kind, share=0.1, time_limit=0.15, checkpoint=path)]
+    while results[-1].stop_reason == "time_limit" and len(results) < 10:
+        results.append(call(kind, share=0.1, time_limit=0.15, checkpoint=path))
+    assert len(results) > 1
+    assert everything(results[-1]) == everything(expected)
 
 
 def test_a_reached_target_stays_reached(path):
@@ -168,8 +164,7 @@ def test_a_full_disk_loses_neither_the_checkpoint_nor_the_run(path, monkeypatch)
     assert everything(call("tsp", share=0.1, checkpoint=path)) == expected
 
 
-@pytest.mark.real_time
-def test_the_command(path, capsys):
+def test_the_command(path, capsys, clock):
     cities = path.with_name("cities.csv")
     cities.write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in POINTS))
 

@@ -6,7 +6,6 @@ import os
 import shutil
 import signal
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +14,8 @@ from checkpoint_calls import content
 
 import lamanneal as la
 from lamanneal import plot
+from lamanneal._checkpoint import file
+from lamanneal._cli import main
 
 CASES = Path(__file__).parents[1] / "files" / "cases"
 CHART = CASES / "matrix_named.csv"
@@ -71,20 +72,27 @@ def test_options_that_clash_or_are_too_large(run, tmp_path):
     assert run("solve", CHART, "--runs", "10000001").returncode == 2
 
 
-@pytest.mark.real_time
 @needs_posix
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
-def test_a_stopped_run_is_cooled_and_its_checkpoint_is_not(launch, run, tmp_path, number, status):
+def test_a_stopped_run_is_cooled_and_its_checkpoint_is_not(
+    tmp_path, monkeypatch, capsys, clock, number, status
+):
+    write, signals = file.write, [number]
+
+    def write_and_stop(*arguments):
+        write(*arguments)
+        if signals:
+            signal.raise_signal(signals.pop())
+
+    monkeypatch.setattr(file, "write", write_and_stop)
+    monkeypatch.chdir(tmp_path)
+    clock.seconds_an_iteration = 2e-7
     ends = np.random.default_rng(0).permutation(np.transpose(np.triu_indices(800, 1)))[:4000] + 1
     (tmp_path / "g").write_text("800 4000\n" + "".join(f"{u} {v} 1\n" for u, v in ends))
     arguments = "solve", "g", "--time-limit", "500", "--schedule", "self-tuning-lam", "--json"
-    process = launch(*arguments, "--checkpoint", "c", "--output", "cut")
-    deadline = time.monotonic() + 60
-    while not (tmp_path / "c").exists() and time.monotonic() < deadline:
-        time.sleep(0.02)
-    process.send_signal(number)
-    facts = json.loads(process.communicate(timeout=60)[0])
-    assert (process.returncode, facts["stop_reason"]) == (status, "interrupted")
+    assert main([*arguments, "--checkpoint", "c", "--output", "cut"]) == status
+    facts = json.loads(capsys.readouterr().out)
+    assert facts["stop_reason"] == "interrupted"
     assert (tmp_path / "cut").read_text().startswith(f"# value {facts['value']}\n")
     short = la.anneal(la.read(tmp_path / "g"), 200 * 800, seed=0).cost
     assert facts["cost"] < 0.995 * short < content(tmp_path / "c")["open"][0]["snapshot"]["cost"]

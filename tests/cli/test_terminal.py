@@ -7,6 +7,7 @@ import select
 import signal
 
 import pytest
+from clocks import PATIENCE
 
 import lamanneal as la
 from lamanneal._cli.interrupts import InterruptGuard
@@ -31,17 +32,17 @@ def terminal():
 def wait_for(screen, pattern):
     shown = b""
     while not re.search(pattern, shown):
-        assert select.select([screen], [], [], 30)[0], f"the terminal shows only {shown!r}"
+        assert select.select([screen], [], [], PATIENCE)[0], f"the terminal shows only {shown!r}"
         shown += os.read(screen, 4096)
 
 
 def test_ctrl_c_under_the_bar_prints_and_writes_the_best(launch, roads, terminal, tour_in):
     screen, device = terminal
-    options = ["--time-limit", "20", "--json", "--output", "best.tour", "--plot", "run.png"]
+    options = ["--time-limit", "600", "--json", "--output", "best.tour", "--plot", "run.png"]
     process = launch("solve", "roads.tsp", *options, stderr=device, preexec_fn=default_interrupt)
-    wait_for(screen, rb"[1-9]%\|")
+    wait_for(screen, rb"(?s)best .*best ")
     process.send_signal(signal.SIGINT)
-    facts = json.loads(process.communicate(timeout=30)[0])
+    facts = json.loads(process.communicate(timeout=PATIENCE)[0])
     assert process.returncode == 130
     assert facts["stop_reason"] == "interrupted"
     assert facts["iterations"] > 0
@@ -55,7 +56,7 @@ def test_ctrl_c_while_reading(launch, tmp_path):
     process = launch("solve", "slow.tsp", preexec_fn=default_interrupt)
     with open(tmp_path / "slow.tsp", "wb"):  # Returns once the command has opened it.
         process.send_signal(signal.SIGINT)
-    assert process.communicate(timeout=30) == ("", "lamanneal: interrupted\n")
+    assert process.communicate(timeout=PATIENCE) == ("", "lamanneal: interrupted\n")
     assert process.returncode == 130
 
 

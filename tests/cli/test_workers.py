@@ -3,10 +3,10 @@
 import json
 import os
 import signal
-import time
 
 import psutil
 import pytest
+from clocks import PATIENCE, wait_until
 
 import lamanneal as la
 
@@ -26,15 +26,13 @@ def test_bad_workers_are_named(run, workers):
     assert done.returncode != 0 and "workers" in done.stderr and "Traceback" not in done.stderr
 
 
-@pytest.mark.real_time
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_ctrl_c_writes_the_best_of_all_workers(launch, roads, tour_in):
     options = ("--iterations", "1e14", "--runs", "4", "--workers", "2", "--output", "best.tour")
     process = launch("solve", "roads.tsp", *options, "--json", env={"OPENBLAS_NUM_THREADS": "1"})
-    while process.poll() is None and psutil.Process(process.pid).num_threads() < 3:
-        time.sleep(0.01)
-    time.sleep(0.2)
+    threads = psutil.Process(process.pid).threads
+    wait_until(lambda: sum(each.user_time > 0.1 for each in threads()[1:]) >= 2)
     process.send_signal(signal.SIGINT)
-    facts = json.loads(process.communicate(timeout=10)[0])
+    facts = json.loads(process.communicate(timeout=PATIENCE)[0])
     assert (facts["stop_reason"], facts["runs"]) == ("interrupted", 2)
     assert la.read(roads).cost(tour_in(roads.with_name("best.tour").read_text())) == facts["cost"]

@@ -1,14 +1,14 @@
 """LamSampler beside dwave-samplers, dimod's own checks and brute force."""
 
-import _thread
 import inspect
 import math
 import pickle
-import threading
+import time
 import unittest
 
 import numpy as np
 import pytest
+from clocks import PATIENCE, ctrl_c_when, has_computed
 
 dimod = pytest.importorskip("dimod")
 pytest.importorskip("dimod.testing")
@@ -119,20 +119,15 @@ def test_an_error_in_the_interrupt_function_arrives(error):
         ours(model(), num_reads=3, interrupt_function=fail)
 
 
-@pytest.mark.real_time
 @pytest.mark.parametrize("interrupt", [None, lambda: False])
 def test_ctrl_c_arrives(interrupt):
-    bqm, timer = model(), threading.Timer(0.1, _thread.interrupt_main)
-    with pytest.raises(KeyboardInterrupt):
-        timer.start()
-        try:
-            ours(bqm, num_reads=20, time_limit=30, interrupt_function=interrupt)
-        finally:
-            timer.cancel()
+    bqm = model()
+    with pytest.raises(KeyboardInterrupt), ctrl_c_when(has_computed(0.1)) as pressed:
+        ours(bqm, num_reads=20, time_limit=PATIENCE, interrupt_function=interrupt)
+    assert time.process_time() - pressed[0] < 2
 
 
-@pytest.mark.real_time
-def test_a_time_limit_is_shared_or_cuts_short():
+def test_a_time_limit_is_shared_or_cuts_short(clock):
     bqm = model()
     assert len(ours(bqm, num_reads=4, time_limit=0.3)) == 4
     for limit in (1e-9, 0.05):
@@ -237,13 +232,13 @@ def test_info_and_properties_are_as_in_dwave_samplers():
     [
         {"num_sweeps": 200},
         {"num_sweeps": 5},
-        pytest.param({"time_limit": 0.05}, marks=pytest.mark.real_time),
+        {"time_limit": 0.05},
     ],
 )
 @pytest.mark.parametrize("reads", [1, 40])
 @pytest.mark.parametrize("scale", [1e-6, 1e6])
-def test_the_beta_range_of_a_self_tuned_call_serves_the_peer(budget, reads, scale):
-    bqm = scale * model(labels=range(60))
+def test_the_beta_range_of_a_self_tuned_call_serves_the_peer(budget, reads, scale, clock):
+    bqm, clock.seconds_an_iteration = scale * model(labels=range(60)), 1e-6
     found = ours(bqm, num_reads=reads, **budget)
     hot, cold = found.info["beta_range"]
     assert 0.01 < hot * scale < 1 and hot < cold < 500 / scale
@@ -263,8 +258,7 @@ def test_a_subclass_may_add_parameters():
     assert sampler.properties == {"mine": 1} and "polish" not in LamSampler().parameters
 
 
-@pytest.mark.real_time
-def test_as_many_reads_as_fit_are_whole_reads():
+def test_as_many_reads_as_fit_are_whole_reads(clock):
     bqm = model(labels=range(60))
     found = ours(bqm, num_reads=math.inf, num_sweeps=100, time_limit=0.3)
     assert len(found) > 32
@@ -292,11 +286,17 @@ def test_an_error_has_the_finished_reads():
     assert rows(caught.value.sampleset) == rows(ours(model(), num_reads=64))
 
 
-@pytest.mark.real_time
 def test_ctrl_c_has_the_finished_reads():
-    bqm, timer = model(), threading.Timer(0.2, _thread.interrupt_main)
-    with pytest.raises(KeyboardInterrupt) as caught:
-        timer.start()
-        ours(bqm, num_reads=math.inf, time_limit=30)
-    assert len(caught.value.sampleset) >= 32
+    bqm, reads = model(), []
+    with pytest.raises(KeyboardInterrupt) as caught, ctrl_c_when(lambda: len(reads) > 32):
+        ours(bqm, num_reads=math.inf, interrupt_function=lambda: reads.append(None))
+    assert len(caught.value.sampleset) >= len(reads) > 32
     dimod.testing.assert_sampleset_energies(caught.value.sampleset, bqm)
+
+
+def test_a_batch_of_reads_that_begins_as_the_time_is_up_is_left_out(clock):
+    bqm, clock.seconds_a_look, clock.seconds_an_iteration = model(labels=range(60)), 1, 0
+    for limit in range(30, 70):
+        found = ours(bqm, num_reads=96, num_sweeps=10, time_limit=limit)
+        starts = ours(bqm, num_reads=96, num_sweeps=0)
+        assert len(found) <= 32 or rows(found)[-32:] != rows(starts)[len(found) - 32 : len(found)]

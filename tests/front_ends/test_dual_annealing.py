@@ -162,3 +162,33 @@ def test_what_is_not_followed_is_warned_about(keywords):
 def test_bad_arguments_are_named(keywords, message):
     with pytest.raises((TypeError, ValueError), match=message):
         la.dual_annealing(**{"func": rastrigin, "bounds": BOX, **keywords})
+
+
+@pytest.mark.parametrize("maxiter", [1, 10])
+@pytest.mark.parametrize("maxfun", [0, 1, 5, 6, 10, 30, 40, 41, 41.5, 42, 60, 200, 1e7])
+@pytest.mark.parametrize("no_local_search", [False, True])
+@pytest.mark.parametrize("callback", [None, lambda *_: False])
+def test_a_call_ends_as_scipys_does(maxiter, maxfun, no_local_search, callback):
+    options = {"maxfun": maxfun, "no_local_search": no_local_search, "callback": callback}
+    found, expected = (
+        solve(lambda x: x @ x, BOX[:2], maxiter=maxiter, seed=0, **options)
+        for solve in (la.dual_annealing, optimize.dual_annealing)
+    )
+    for field in "success", "status", "message":
+        assert found[field] == expected[field]
+    assert found.nit == pytest.approx(expected.nit, abs=not no_local_search)
+    assert found.nfev <= max(maxfun, 1)
+
+
+@BOTH
+@pytest.mark.parametrize("limits", [{"maxiter": 10, "maxfun": 200}, {"maxfun": 50}, {"maxiter": 5}])
+def test_a_callbacks_stop_is_no_success_whatever_the_limits(solve, limits):
+    found = solve(rastrigin, BOX, callback=lambda *_: True, x0=[5, 5, 5], seed=0, **limits)
+    assert (found.success, found.status) == (False, 0) and "Callback" in found.message[0]
+
+
+@BOTH
+@pytest.mark.parametrize("args", [np.array([1, 2]), [1, 2], "12", {1: None, 2: None}])
+def test_args_of_any_kind_are_unpacked(solve, args):
+    found = solve(lambda x, a, b: (x[0] - int(a) / int(b)) ** 2, BOX[:1], args, 10, seed=0)
+    assert found.x == pytest.approx([0.5], abs=1e-4)

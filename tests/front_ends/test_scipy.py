@@ -61,14 +61,14 @@ def test_the_budget_and_the_count_of_calls(name):
     "options",
     [
         {"target_cost": 0.1},
-        pytest.param({"time_limit": 0.02}, marks=pytest.mark.real_time),
+        {"time_limit": 0.02},
         {"runs": 2, "maxfev": 200},
         {"restarts": [100, 200]},
         {"maxiter": None, "polish": False},
         {"integrality": [True, False], "maxfev": 300},
     ],
 )
-def test_options_of_minimize(options):
+def test_options_of_minimize(options, clock):
     found = solve(options=options)
     assert found.success and found.message and found.fun == bowl(found.x) < 0.3
 
@@ -191,3 +191,59 @@ def test_a_callbacks_annotation_may_name_nothing():
 def test_bounds_may_be_a_table():
     table = pytest.importorskip("pandas").DataFrame({"low": [-2, 1], "high": [2, 3]})
     assert solve(x0=(1, 1), bounds=table).x == pytest.approx([0.5, 1], abs=1e-5)
+
+
+@pytest.mark.parametrize("args", [np.array([1, 2]), [1, 2], "12", 3, (np.array([1, 2]),)])
+def test_args_that_are_no_tuple_are_one_argument(args):
+    def seen_by(method, **keywords):
+        seen = []
+        keywords |= {"bounds": BOX, "options": {"maxfev": 5}}
+        optimize.minimize(lambda x, *more: seen.append(more) or 0, [0, 0], args, method, **keywords)
+        return repr(seen[0])
+
+    assert seen_by(la.scipy_method) == seen_by("Nelder-Mead")
+
+
+@pytest.mark.parametrize("kind", ["eq", "ineq"])
+@pytest.mark.parametrize(
+    ("fun", "args"),
+    [
+        (lambda x, a, b: x[0] - a - b * x[1], np.array([1, 2])),
+        (lambda x, a, b: x[0] - a - b * x[1], [1, 2]),
+        (lambda x, a, b: x[0] - a - b * x[1], range(1, 3)),
+        (lambda x, a, b: x[0] - int(a) - int(b) * x[1], "12"),
+        (lambda x, *parts: x[0] - sum(parts), np.array([0.5, 0.75])),
+        (lambda x, a, b: (a - b) @ x - 1, np.eye(2)),
+        (lambda x, a: x[0] - a, np.array([1.5])),
+        (lambda x: x[0] - 1, np.zeros(0)),
+    ],
+)
+def test_a_constraints_args_are_unpacked_as_by_scipy(kind, fun, args):
+    constraint = {"type": kind, "fun": fun, "args": args}
+    expected = optimize.minimize(bowl, (1, -1), bounds=BOX, constraints=constraint, tol=1e-10)
+    found = solve(constraints=constraint)
+    assert found.success and found.x == pytest.approx(expected.x, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("fun", "args"),
+    [
+        (lambda x, a: x[0] - a, 1.5),
+        (lambda x, a: x[0] - a, np.array(1.5)),
+        (lambda x, weights: weights @ x - 1.5, np.array([1, 0])),
+        (lambda x, a: x[0] - a[0], np.array([1.5])),
+        (lambda x, text: x[0] - float(text), "1.5"),
+        (lambda x, data: x[0] - data["least"], {"least": 1.5}),
+    ],
+)
+def test_a_constraint_that_cannot_take_the_parts_gets_the_whole(fun, args):
+    found = solve(constraints={"type": "ineq", "fun": fun, "args": args})
+    assert found.x == pytest.approx([1.5, 0.5], abs=1e-4)
+
+
+def test_args_that_could_be_meant_either_way_or_fit_neither():
+    constraint = {"type": "ineq", "fun": lambda x, a, b=0: x[0] - a - b, "args": np.ones(2) * 0.75}
+    with pytest.warns(RuntimeWarning, match="constraint 0 are unpacked into 2"):
+        assert solve(constraints=constraint).x == pytest.approx([1.5, 0.5], abs=1e-4)
+    with pytest.raises(TypeError, match="4 were given"):
+        solve(constraints={"type": "ineq", "fun": lambda x, a, b: 0, "args": np.ones(3)})

@@ -62,10 +62,9 @@ def test_target_cost(largest):
     assert (at_once.stop_reason, at_once.iterations) == ("target_cost", 0)
 
 
-@pytest.mark.real_time
-def test_time_limit_fits_every_schedule():
+def test_time_limit_fits_every_schedule(clock):
     result = la.anneal(graph(), time_limit=0.3, runs=64, seed=0, trace=20)
-    assert result.stop_reason == "time_limit" and result.elapsed >= 0.29
+    assert result.stop_reason == "time_limit" and result.elapsed == pytest.approx(0.3, rel=0.01)
     assert len(result.trace.cost) == 20
     for run in result.runs:  # each was hot at first, and has reached its quench
         assert run.trace.temperature[-1] < run.trace.temperature[:10].max() / 1000

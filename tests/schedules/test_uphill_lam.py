@@ -109,9 +109,9 @@ def test_an_incremental_problem():
     assert la.anneal(Walk(), 20_000, schedule=UPHILL, seed=0).x == 0
 
 
-@pytest.mark.real_time
 @pytest.mark.parametrize("runs", [1, 32])
-def test_the_whole_curve_is_fitted_into_a_time_limit(runs):
+def test_the_whole_curve_is_fitted_into_a_time_limit(runs, clock):
+    clock.seconds_an_iteration = 1e-7
     trace = la.anneal(lattice(60, np.sign), time_limit=0.5, runs=runs, seed=0, trace=200).trace
     early, middle, late = (np.median(trace.temperature[at : at + 20]) for at in (10, 90, 170))
     assert early > 1.5 * middle > 1.5**2 * late > 0

@@ -1,8 +1,11 @@
 """scipy's constraints, as gaps: numbers that must be at most zero, or zero."""
 
+import contextlib
+import copy
+import inspect
 import math
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
@@ -13,6 +16,7 @@ from lamanneal._layout import probes
 from lamanneal._spaces import ArraySpace
 from lamanneal._tolerances import WIDEST_GAP, tolerances
 from lamanneal._util import checks
+from lamanneal._util.warn import warn
 
 Floats: TypeAlias = NDArray[np.float64]
 # Mending an equality takes up to this many Newton steps, on this many more cells than equalities.
@@ -34,6 +38,51 @@ def _with_arguments(function: Callable[..., Any], arguments: tuple[Any, ...], x:
     return function(x, *arguments)
 
 
+class _WithIterable:
+    """scipy unpacks `args` of any kind, such as an array. A function that fails on the parts at
+    its first call gets the whole as one argument."""
+
+    def __init__(self, function: Callable[..., Any], whole: Any, name: str) -> None:
+        self._function, self._name, self._parts = function, name, tuple(whole)
+        self._whole = self._parts if isinstance(whole, Iterator) else whole  # which is used up
+        self._arguments: tuple[Any, ...] | None = None
+
+    def __call__(self, x: Any) -> Any:
+        if self._arguments is not None:
+            return self._function(x, *self._arguments)
+        try:
+            value, self._arguments = self._function(copy.deepcopy(x), *self._parts), self._parts
+        except Exception:
+            with contextlib.suppress(Exception):
+                value, self._arguments = self._function(x, self._whole), (self._whole,)
+                return value
+            raise
+        if len(self._parts) != 1 and _can_do_with_one_argument(self._function):
+            warn(
+                f"the args of {self._name} are unpacked into {len(self._parts)} arguments, as in "
+                "scipy: write tuple(args) to say so, or (args,) to pass them as one"
+            )
+        return value
+
+
+def _can_do_with_one_argument(function: Callable[..., Any]) -> bool:
+    """Beside the state, and by its defaults. One with `*args` plainly expects several."""
+    try:
+        signature = inspect.signature(function)
+        signature.bind(None, None)
+    except (TypeError, ValueError, NameError):
+        return False
+    return all(each.kind != each.VAR_POSITIONAL for each in signature.parameters.values())
+
+
+def _with_args(function: Callable[..., Any], args: Any, name: str) -> Callable[[Any], Any]:
+    if isinstance(args, (tuple, list)):
+        return partial(_with_arguments, function, tuple(args))
+    if np.iterable(args):
+        return _WithIterable(function, args, name)
+    return partial(_with_arguments, function, (args,))
+
+
 def _parse(given: Any, name: str, n: int) -> Constraint:
     if isinstance(given, Mapping):
         kind = str(given.get("type")).lower()
@@ -42,9 +91,7 @@ def _parse(given: Any, name: str, n: int) -> Constraint:
                 f"the type of {name} must be 'eq' or 'ineq', not {given.get('type')!r}"
             )
         checks.function(given.get("fun"), f"the fun of {name}")
-        extra = given.get("args", ())
-        extra = tuple(extra) if isinstance(extra, (tuple, list)) else (extra,)
-        function = partial(_with_arguments, given["fun"], extra)
+        function = _with_args(given["fun"], given.get("args", ()), name)
         return Constraint(name, function, 0, 0 if kind == "eq" else math.inf)
     if not (hasattr(given, "lb") and hasattr(given, "ub")):
         raise TypeError(

@@ -49,6 +49,8 @@ class Problem(NativeProblem):
       vector. `jac` and `keep_feasible` are not used.
     - The cost is also called at infeasible states. If it is far lower there than at any feasible
       one, as near a pole, the run can stay there: return `inf` in that region.
+    - A dict's `args` are unpacked as in scipy, also from an array. A number, or anything on whose
+      parts the function fails, is passed as one argument.
     - Each is first called at three fixed states. The largest of those values and of its bound is
       the size to which the tolerances of `Model.require` apply.
     - No step lands on an equality of reals by chance, so each proposal is mended by Newton's

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 CALLS_A_VARIABLE = 2
 # Its local searches come on top of those. We allow for this many gradients.
 LOCAL_GRADIENTS = 100
+# A `maxfun` that leaves room for this many has not cut the call short: scipy needs them for a bowl.
+LEAST_GRADIENTS = 4
 # A budget this many times the default is mostly there for a callback to cut short. It is spent on
 # runs of growing length, so that a good answer comes early.
 LONGEST_SINGLE_RUN = 10
@@ -38,6 +40,7 @@ TEMPERATURE_DEFAULTS = {
 # Programs test for scipy's own words.
 OUT_OF_ITERATIONS = "Maximum number of iteration reached"
 OUT_OF_CALLS = "Maximum number of function call reached during annealing"
+OUT_OF_CALLS_IN_SEARCH = "Maximum number of function call reached during local search"
 STOPPED = "Callback function requested to stop early by returning True"
 
 
@@ -108,6 +111,17 @@ def _warn_of_unused(temperatures: tuple[Any, ...], minimizer_kwargs: Any) -> Non
         )
 
 
+def _ending(maxiter: float, maxfun: float, per_iteration: int, searching: int) -> tuple[str, int]:
+    """scipy's message and `nit`, if it makes one local search of so many calls. That comes after
+    its first iteration, and it gives up at the call that reaches `maxfun`."""
+    if not maxiter or maxfun > 1 + per_iteration * maxiter + searching or maxfun == math.inf:
+        return OUT_OF_ITERATIONS, int(min(maxiter, checks.MOST_ITERATIONS))
+    calls = math.ceil(maxfun)
+    if 0 < calls - (1 + per_iteration) <= searching:
+        return OUT_OF_CALLS_IN_SEARCH, 0
+    return OUT_OF_CALLS, max(calls - 2 - searching, 0) // per_iteration
+
+
 def dual_annealing(
     func: Callable[..., Any],
     bounds: Any,
@@ -134,9 +148,9 @@ def dual_annealing(
     Args:
         func: Called as `func(x, *args)`. A value that is not finite forbids the point.
         bounds: A finite (low, high) pair for each variable, or a `scipy.optimize.Bounds`.
-        args: Further arguments of `func`.
+        args: Further arguments of `func`, in a tuple or any other iterable.
         maxiter: Sets the number of calls, to about what scipy would make: two a variable for each
-            iteration, and 100 gradients for the local search.
+            iteration, and up to 100 gradients for the local search.
         maxfun: The most calls of `func`. It is never exceeded.
         rng: An int, a `Generator` or a `RandomState`. Without one the seed is fresh, even after
             `np.random.seed`.
@@ -148,7 +162,9 @@ def dual_annealing(
 
     Returns:
         An `OptimizeResult` with scipy's fields, and the `seed` that repeats the call. As in scipy,
-            `success` is false if `maxfun` or the callback ended the call.
+            `success` is false if the callback ended the call, or if `maxfun` leaves no room for
+            `maxiter` iterations and a local search. That counts as 4 gradients here, so on a rugged
+            function scipy may run out of calls where this does not.
     """
     begun, box = perf_counter(), box_of(bounds)
     _warn_of_unused((initial_temp, restart_temp_ratio, visit, accept), minimizer_kwargs)
@@ -174,7 +190,12 @@ def dual_annealing(
         restarting=restarts is not None,
     )
 
-    message = OUT_OF_ITERATIONS if calls == wanted else OUT_OF_CALLS
+    message, iterations = _ending(
+        most_iterations,
+        math.inf if most_calls == math.inf else float(maxfun),
+        calls_an_iteration,
+        LEAST_GRADIENTS * (box.n + 1) * problem.polished,
+    )
     try:
         result = Call(settings, begun, restarts, None).run(1, False, None)
         x, cost, calls = result.x, result.cost, result.iterations
@@ -183,16 +204,14 @@ def dual_annealing(
     except _StopError:
         assert minima
         x, cost, calls, message = minima.x, minima.cost, minima.calls, STOPPED
-    is_success = message == OUT_OF_ITERATIONS
+        iterations = min(max(calls - 2, 0) // calls_an_iteration, iterations)
     return optimize_result(
         message=[message],
-        success=is_success,
+        success=message == OUT_OF_ITERATIONS,
         status=0,
         fun=cost,
         x=x,
-        nit=int(
-            most_iterations if is_success else min(calls // calls_an_iteration, most_iterations)
-        ),
+        nit=iterations,
         nfev=calls,
         njev=0,
         nhev=0,

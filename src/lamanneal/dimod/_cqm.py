@@ -1,6 +1,7 @@
 """The sampler for constrained quadratic models."""
 
 import contextlib
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
@@ -11,7 +12,6 @@ import numpy as np
 from scipy import sparse
 
 from lamanneal._layout import LARGEST_CELL
-from lamanneal._model.model import Model
 from lamanneal._result import RunResult
 from lamanneal._solve.anneal import anneal
 from lamanneal._solve.arguments import Workers
@@ -19,18 +19,21 @@ from lamanneal._spaces import Bits, Box, Integers
 from lamanneal._util import checks
 from lamanneal._util.clock import perf_counter
 from lamanneal._util.seeds import Seed
+from lamanneal._util.warn import warn
 from lamanneal.dimod._reads import finished_runs
+from lamanneal.dimod._tolerance import DimodsModel
 
 # dimod's bounds are huge unless given, so past this range the search starts nearest to zero.
 WIDEST_RANDOM_START = 1e6
-_SENSES = {"==": np.equal, "<=": np.less_equal, ">=": np.greater_equal}
+# Of a time limit, this share is kept back for the reals' linear programs.
+REALS_SHARE = 0.1
 
 
 class _Statement:
     """A model with a variable for each type. `values` is all of them, in the order of `labels`."""
 
     def __init__(self, cqm: Any) -> None:
-        self.model, self.labels, self.start = Model(), [], {}
+        self.model, self.labels, self.start = DimodsModel(), [], {}
         self.has_wide_range, parts = False, []
         by_type = defaultdict(list)
         for label in cqm.variables:
@@ -52,6 +55,11 @@ class _Statement:
         self.values = np.concatenate(parts) if parts else self.model.constant(np.zeros(0))
         self._place = {label: place for place, label in enumerate(self.labels)}
         self._add_constraints(cqm)
+        self.reals = None
+        if "REAL" in by_type:
+            from lamanneal.dimod._reals import Reals  # slow to import
+
+            self.reals = Reals(cqm, self.labels)
 
     def _forms(self, forms: list[Any]) -> Any:
         """Quadratic expressions of dimod's, as one expression with an entry for each."""
@@ -82,7 +90,7 @@ class _Statement:
         for number, (label, each) in enumerate(zip(labels, constraints, strict=True)):
             sense, side = each.sense.value, sides[number]
             if not each.lhs.is_soft():
-                self.model.require(_SENSES[sense](side, each.rhs), str(label))
+                self.model.require_as_dimod(side, each, str(label))
                 continue
             gap = each.rhs - side if sense == ">=" else side - each.rhs
             amount = abs(gap) if sense == "==" else np.maximum(gap, 0)
@@ -94,8 +102,24 @@ class _Statement:
         parts = [2 * values - 1 if name == "SPIN" else values for name, values in x.items()]
         return np.concatenate([np.zeros(0, int), *parts])
 
-    def sample_set(self, runs: Sequence[RunResult], cqm: Any) -> Any:
-        samples = np.array([self.sample(run.x) for run in runs])
+    def _finished(self, run: RunResult, deadline: float) -> Any:
+        sample, reals = self.sample(run.x), self.reals
+        if reals is None or not run.feasible:
+            return sample
+        left = deadline - perf_counter()
+        finished = reals.cheapest(sample, left) if reals.have_costs and left > 0 else None
+        if finished is None and (finished := reals.mended(sample)) is None:
+            warn(
+                "a read misses dimod's tolerance by rounding alone, since a constraint's terms are "
+                "so large: divide that constraint by its largest coefficient, or use larger units"
+            )
+        return sample if finished is None else finished
+
+    def sample_set(self, runs: Sequence[RunResult], cqm: Any, deadline: float = -math.inf) -> Any:
+        """Until the deadline, reads get their best reals; the best reads first."""
+        ranked = sorted(runs, key=lambda run: run._rank)
+        finished = {run: self._finished(run, deadline) for run in ranked}
+        samples = np.array([finished[run] for run in runs])
         labelled = samples.reshape(len(runs), len(self.labels)), self.labels
         return dimod.SampleSet.from_samples_cqm(labelled, cqm)
 
@@ -125,8 +149,14 @@ class LamCQMSampler:
     ) -> Any:
         """Anneal `cqm`, and return a `dimod.SampleSet` with each read's best state.
 
-        Its rows have `is_feasible`. An exception that ends the call, Ctrl-C included, has the
-        finished reads in `sampleset`.
+        Its rows have `is_feasible`, which dimod judges: a constraint may be off by 1e-8, and by
+        1e-6 of its right side. The search keeps within that, and meets a constraint of whole
+        numbers exactly. With no objective, each read ends when it is feasible.
+
+        A linear program then gives each feasible read the best reals for its other values, if the
+        objective has reals. A tenth of `time_limit` is kept for that.
+
+        An exception that ends the call, Ctrl-C included, has the finished reads in `sampleset`.
 
         Args:
             cqm: A `dimod.ConstrainedQuadraticModel`. Its variables may be binary, spin, integer,
@@ -144,9 +174,11 @@ class LamCQMSampler:
             raise TypeError(f"cqm must be a ConstrainedQuadraticModel, not {cqm!r:.60}")
         num_reads = checks.whole_number(num_reads, "num_reads", 1)
         stated = _Statement(cqm)
+        for_reals = math.inf
         if time_limit is not None:
             time_limit = checks.positive_number(time_limit, "time_limit")
-            time_limit = max(time_limit - (perf_counter() - begun), 0)
+            for_reals = REALS_SHARE * time_limit if stated.reals and stated.reals.have_costs else 0
+            time_limit = max(time_limit - for_reals - (perf_counter() - begun), 0)
         start = stated.start if stated.has_wide_range else None
         try:
             result = anneal(
@@ -161,7 +193,7 @@ class LamCQMSampler:
             with contextlib.suppress(Exception):
                 error.sampleset = stated.sample_set(finished_runs(error), cqm)  # type: ignore[attr-defined]
             raise
-        found = stated.sample_set(result.runs, cqm)
+        found = stated.sample_set(result.runs, cqm, perf_counter() + for_reals)
         found.info.update(
             {"seed": result.seed} | ({} if label is None else {"problem_label": label})
         )
