@@ -5,10 +5,14 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.spatial import distance
 
 import lamanneal as la
 
 TABLE = np.arange(5.0)
+HUGE = np.broadcast_to(0, (10**5, 10**5))
+COLUMN = np.zeros((10**5, 1), int)
 
 
 @pytest.fixture
@@ -59,6 +63,16 @@ def assign(x):
         (lambda x: x * 1j, TypeError, "real numbers"),
         (lambda x: x**40, ValueError, r"2\*\*53"),
         (lambda x: x + la.Model().variable("y", la.Bits(4)), ValueError, "different models"),
+        (lambda x: distance.pdist(x.reshape(2, 2)), TypeError, r"triu_indices.*linalg\.norm"),
+        (lambda x: distance.cdist(np.eye(4), x[None]), TypeError, r"norm\(a\[:, None\] - b"),
+        (lambda x: {0: 1.5}[x[0]], TypeError, r"dict.*model\.constant"),
+        (lambda x: x[0] in {1, 2}, TypeError, r"np\.isin"),
+        (lambda x: x[0] in [1, 2], TypeError, r"np\.isin"),
+        (lambda x: list(x) == [0, 1, 2, 3], TypeError, r"np\.all"),
+        (lambda x: np.fromiter(x, object) == 1, TypeError, "neither true nor false"),
+        (lambda x: np.fromiter(x > 0, object).sum(), TypeError, r"np\.stack"),
+        (lambda x: x * np.ma.masked_equal(range(4), 1), TypeError, r"filled\(0\)"),
+        (lambda x: x.astype(np.uint8) * -1, OverflowError, r"astype\(int\)"),
         (add_in_place, TypeError, r"a = a \+ e"),
         (assign, TypeError, r"np\.where"),
     ],
@@ -74,6 +88,7 @@ def test_expressions(x, mistake, kind, cure):
         (lambda m, x: m.minimize(x), r"\.sum\(\)"),
         (lambda m, x: m.require(~x[0] | x[1]), "b == 0"),
         (lambda m, x: m.constant(np.array([1, 2**70])), r"2\*\*53"),
+        (lambda m, x: m.require(np.array_equal(list(x), [0] * 4)), r"test_mistakes.*np\.all"),
         (lambda m, x: m.minimize(sum), "call the function"),
         (lambda m, x: m.variable("x", la.Bits(1)), "already"),
         (lambda m, x: m.variable(3, la.Bits(1)), "name"),
@@ -106,6 +121,35 @@ def test_the_model_itself_and_it_stays_usable(model, x, mistake, cure):
         lambda m, x: np.pad(x, 10**10),
         lambda m, x: np.lib.stride_tricks.sliding_window_view(x, 50_000).sum(axis=1),
         lambda m, x: m.variable("y", la.Bits(2 * 10**8)),
+        lambda m, x: x[HUGE],
+        lambda m, x: x[None][[0] * 10**4],
+        lambda m, x: x[None][COLUMN, COLUMN.T],
+        lambda m, x: x[:, None][np.ones(10**5, bool), x[:2000, None] * 0],
+        lambda m, x: x[[[0] * 10**5] * 10**5],
+        lambda m, x: x[range(10**10)],
+        lambda m, x: x[0] + range(10**10),
+        lambda m, x: x + [[0] * 10**5] * 10**5,
+        lambda m, x: np.take(x, HUGE),
+        lambda m, x: np.take_along_axis(x[None], COLUMN, 0),
+        lambda m, x: np.triu(x),
+        lambda m, x: np.tril(m.constant(COLUMN[:, 0])),
+        lambda m, x: np.diag(x),
+        lambda m, x: np.delete(x, HUGE),
+        lambda m, x: np.repeat(x, HUGE),
+        lambda m, x: np.stack([x] * 10**4),
+        lambda m, x: np.isin(x, x),
+        lambda m, x: np.diff(x, 10**10),
+        lambda m, x: np.pad(x, 2**62),
+        lambda m, x: np.broadcast_to(x[:0], (10**10, 0)).sum(axis=1),
+        lambda m, x: np.broadcast_to(x[:0], (10**10, 0)).cumsum(axis=1),
+        lambda m, x: x[:, None][:, :0] @ x[None][:0],
+        lambda m, x: m.constant(HUGE),
+        lambda m, x: m.constant([[0] * 10**5] * 10**5),
+        lambda m, x: m.constant(sparse.coo_array((10**10, 2))),
+        lambda m, x: m.constant(COLUMN) @ COLUMN.T,
+        lambda m, x: m.constant(COLUMN.T)[COLUMN[:, 0]],
+        lambda m, x: np.broadcast_to(m.constant(0), HUGE.shape),
+        lambda m, x: np.bincount(m.constant([10**10])),
     ],
 )
 def test_a_model_past_the_limit_is_refused_before_memory_is_taken(model, huge):

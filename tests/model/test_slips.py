@@ -48,3 +48,31 @@ def test_other_spaces_have_no_slip(space):
 def test_errors_of_the_space_point_to_it(mistake, cure):
     with pytest.raises(ValueError, match=cure):
         mistake()
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda x: x * np.ones(12),
+        lambda x: np.ones(12) <= x + 1,
+        lambda x: np.ones(12) @ x,
+        lambda x: np.dot(x, np.ones(12)),
+        lambda x: x[5],
+        lambda x: x[np.arange(12)],
+        lambda x: x[np.ones(12, bool)],
+        lambda x: x[x[0]],
+        lambda x: x.reshape(3, 4),
+        lambda x: x.clip(np.zeros(12)),
+        lambda x: np.bincount(x, np.ones(12)),
+        lambda x: np.stack([x, np.ones(12)]),
+        lambda x: np.diff(x) @ np.ones(11),
+    ],
+)
+def test_errors_about_shapes_point_to_it_once(mistake):
+    for space, count in (la.Integers((0, 9), 12), 1), (la.Integers(0, 12, 2), 0):
+        model = la.Model()
+        x = model.variable("x", space)
+        model._graph.slips["x"] = space._slip()
+        with pytest.raises((ValueError, IndexError)) as caught:
+            mistake(x)
+        assert str(caught.value).count("Integers(0, 9, 12)") == count

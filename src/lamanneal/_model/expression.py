@@ -2,19 +2,24 @@
 
 import math
 import sys
+import warnings
 from collections.abc import Callable, Iterator
+from types import FrameType
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lamanneal._model import hints
 from lamanneal._model.graph import Graph, Ids
 from lamanneal._model.ops import Op
 from lamanneal._native.scalars import Node, quick
+from lamanneal._util.warn import warn
 
-# By ufunc, or by (ufunc, method); and by numpy function.
+# By ufunc, or by (ufunc, method); and by numpy function, or by the name of a method.
 UFUNCS: dict[Any, Callable[..., Any]] = {}
 FUNCTIONS: dict[Any, Callable[..., Any]] = {}
+_ADD = int(Op.ADD)
 _INTEGERS = frozenset({int, np.int64, np.int32})
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -38,28 +43,10 @@ _QUICK: dict[Any, Op] = {
     np.square: Op.SQUARE,
     np.sqrt: Op.SQRT,
 }
-_WAY_OUT = (
-    "help(la.Model) lists the operations; for any other, look its values up in a table, as "
-    "in model.constant(table)[e], or pass a Python cost to la.Problem"
+# Functions that change their first argument.
+_CHANGING = frozenset(
+    {np.copyto, np.put, np.place, np.putmask, np.fill_diagonal, np.put_along_axis}
 )
-_ORDER = "to use values in order, make their order a variable of Permutations, and index by it"
-_COUNT = "count the edges that lie below, as in (e[..., None] >= edges).sum(axis=-1)"
-_WAYS_OUT = {
-    **dict.fromkeys(["sort", "median", "partition", "percentile", "quantile"], _ORDER),
-    **dict.fromkeys(["digitize", "searchsorted"], _COUNT),
-    **dict.fromkeys(["einsum", "tensordot"], "multiply with broadcasting, and then sum over axes"),
-    **dict.fromkeys(["convolve", "correlate"], "write sliding_window_view(e, len(w)) @ w"),
-    **dict.fromkeys(["insert", "split", "array_split"], "use slices and np.concatenate"),
-    **dict.fromkeys(["nonzero", "flatnonzero"], "keep every entry, as in np.where(e, a, 0)"),
-    "unique": "np.bincount(e) > 0 says which values are used",
-    "add.at": "write np.bincount(index, weights)",
-    "log1p": "write np.log(1 + e)",
-}
-
-
-def _refusal(name: str) -> TypeError:
-    own = f"{_WAYS_OUT[name]}; or pass a Python cost to la.Problem" if name in _WAYS_OUT else None
-    return TypeError(f"a model cannot compile numpy's {name}: {own or _WAY_OUT}")
 
 
 def implements(*targets: Any) -> Callable[[_Function], _Function]:
@@ -71,18 +58,69 @@ def implements(*targets: Any) -> Callable[[_Function], _Function]:
     return register
 
 
+def _call(graph: Graph, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """Every operation but the quick ones comes through here."""
+    try:
+        return function(*arguments, **options)
+    except (ValueError, IndexError) as error:
+        hints.point_to_slips(graph, error)
+        raise
+    except TypeError:
+        hints.refuse_groupby()
+        raise
+
+
+def _is_sparse_matrix(value: Any) -> bool:
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and bool(sparse.isspmatrix(value))
+
+
+def _is_matrix(value: Any) -> bool:
+    """Whether numpy's `*` would be a matrix product."""
+    return isinstance(value, (np.matrix, Matrix)) or _is_sparse_matrix(value)
+
+
+def _call_ufunc(graph: Graph, ufunc: np.ufunc, *inputs: Any) -> Any:
+    made = _call(graph, UFUNCS[ufunc], *inputs)
+    if type(made) is Scalar or made.ndim != 2 or not any(map(_is_matrix, inputs)):
+        return made
+    if ufunc is np.matmul and any(map(_is_sparse_matrix, inputs)):
+        return made
+    return Matrix(graph, made._nodes, made.dtype)
+
+
+def _call_operator(graph: Graph, ufunc: np.ufunc, a: Any, b: Any) -> Any:
+    if ufunc is np.power and _is_matrix(a):
+        raise TypeError(hints.NO_STAR)
+    if ufunc is np.multiply and (_is_matrix(a) or _is_matrix(b)) and np.ndim(a) and np.ndim(b):
+        raise TypeError(hints.NO_STAR)
+    return _call_ufunc(graph, ufunc, a, b)
+
+
 def _operators(ufunc: np.ufunc) -> tuple[Callable[..., Any], Callable[..., Any]]:
     op = _QUICK.get(ufunc, Op.CONSTANT)
 
     def forward(self: "Expression", other: Any) -> Any:
         made = quick(op, self, other)
-        return UFUNCS[ufunc](self, other) if made is None else made
+        return _call_operator(self._graph, ufunc, self, other) if made is None else made
 
     def reflected(self: "Expression", other: Any) -> Any:
         made = quick(op, other, self)
-        return UFUNCS[ufunc](other, self) if made is None else made
+        return _call_operator(self._graph, ufunc, other, self) if made is None else made
 
     return forward, reflected
+
+
+def _in_place(ufunc: np.ufunc) -> Callable[..., Any]:
+    def in_place(self: "Array", other: Any) -> Any:
+        made = _call_operator(self._graph, ufunc, self, other)
+        if made.dtype != self.dtype and np.can_cast(made.dtype, self.dtype, "same_kind"):
+            made = made.astype(self.dtype)
+        if type(self) is Array:
+            self.__class__ = _Superseded
+        return made
+
+    return in_place
 
 
 def _method(function: Any) -> Callable[..., Any]:
@@ -99,6 +137,15 @@ def _method_of_many(function: Any) -> Callable[..., Any]:
         return function(self, entries[0] if len(entries) == 1 else entries or None, **options)
 
     return method
+
+
+def _is_sparse_operator(caller: FrameType) -> bool:
+    """Whether the call comes from `matrix @ e` or the like, and not from a method of the matrix."""
+    frames = [*hints.library_frames(caller)]
+    if not frames or not hints.module_of(frames[-1]).startswith("scipy.sparse"):
+        return False
+    name = frames[-1].f_code.co_name
+    return name == "dot" or (name.startswith("__") and not name.endswith(("item__", "init__")))
 
 
 class Expression:
@@ -129,28 +176,34 @@ class Expression:
     def T(self) -> Any:
         return FUNCTIONS[np.transpose](self)
 
+    @property
+    def name(self) -> NoReturn:
+        hints.refuse_groupby()
+        raise AttributeError("an expression has no name")
+
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        is_plain = method == "__call__" and not options and ufunc in _QUICK
-        if is_plain and (made := quick(_QUICK[ufunc], *inputs)) is not None:
+        is_plain = method == "__call__" and not options
+        if is_plain and ufunc in _QUICK and (made := quick(_QUICK[ufunc], *inputs)) is not None:
             return made
-        implementation = UFUNCS.get(ufunc if method == "__call__" else (ufunc, method))
-        if implementation is None or options:
-            name = ufunc.__name__ + ("" if method == "__call__" else f".{method}")
-            if "out" in options:
-                raise TypeError(
-                    "a plain array cannot be changed into an expression: write a = a + e, "
-                    "not a += e, and leave out out="
-                )
-            if implementation is None:
-                raise _refusal(name)
-            if method == "__call__":
-                raise TypeError(f"in a model, {name} takes no {min(options)}=")
-        return implementation(*inputs, **options)
+        if is_plain and ufunc in UFUNCS:
+            if ufunc is np.multiply and type(inputs[1]) is Matrix:  # as from `array * e`
+                return _call_operator(self._graph, ufunc, *inputs)
+            return _call_ufunc(self._graph, ufunc, *inputs)
+        if "out" in options:
+            raise TypeError(hints.NO_OUT)
+        name = ufunc.__name__ + ("" if method == "__call__" else f".{method}")
+        if method == "__call__" and ufunc in UFUNCS:
+            raise TypeError(f"in a model, {name} takes no {min(options)}=")
+        if (ufunc, method) not in UFUNCS:
+            raise hints.refusal(name)
+        return _call(self._graph, UFUNCS[ufunc, method], *inputs, **options)
 
     def __array_function__(self, function: Any, _types: Any, arguments: Any, options: Any) -> Any:
         if function not in FUNCTIONS:
-            raise _refusal(function.__name__)
-        return FUNCTIONS[function](*arguments, **options)
+            raise hints.refusal(function.__name__)
+        if options.get("out") is not None:
+            raise TypeError(hints.NO_OUT)
+        return _call(self._graph, FUNCTIONS[function], *arguments, **options)
 
     __add__, __radd__ = _operators(np.add)
     __sub__, __rsub__ = _operators(np.subtract)
@@ -167,13 +220,12 @@ class Expression:
     __le__, __ge__ = _operators(np.less_equal)
     __eq__ = _operators(np.equal)[0]
     __ne__ = _operators(np.not_equal)[0]
-    __hash__ = None  # type: ignore[assignment]
 
     def __neg__(self) -> Any:
-        return UFUNCS[np.negative](self)
+        return _call_ufunc(self._graph, np.negative, self)
 
     def __pos__(self) -> Any:
-        return UFUNCS[np.positive](self)
+        return _call_ufunc(self._graph, np.positive, self)
 
     def __abs__(self) -> Any:
         return np.absolute(self)
@@ -189,21 +241,27 @@ class Expression:
         return self // other, self % other
 
     def __getitem__(self, key: Any) -> Any:
-        return FUNCTIONS["getitem"](self, key)
+        return _call(self._graph, FUNCTIONS["getitem"], self, key)
 
     def astype(self, dtype: Any, *, copy: bool = True) -> Any:
         return FUNCTIONS["astype"](self, dtype)
 
     def clip(self, min: Any = None, max: Any = None) -> Any:
-        return FUNCTIONS[np.clip](self, min, max)
+        return _call(self._graph, FUNCTIONS[np.clip], self, min, max)
+
+    def copy(self, order: Any = "C") -> Any:
+        return np.copy(self, order)
+
+    def sort(self, *_arguments: Any, **_options: Any) -> NoReturn:
+        raise hints.refusal("sort")
 
     sum, mean, var, std = map(_method, (np.sum, np.mean, np.var, np.std))
     min, max, any, all = map(_method, (np.min, np.max, np.any, np.all))
     ptp, prod, cumsum, argsort = map(_method, (np.ptp, np.prod, np.cumsum, np.argsort))
     dot, trace, diagonal, round = map(_method, (np.dot, np.trace, np.diagonal, np.round))
     ravel, flatten, squeeze, swapaxes = map(_method, (np.ravel, np.ravel, np.squeeze, np.swapaxes))
-    take, repeat, copy = map(_method, (np.take, np.repeat, np.copy))
-    argmin, argmax, nonzero, sort = map(_method, (np.argmin, np.argmax, np.nonzero, np.sort))
+    take, repeat = map(_method, (np.take, np.repeat))
+    argmin, argmax, nonzero = map(_method, (np.argmin, np.argmax, np.nonzero))
     reshape, transpose = map(_method_of_many, (np.reshape, np.transpose))
 
     def __len__(self) -> int:
@@ -214,46 +272,33 @@ class Expression:
     def __iter__(self) -> Iterator[Any]:
         return map(self.__getitem__, range(len(self)))
 
+    def __contains__(self, value: Any) -> bool:
+        return bool((self == value).any())
+
     def tolist(self) -> Any:
+        if self.dtype.kind != "b" and self.dtype not in (int, float):  # Python's do not wrap
+            return self.astype(float if self.dtype.kind == "f" else np.int64).tolist()
         return [each.tolist() for each in self] if self.shape else self
 
     def __bool__(self) -> bool:
-        raise TypeError(
-            "an expression is neither true nor false until the model is solved. Write "
-            "np.where(e, a, b) for `if`; &, | and ~ for `and`, `or` and `not`; (a < e) & (e < b) "
-            "for a < e < b; and np.maximum, np.minimum, np.any and np.all for Python's own"
-        )
+        raise hints.has_no_value(self._graph, sys._getframe(1), hints.NO_TRUTH)
 
     def __float__(self) -> float:
-        raise TypeError(
-            "an expression is no number until the model is solved. Use numpy's functions in place "
-            "of math's, such as np.sqrt(e); e.astype(float) for float(e); and np.stack to make an "
-            "array of expressions"
-        )
+        raise hints.has_no_value(self._graph, sys._getframe(1), hints.NO_FLOAT)
 
     def __index__(self) -> int:
-        raise TypeError(
-            "an expression is no number until the model is solved. To look it up in a list or an "
-            "array, write model.constant(table)[e]; for int(e), write e.astype(int)"
-        )
+        raise hints.has_no_value(self._graph, sys._getframe(1), hints.NO_INDEX)
+
+    def __hash__(self) -> int:
+        raise hints.has_no_value(self._graph, sys._getframe(1), hints.NO_KEY)
 
     def __array__(self, *_arguments: Any, **_options: Any) -> NDArray[Any]:
-        caller = sys._getframe(1).f_globals.get("__name__", "")
-        if caller.startswith("scipy.sparse"):
-            return np.empty((), object)  # scipy then leaves `matrix @ e` to us
-        if caller.startswith("pandas"):
-            raise TypeError("pandas cannot compute with an expression: write table.to_numpy()")
-        raise TypeError(
-            "an expression cannot become a plain array. To index one by it, write "
-            "model.constant(table)[e]; to make an array of expressions, np.stack([a, b]) or "
-            "np.concatenate([a, b])"
-        )
+        if _is_sparse_operator(sys._getframe(1)):
+            return np.empty((), object)  # scipy then leaves the operator to us
+        raise hints.has_no_value(self._graph, sys._getframe(1), hints.NO_ARRAY)
 
     def __setitem__(self, _key: Any, _value: Any) -> NoReturn:
-        raise TypeError(
-            "an expression cannot be changed: make a new one with np.where, np.concatenate or "
-            "np.stack"
-        )
+        raise TypeError(hints.NO_CHANGE)
 
     def __repr__(self) -> str:
         return f"Expression(shape={self.shape}, dtype={self.dtype})"
@@ -271,13 +316,61 @@ class Array(Expression):
     def __getitem__(self, key: Any) -> Any:
         for part in key if type(key) is tuple else (key,):
             if type(part) not in _INTEGERS:
-                return FUNCTIONS["getitem"](self, key)
-        return from_nodes(self._graph, self._nodes[key], self.dtype)
+                return _call(self._graph, FUNCTIONS["getitem"], self, key)
+        try:
+            return from_nodes(self._graph, self._nodes[key], self.dtype)
+        except IndexError as error:
+            hints.point_to_slips(self._graph, error)
+            raise
+
+    __iadd__, __isub__, __imul__ = map(_in_place, (np.add, np.subtract, np.multiply))
+    __itruediv__, __ifloordiv__ = map(_in_place, (np.true_divide, np.floor_divide))
+    __imod__, __ipow__, __imatmul__ = map(_in_place, (np.remainder, np.power, np.matmul))
+    __iand__, __ior__, __ixor__ = map(_in_place, (np.bitwise_and, np.bitwise_or, np.bitwise_xor))
+
+
+class Matrix(Array):
+    """What numpy would make an `np.matrix`. It refuses `*` and `**`, and is an array otherwise."""
+
+    __slots__ = ()
+
+    @property
+    def T(self) -> Any:
+        return Matrix(self._graph, self._nodes.T, self.dtype)
+
+
+class _Superseded(Array):
+    """The left side of a `+=`, which is used again only if it has another name."""
+
+    __slots__ = ()
+
+    @property
+    def _nodes(self) -> Ids:  # type: ignore[override]
+        self.__class__ = Array  # type: ignore[assignment]
+        warn(hints.CHANGED_IN_PLACE)
+        return self._nodes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Array, (self._graph, vars(Array)["_nodes"].__get__(self), self.dtype)
 
 
 class Scalar(Node, Expression):
     __slots__ = ()
     shape = ()
+
+    def __add__(self, other: Any) -> Any:
+        made = quick(_ADD, self, other)
+        if made is not None and made._is_ordinary:
+            return made
+        if (total := FUNCTIONS["sum of objects"](sys._getframe(1), self, other)) is not None:
+            return total
+        return _call_ufunc(self._graph, np.add, self, other) if made is None else made
+
+    def _warn_of_hidden_nan(self) -> None:
+        caller = sys._getframe(1)
+        if caller.f_code.co_name == "sanitize_array":
+            depth = len([*hints.library_frames(caller)])
+            warnings.warn(hints.HIDDEN_NAN, RuntimeWarning, stacklevel=depth + 2)
 
     @property
     def _nodes(self) -> Ids:
@@ -288,7 +381,8 @@ class Scalar(Node, Expression):
 class Constant(Expression):
     """A private copy of a dense or sparse array. It gets nodes only when they are needed."""
 
-    __slots__ = ("_graph", "_values", "dtype")
+    __slots__ = ("_densified", "_graph", "_values", "dtype")
+    _densified: NDArray[Any]
 
     def __init__(self, graph: Graph, values: Any) -> None:
         self._graph, self._values, self.dtype = graph, values, values.dtype
@@ -300,14 +394,12 @@ class Constant(Expression):
 
     @property
     def _dense(self) -> NDArray[Any]:
-        if not isinstance(self._values, np.ndarray):
+        if isinstance(self._values, np.ndarray):
+            return self._values
+        if not hasattr(self, "_densified"):
             self._graph.reserve(self.size)
-            key = "dense", id(self._values)
-            if key not in self._graph.memo:  # which also keeps the id from being used again
-                self._graph.memo[key] = self._values, self._values.toarray()
-            dense: NDArray[Any] = self._graph.memo[key][1]
-            return dense
-        return self._values
+            self._densified = self._values.toarray()
+        return self._densified
 
     @property
     def _nodes(self) -> Ids:
@@ -316,7 +408,13 @@ class Constant(Expression):
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
         if function in FUNCTIONS or not all(issubclass(t, (Constant, np.ndarray)) for t in types):
             return super().__array_function__(function, types, arguments, options)
-        return function(*_as_arrays(arguments), **options)
+        changed = arguments[0] if function in _CHANGING and arguments else options.get("out")
+        if isinstance(changed, Constant):
+            raise TypeError(hints.NO_CHANGE)
+        return function(*_as_arrays(arguments), **{k: _as_arrays(v) for k, v in options.items()})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Constant, (self._graph, self._values)
 
     def __array__(self, dtype: Any = None, **_options: Any) -> NDArray[Any]:
         return np.array(self._dense, dtype)
@@ -329,6 +427,9 @@ class Constant(Expression):
 
     def __index__(self) -> int:
         return self._dense.__index__()
+
+    def __hash__(self) -> int:
+        return hash(self._dense[()])
 
 
 def _as_arrays(value: Any) -> Any:

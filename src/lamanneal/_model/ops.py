@@ -70,6 +70,9 @@ class Op(IntEnum):
     ALL = 48  # (sum of conditions, their number)
     ANY = 49
     CHECKED = 50  # (value, condition): the value; but if the condition holds, numpy would raise
+    # These follow from their operand, as LOG does.
+    LOG2 = 51
+    LOG10 = 52
 
 
 def _whole_only(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -100,6 +103,8 @@ FUNCTIONS: dict[Op, Callable[..., Any]] = {
     Op.SQRT: np.sqrt,
     Op.EXP: np.exp,
     Op.LOG: np.log,
+    Op.LOG2: np.log2,
+    Op.LOG10: np.log10,
     Op.SIN: np.sin,
     Op.COS: np.cos,
     Op.TANH: np.tanh,
@@ -119,7 +124,8 @@ FUNCTIONS: dict[Op, Callable[..., Any]] = {
 COMPARISONS = frozenset({Op.LESS, Op.LESS_EQUAL, Op.EQUAL, Op.NOT_EQUAL})
 ALWAYS_WHOLE = COMPARISONS | {Op.FLOOR, Op.TRUNC, Op.RINT, Op.FLOOR_DIVIDE}
 NEVER_WHOLE = frozenset(
-    {Op.DIVIDE, Op.POWER, Op.HYPOT, Op.SQRT, Op.EXP, Op.LOG, Op.SIN, Op.COS, Op.TANH}
+    {Op.DIVIDE, Op.POWER, Op.HYPOT, Op.SQRT, Op.EXP, Op.SIN, Op.COS, Op.TANH}
+    | {Op.LOG, Op.LOG2, Op.LOG10}
 )
 
 # A rule takes each operand's low and high. _native/scalars.pyx repeats the common ones.
@@ -245,6 +251,8 @@ RULES: dict[Op, Any] = {
     Op.SQRT: _rising(np.sqrt),
     Op.EXP: _rising(np.exp, exact=False),
     Op.LOG: _rising(np.log, exact=False),
+    Op.LOG2: _rising(np.log2, exact=False),
+    Op.LOG10: _rising(np.log10, exact=False),
     Op.SIN: _within_one,
     Op.COS: _within_one,
     Op.TANH: _within_one,

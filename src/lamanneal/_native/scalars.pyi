@@ -7,10 +7,13 @@ class Tape:
     count: int
     waiting: int
     rows: NDArray[np.float64]
+    slips: dict[str, str]
+    swallowed: tuple[Exception, str] | None
 
 class Node:
     _node: int
     _range: tuple[float, float, bool]
+    _is_ordinary: bool
     def __init__(
         self, graph: Tape, node: int, dtype: np.dtype[Any], low: float, high: float, whole: bool
     ) -> None: ...

@@ -50,6 +50,10 @@ cdef struct Operand:
     int kind
 
 
+cdef inline bint is_tame(Operand a) noexcept:
+    return isfinite(a.low) and isfinite(a.high)
+
+
 cdef class Tape:
     """The nodes that wait to be written to a graph's arrays, as rows of: the operation, three
     operands, the range, and whether the node is whole."""
@@ -57,8 +61,12 @@ cdef class Tape:
     cdef public Py_ssize_t count, waiting
     cdef readonly object rows
     cdef double[:, ::1] view
+    # For lamanneal/_model/hints.py: each variable's slip, and an error that the user did not see.
+    cdef readonly dict slips
+    cdef public tuple swallowed
 
     def __cinit__(self):
+        self.slips = {}
         self.view = self.rows = np.empty((MOST_WAITING, 7))
 
     cdef Py_ssize_t write(self, int op, Py_ssize_t *operands, Operand made) except -1:
@@ -92,6 +100,18 @@ cdef class Node:
     @property
     def _range(self):
         return self.fields.low, self.fields.high, self.fields.whole
+
+    @property
+    def _is_ordinary(self):
+        """Whether it is always a finite int64 or float64."""
+        return self.fields.kind in (INT, FLOAT) and is_tame(self.fields)
+
+    @property
+    def __class__(self):
+        """`isinstance` asks for this, which is the only sign that pandas is taking a node in."""
+        if not is_tame(self.fields):
+            self._warn_of_hidden_nan()
+        return type(self)
 
     def __reduce__(self):
         return type(self), (self._graph, self._node, self.dtype, *self._range)
@@ -179,7 +199,7 @@ def quick(int op, *values):
     for k in range(min(len(values), 3)):
         if not read(values[k], like, &operands[k]):
             return None
-        tame = tame and isfinite(operands[k].low) and isfinite(operands[k].high)
+        tame = tame and is_tame(operands[k])
     if operands[0].kind == BOOL == operands[1].kind:
         if op in (OP_ADD, OP_MAXIMUM):
             op = OP_OR
@@ -190,7 +210,7 @@ def quick(int op, *values):
     if made.kind == OTHER or (made.kind != FLOAT and not (exact and tame)):
         return None
     made.whole = made.whole and exact and tame
-    if not (tame and isfinite(made.low) and isfinite(made.high)):
+    if not (tame and is_tame(made)):
         made.low, made.high = -INFINITY, INFINITY
     cdef Py_ssize_t[3] nothing = [-1, -1, -1]
     for k in range(min(len(values), 3)):
@@ -207,7 +227,7 @@ def derived(Node position not None, int op, Py_ssize_t group, dtype, low, high, 
     """A node that reads a table at `position`."""
     cdef Py_ssize_t[3] nodes = [position.fields.node, group, -1]
     cdef Operand made = Operand(-1, low, high, whole, OTHER)
-    if not (isfinite(made.low) and isfinite(made.high)):
+    if not is_tame(made):
         made = Operand(-1, -INFINITY, INFINITY, False, OTHER)
     made.whole = made.whole and -LARGEST_WHOLE <= made.low and made.high <= LARGEST_WHOLE
     node = position._graph.write(op, nodes, made)

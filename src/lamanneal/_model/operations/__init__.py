@@ -7,6 +7,7 @@ from lamanneal._model.operations import (
     products,
     reductions,
     running,
+    series,
     shapes,
     shorthands,
 )
@@ -18,6 +19,7 @@ __all__ = [
     "products",
     "reductions",
     "running",
+    "series",
     "shapes",
     "shorthands",
 ]

@@ -1,6 +1,7 @@
 """Operations entry by entry, with broadcasting."""
 
 import math
+import operator
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from lamanneal._model.expression import UFUNCS, Constant, Expression, Scalar, implements
 from lamanneal._model.graph import Graph
+from lamanneal._model.operations.data import is_sparse
 from lamanneal._model.operations.operands import (
     BOOL,
     FLOAT,
@@ -20,8 +22,10 @@ from lamanneal._model.operations.operands import (
     fitted,
     folded,
     graph_of,
+    is_finite,
     only_constants,
     operand,
+    owned,
     retyped,
     truth,
 )
@@ -45,18 +49,44 @@ def result_type(function: Any, *kinds: Any) -> Dtype:
     return dtype
 
 
+def kind_of(value: Any) -> Any:
+    return value.dtype.char if hasattr(value, "dtype") else type(value)
+
+
+def _widened(function: Any, written: tuple[Any, ...], operands: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Operands that numpy or scipy would take to a wider dtype before it made arrays of them."""
+    widened = list(operands)
+    for side, (given, value) in enumerate(zip(written, operands, strict=True)):
+        if value is given or type(value) is not Constant or value.dtype.itemsize == 8:
+            continue
+        if is_sparse(given) and (function is np.add or not np.ndim(operands[1 - side])):
+            # Entries that repeat then add up without wrapping around.
+            listed = value._values.tocoo(copy=True)
+            listed.data = listed.data.astype(result_type(function, *map(kind_of, operands)))
+            widened[side] = Constant(value._graph, listed)
+        elif function is np.add and getattr(given, "dtype", None) == np.dtype(object):
+            widened[side] = value.astype(INT) if value.dtype == BOOL else value  # Python's bools
+    return tuple(widened)
+
+
 def _elementwise(function: Any, build: Builder) -> Callable[..., Expression]:
     def implementation(*given: Any) -> Expression:
         graph = graph_of(given)
         if not all(type(each) is Scalar or isinstance(each, NUMBERS) for each in given):
+            written = given
             given = tuple(v if isinstance(v, NUMBERS) else operand(graph, v) for v in given)
+            if function in (np.add, np.multiply, np.true_divide):
+                given = _widened(function, written, given)
             graph.reserve(math.prod(np.broadcast_shapes(*(getattr(v, "shape", ()) for v in given))))
             if only_constants(given):
                 return folded(graph, function, *given)
-        kinds: list[Any] = [
-            each.dtype.char if hasattr(each, "dtype") else type(each) for each in given
-        ]
-        return fitted(build(graph, result_type(function, *kinds), *given))
+        made = build(graph, result_type(function, *map(kind_of, given)), *given)
+        result = fitted(made)
+        if result is not made and function is not np.where:
+            for number in given:
+                if type(number) is int and np.array(number).astype(made.dtype) != number:
+                    raise OverflowError(f"{number} does not fit {made.dtype}: use e.astype(int)")
+        return result
 
     return implementation
 
@@ -68,8 +98,52 @@ def _by_kind(otherwise: Op, of_bools: Op | None = None, of_integers: Op | None =
     )
 
 
-def _swapped(op: Op) -> Builder:
-    return lambda graph, dtype, a, b: emit(graph, op, dtype, b, a)
+def _where_stored(build: Builder, *sides: int) -> Builder:
+    """What a sparse array on one of these sides does not store stays zero, even times infinity."""
+
+    def built(graph: Graph, dtype: Dtype, *values: Any) -> Expression:
+        made = build(graph, dtype, *values)
+        for value in (values[side] for side in sides):
+            if type(value) is Constant and is_sparse(value._values) and not is_finite(made):
+                listed, stored = value._values.tocoo(), np.zeros(value.shape, bool)
+                stored[listed.row, listed.col] = True
+                made = emit(graph, Op.WHERE, dtype, stored, made, 0)
+        return made
+
+    return built
+
+
+def _rounds_to(value: Any, number: Any) -> tuple[float, float] | None:
+    """numpy rounds a Python float to the dtype of a float32 that it meets. If that changes it,
+    these are the least and the greatest float64 that round to the same."""
+    if type(number) is not float or value.dtype.kind != "f" or value.dtype.itemsize >= 8:
+        return None
+    with np.errstate(all="ignore"):
+        rounded = value.dtype.type(number)
+        below, above = np.nextafter(rounded, np.array([-np.inf, np.inf], value.dtype)).tolist()
+    if float(rounded) == number or not math.isfinite(above - below):
+        return None
+    return (below + float(rounded)) / 2, (float(rounded) + above) / 2
+
+
+def _comparison(op: Op) -> Builder:
+    def build(graph: Graph, dtype: Dtype, a: Any, b: Any) -> Expression:
+        is_first = isinstance(a, Expression)
+        value, number = (a, b) if is_first else (b, a)
+        if (span := _rounds_to(value, number)) is None:
+            return emit(graph, op, dtype, a, b)
+        if op in (Op.EQUAL, Op.NOT_EQUAL):
+            wide = retyped(value, FLOAT)
+            equal: Expression = (span[0] <= wide) & (wide <= span[1])
+            return equal if op == Op.EQUAL else ~equal
+        end = span[is_first == (op == Op.LESS_EQUAL)]
+        return emit(graph, op, dtype, *((a, end) if is_first else (end, b)))
+
+    return build
+
+
+def _swapped(build: Builder) -> Builder:
+    return lambda graph, dtype, a, b: build(graph, dtype, b, a)
 
 
 def _logical(op: Op) -> Builder:
@@ -108,6 +182,8 @@ def _power(graph: Graph, dtype: Dtype, base: Any, exponent: Any) -> Expression:
             return _repeated_product(graph, dtype, base, int(exponent))
         if exponent == 0.5:
             return emit(graph, Op.SQRT, dtype, base)
+        if exponent == -1 and not whole:
+            return emit(graph, Op.DIVIDE, dtype, 1, base)
     if not whole:
         return emit(graph, Op.POWER, dtype, base, exponent)
     if extremes(operand(graph, exponent))[0] < 0:
@@ -123,29 +199,23 @@ def _power(graph: Graph, dtype: Dtype, base: Any, exponent: Any) -> Expression:
     return emit(graph, Op.WHERE, dtype, negative, emit(graph, Op.SUBTRACT, INT, 0, size), size)
 
 
-def _logarithm(base: float) -> Builder:
-    return lambda graph, dtype, a: emit(
-        graph, Op.DIVIDE, dtype, emit(graph, Op.LOG, dtype, a), math.log(base)
-    )
-
-
 _BUILDERS: dict[np.ufunc, Builder] = {
     np.add: _by_kind(Op.ADD, Op.OR),
     np.subtract: _by_kind(Op.SUBTRACT),
-    np.multiply: _by_kind(Op.MULTIPLY, Op.AND),
-    np.true_divide: _by_kind(Op.DIVIDE),
+    np.multiply: _where_stored(_by_kind(Op.MULTIPLY, Op.AND), 0, 1),
+    np.true_divide: _where_stored(_by_kind(Op.DIVIDE), 0),
     np.floor_divide: _by_kind(Op.FLOOR_DIVIDE, of_integers=Op.WHOLE_DIVIDE),
     np.remainder: _by_kind(Op.REMAINDER, of_integers=Op.WHOLE_REMAINDER),
     np.power: _power,
     np.minimum: _by_kind(Op.MINIMUM, Op.AND),
     np.maximum: _by_kind(Op.MAXIMUM, Op.OR),
     np.hypot: _by_kind(Op.HYPOT),
-    np.less: _by_kind(Op.LESS),
-    np.less_equal: _by_kind(Op.LESS_EQUAL),
-    np.greater: _swapped(Op.LESS),
-    np.greater_equal: _swapped(Op.LESS_EQUAL),
-    np.equal: _by_kind(Op.EQUAL),
-    np.not_equal: _by_kind(Op.NOT_EQUAL),
+    np.less: _comparison(Op.LESS),
+    np.less_equal: _comparison(Op.LESS_EQUAL),
+    np.greater: _swapped(_comparison(Op.LESS)),
+    np.greater_equal: _swapped(_comparison(Op.LESS_EQUAL)),
+    np.equal: _comparison(Op.EQUAL),
+    np.not_equal: _comparison(Op.NOT_EQUAL),
     np.bitwise_and: _by_kind(Op.BIT_AND, Op.AND),
     np.bitwise_or: _by_kind(Op.BIT_OR, Op.OR),
     np.bitwise_xor: _by_kind(Op.BIT_XOR, Op.NOT_EQUAL),
@@ -163,8 +233,8 @@ _BUILDERS: dict[np.ufunc, Builder] = {
     np.sqrt: _by_kind(Op.SQRT),
     np.exp: _by_kind(Op.EXP),
     np.log: _by_kind(Op.LOG),
-    np.log2: _logarithm(2),
-    np.log10: _logarithm(10),
+    np.log2: _by_kind(Op.LOG2),
+    np.log10: _by_kind(Op.LOG10),
     np.sin: _by_kind(Op.SIN),
     np.cos: _by_kind(Op.COS),
     np.tanh: _by_kind(Op.TANH),
@@ -210,18 +280,26 @@ def where(condition: Any, *branches: Any) -> Expression:
 @implements(np.clip)
 def clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
     low, high = a_min if min is None else min, a_max if max is None else max
-    a = operand(graph_of((a, low, high)), a)
+    a = owned(graph_of((a, low, high)), a)
+    if low is not None and high is not None:  # all three are of one dtype from the start
+        bounds = [v if isinstance(v, NUMBERS) else operand(a._graph, v) for v in (low, high)]
+        dtype = result_type(np.clip, *map(kind_of, (a, *bounds)))
+        a = a if dtype == a.dtype else a.astype(dtype)
     a = a if low is None else np.maximum(a, low)
     return a if high is None else np.minimum(a, high)
 
 
 @implements(np.round, np.around)
 def round_to(a: Any, decimals: int = 0) -> Any:
+    graph, decimals = a._graph, operator.index(decimals)
+    if isinstance(a, Constant):
+        return folded(graph, np.round, a, decimals)
+    dtype = np.round(np.ones(1, a.dtype), decimals).dtype
     if a.dtype.kind != "f" and decimals >= 0:
-        return a
+        return retyped(a, dtype)
     scale = 10.0 ** abs(decimals)
     rounded = np.rint(a * scale) / scale if decimals > 0 else np.rint(a / scale) * scale
-    return astype(rounded, a.dtype)
+    return astype(rounded, dtype)
 
 
 @implements("astype", getattr(np, "astype", None))
@@ -235,7 +313,10 @@ def astype(value: Expression, dtype: Any) -> Expression:
         return truth(graph, value)
     if dtype.kind != "f" and value.dtype.kind == "f":
         value = emit(graph, Op.TRUNC, value.dtype, value)
-        if math.inf in map(abs, extremes(value)):
+        low, high = extremes(value)
+        if np.can_cast(dtype, np.int32) and not -(2**31) <= low <= high < 2**31:
+            value = checked(value, -(2**31), 2**31 - 1)  # past this, numpy's value is undefined
+        elif not is_finite(value):
             value = checked(value, -LARGEST_CONVERTED, LARGEST_CONVERTED)
     return fitted(retyped(value, dtype))
 

@@ -39,9 +39,11 @@ def _scatter(index: Expression, weights: Expression, length: int) -> Ids:
 @implements(np.bincount)
 def bincount(x: Any, weights: Any = None, minlength: int = 0) -> Any:
     graph = graph_of((x, weights))
-    if only_constants((x, weights)):
-        return folded(graph, np.bincount, x, weights, minlength)
     x, minlength = operand(graph, x), checks.whole_number(minlength, "minlength")
+    weights = None if weights is None else operand(graph, weights)
+    if only_constants((x, weights)):
+        graph.reserve(max(int(np.nan_to_num(extremes(x)[1])), minlength))
+        return folded(graph, np.bincount, x, weights, minlength)
     dtype = INT if weights is None or not x.size else FLOAT
     weights = operand(graph, np.ones(x.shape) if weights is None else weights)
     if x.ndim != 1 or weights.shape != x.shape:
@@ -71,7 +73,8 @@ def bincount(x: Any, weights: Any = None, minlength: int = 0) -> Any:
 def argsort(a: Any, axis: int | None = -1, kind: Any = None, *, stable: Any = None) -> Any:
     graph = a._graph
     if isinstance(a, Constant):
-        return folded(graph, np.argsort, a, axis=axis, kind="stable")
+        return folded(graph, np.argsort, a, axis=axis, kind="stable" if stable else kind)
+    np.argsort(np.zeros((1,) * a.ndim), axis)  # for numpy's own errors
     nodes = np.sort(a._nodes, axis=None)
     known = not a.size or graph.permutations.get(int(nodes[0])) == a.size
     if a.ndim != 1 or not known or (np.diff(nodes) != 1).any():
@@ -87,8 +90,12 @@ def argsort(a: Any, axis: int | None = -1, kind: Any = None, *, stable: Any = No
 
 
 @implements(np.isin)
-def isin(element: Any, test_elements: Any) -> Any:
+def isin(
+    element: Any, test_elements: Any, assume_unique: bool = False, invert: bool = False
+) -> Any:
     graph = graph_of((element, test_elements))
-    return (operand(graph, element)[..., None] == operand(graph, test_elements).ravel()).any(
-        axis=-1
-    )
+    element, tests = operand(graph, element), operand(graph, test_elements)
+    if only_constants((element, tests)):
+        return folded(graph, np.isin, element, tests, assume_unique, invert)
+    found = (element[..., None] == tests.ravel()).any(axis=-1)
+    return ~found if invert else found

@@ -14,7 +14,8 @@ from lamanneal._model.expression import (
     from_nodes,
     implements,
 )
-from lamanneal._model.graph import NONE, Graph, Ids, fingerprint
+from lamanneal._model.graph import MOST_ELEMENTS, NONE, Graph, Ids, fingerprint
+from lamanneal._model.operations.data import as_array, check_count, count_entries, is_sparse
 from lamanneal._model.operations.operands import (
     BOOL,
     INT,
@@ -24,6 +25,7 @@ from lamanneal._model.operations.operands import (
     graph_of,
     only_constants,
     operand,
+    owned,
     plain,
     retyped,
 )
@@ -31,14 +33,18 @@ from lamanneal._model.ops import Op
 from lamanneal._native.scalars import derived
 
 _SINGLE = frozenset({int, np.int64, np.int32, Scalar})
+_BASIC = frozenset({int, np.int64, np.int32, slice, type(None), type(Ellipsis)})
+_NO_MASK = (
+    "the entries that a mask picks would depend on the state: keep them all, as in "
+    "np.where(mask, a, 0)"
+)
 
 
 def _within(index: Expression, length: int) -> Expression:
     """`index` counted from the start, so that it lies in 0..length-1."""
     if index.dtype.kind not in "iu":
         raise IndexError(
-            "the entries that a mask picks would depend on the state: keep them all, as in "
-            "np.where(mask, a, 0)"
+            _NO_MASK
             if index.dtype == BOOL
             else "an index must be a whole number: use e.astype(int)"
         )
@@ -78,6 +84,26 @@ def _axes_of(key: list[Any], ndim: int) -> list[int]:
         ndim - sum(widths) if part is Ellipsis else w for part, w in zip(key, widths, strict=True)
     ]
     return np.cumsum([0, *widths]).tolist()[:-1]  # type: ignore[no-any-return]
+
+
+def _reserve_picked(source: Expression, key: list[Any]) -> None:
+    """The parts of the key that are not None, `...` or slices are arrays or expressions."""
+    lengths, shapes = list(source.shape), []
+    for axis, part in zip(_axes_of(key, source.ndim), key, strict=True):
+        if isinstance(part, slice):
+            lengths[axis] = len(range(lengths[axis])[part])
+        elif _names_axis(part):
+            is_mask = part.dtype == BOOL
+            shapes.append((int(np.count_nonzero(part)),) if is_mask else part.shape)
+            for each in range(axis, axis + (part.ndim if is_mask else 1)):
+                lengths[each] = 1
+    try:
+        count = math.prod(np.broadcast_shapes(*shapes))
+    except ValueError:
+        raise IndexError(f"indices of the shapes {shapes} do not broadcast together") from None
+    stays_sparse = isinstance(source, Constant) and is_sparse(source._values)
+    is_constant = not any(isinstance(part, Expression) for part in key)
+    source._graph.reserve(count if stays_sparse and is_constant else count * math.prod(lengths))
 
 
 class _Table:
@@ -141,6 +167,7 @@ def _by_expressions(graph: Graph, source: Expression, key: list[Any]) -> Express
     first_axes = _axes_of(key, source.ndim)
     axes = tuple(first_axes[place] for place in places)
     indices = [_within(key[place], source.shape[first_axes[place]]) for place in places]
+    _reserve_picked(source, key)
     shape = np.broadcast_shapes(*(index.shape for index in indices))
 
     # numpy itself lays out the result: of each entry, its line and its place among the indices.
@@ -149,15 +176,6 @@ def _by_expressions(graph: Graph, source: Expression, key: list[Any]) -> Express
         chosen = tuple(stand_ins.get(place, part) for place, part in enumerate(key))
         return np.broadcast_to(coordinates, lengths)[chosen]
 
-    named = [axis for axis, part in zip(first_axes, key, strict=True) if _names_axis(part)]
-    sliced = [length for axis, length in enumerate(source.shape) if axis not in named]
-    sliced += [
-        len(range(source.shape[axis])[part])
-        for axis, part in zip(first_axes, key, strict=True)
-        if isinstance(part, slice)
-    ]
-    arrays = [p.shape for p in key if isinstance(p, np.ndarray) and p.dtype != BOOL]
-    graph.reserve(math.prod(np.broadcast_shapes(shape, *arrays)) * math.prod(sliced))
     lengths = list(source.shape)
     lengths[axes[0]] = count = math.prod(shape)
     along = np.arange(count).reshape([-1 if axis == axes[0] else 1 for axis in range(source.ndim)])
@@ -192,37 +210,50 @@ def _one_entry(source: Expression, key: tuple[Any, ...], kinds: tuple[type, ...]
 @implements("getitem")
 def getitem(source: Expression, key: Any) -> Expression:
     graph = source._graph
-    parts = key if type(key) is tuple else (key,)
+    parts = key if isinstance(key, tuple) else (key,)
     kinds = tuple(map(type, parts))
     if Scalar in kinds and _SINGLE.issuperset(kinds):
         shape = source.shape
         if len(shape) == len(parts) and all(shape):
             return _one_entry(source, parts, kinds)
-    if not only_constants(parts):
-        listed = [
-            operand(graph, part) if _names_axis(part) and not isinstance(part, slice) else part
-            for part in parts
-        ]
-        return _by_expressions(graph, source, [plain(part) for part in listed])
-    key = tuple(map(plain, parts))
-    arrays = [part.shape for part in key if isinstance(part, np.ndarray) and part.dtype != BOOL]
-    graph.reserve(math.prod(np.broadcast_shapes(*arrays)) if len(arrays) > 1 else 0)
+    if not _BASIC.issuperset(kinds):
+        most = math.prod(map(count_entries, parts))
+        if most > MOST_ELEMENTS:
+            check_count(max(map(count_entries, parts)))
+        if not only_constants(parts):
+            listed = [operand(graph, part) if _is_array(part) else part for part in parts]
+            return _by_expressions(graph, source, [plain(part) for part in listed])
+        parts = tuple(map(plain, parts))
+        if graph.size + most * source.size > MOST_ELEMENTS:
+            _reserve_picked(source, [np.asarray(p) if _is_array(p) else p for p in parts])
     if isinstance(source, Constant):
-        picked = source._values[key]
-        return Constant(graph, picked if hasattr(picked, "tocsr") else np.asarray(picked))
-    return from_nodes(graph, source._nodes[key], source.dtype)
+        return Constant(graph, as_array(source._values[parts]))
+    return from_nodes(graph, source._nodes[parts], source.dtype)
+
+
+def _is_array(part: Any) -> bool:
+    return _names_axis(part) and not isinstance(part, slice)
 
 
 @implements(np.take)
 def take(a: Any, indices: Any, axis: int | None = None) -> Any:
+    if type(indices) not in _SINGLE:
+        indices = operand(a._graph, indices)
+        if indices.dtype == BOOL or not indices.size:  # here truth values are 0 and 1, not a mask
+            indices = indices.astype(INT)
     if axis is None:
         return a.ravel()[indices]
     return a[(slice(None),) * range(a.ndim)[axis] + (indices,)]
 
 
 @implements(np.take_along_axis)
-def take_along_axis(arr: Any, indices: Any, axis: int = -1) -> Any:
-    arr = operand(graph_of((arr, indices)), arr).copy()  # the caller may change a plain one
+def take_along_axis(arr: Any, indices: Any, axis: int | None = -1) -> Any:
+    graph = graph_of((arr, indices))
+    arr, indices = owned(graph, arr), operand(graph, indices)
+    if axis is None:
+        arr, axis = arr.ravel(), 0
+    if indices.dtype.kind not in "iu":
+        raise IndexError(f"take_along_axis takes whole numbers, not {indices.dtype}")
     key: list[Any] = list(np.ix_(*map(np.arange, arr.shape)))
     key[axis] = indices
     return arr[tuple(key)]
@@ -230,8 +261,12 @@ def take_along_axis(arr: Any, indices: Any, axis: int = -1) -> Any:
 
 @implements(np.ix_)
 def ix(*vectors: Any) -> tuple[Any, ...]:
-    graph, count = graph_of(vectors), len(vectors)
-    return tuple(
-        operand(graph, vector).reshape([-1 if other == axis else 1 for other in range(count)])
-        for axis, vector in enumerate(vectors)
-    )
+    graph, count, crossed = graph_of(vectors), len(vectors), []
+    for axis, given in enumerate(vectors):
+        vector = owned(graph, given)
+        if isinstance(vector, Constant):  # numpy makes indices of a mask, and of an empty list
+            vector = Constant(graph, np.ix_(vector._dense if vector.size else [])[0])
+        elif vector.dtype == BOOL:
+            raise IndexError(_NO_MASK)
+        crossed.append(vector.reshape([-1 if other == axis else 1 for other in range(count)]))
+    return tuple(crossed)

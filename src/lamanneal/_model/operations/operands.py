@@ -1,16 +1,16 @@
 """Turns what users write into operands, and operands into nodes."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from lamanneal._model.expression import Constant, Expression, Scalar, from_nodes
-from lamanneal._model.graph import MOST_ELEMENTS, Graph
-from lamanneal._model.ops import (
-    LARGEST_WHOLE,
-    Op,
-)
+from lamanneal._model import hints
+from lamanneal._model.expression import Array, Constant, Expression, Matrix, Scalar, from_nodes
+from lamanneal._model.graph import Graph
+from lamanneal._model.operations.data import as_array, check_count, count_entries, is_sparse
+from lamanneal._model.ops import LARGEST_WHOLE, Op
 from lamanneal._native.scalars import quick
 
 BOOL, INT, FLOAT = np.dtype(bool), np.dtype(np.int64), np.dtype(np.float64)
@@ -28,25 +28,24 @@ def graph_of(values: Iterable[Any]) -> Graph:
             if graph is not None and value._graph is not graph:
                 raise ValueError("these expressions belong to different models")
             graph = value._graph
-    assert graph is not None
+    if graph is None:  # the expression was some other argument, such as out
+        raise TypeError(hints.NO_CHANGE)
     return graph
 
 
 def checked_constant(values: Any) -> Any:
     """A dense or sparse array of real numbers, which may share memory with `values`."""
-    sparse = hasattr(values, "tocsr")
-    array: Any = values if sparse else np.asarray(values)
+    array = as_array(values)
     if array.dtype.kind == "O" and all(isinstance(each, NUMBERS) for each in array.flat):
-        array = np.array(array.tolist())  # as from a pandas table of mixed columns
+        # As from a pandas table of mixed columns.
+        array = np.array(array.tolist()).reshape(array.shape)
         if array.dtype.kind == "O":
             raise ValueError(_TOO_LARGE.format("a constant is", max(map(abs, array.flat))))
     if array.dtype.kind not in "biuf":
         raise TypeError(f"a model holds only real numbers, not {values!r:.60}")
-    entries = array.tocoo().data if sparse else array
-    if entries.size > MOST_ELEMENTS:
-        raise ValueError(f"a constant has {entries.size:,} entries; the limit is {MOST_ELEMENTS:,}")
-    if array.dtype.kind in "iu" and entries.size:
-        largest = max(int(entries.max()), -int(entries.min()))
+    if array.dtype.kind in "iu" and array.size:
+        entries = array.tocoo().data if is_sparse(array) else array
+        largest = max(int(entries.max(initial=0)), -int(entries.min(initial=0)))
         if largest > LARGEST_WHOLE:
             raise ValueError(_TOO_LARGE.format("a constant is", largest))
     return array
@@ -59,14 +58,33 @@ def _holds_expression(value: Any) -> bool:
 
 
 def operand(graph: Graph, value: Any) -> Expression:
+    """A constant may share memory with `value`. To keep it or hand it out, use `owned`."""
+    if graph.swallowed:
+        hints.raise_swallowed(graph)
     if isinstance(value, Expression):
         if value._graph is not graph:
             raise ValueError("these expressions belong to different models")
-        return value
-    if isinstance(value, (list, tuple)) and _holds_expression(value):
-        stacked: Any = np.stack([operand(graph, each) for each in value])
-        return operand(graph, stacked)
+        return Array(graph, value._nodes, value.dtype) if type(value) is Matrix else value
+    if isinstance(value, (list, tuple)):
+        check_count(count_entries(value))
+        if _holds_expression(value):
+            stacked: Any = np.stack([operand(graph, each) for each in value])
+            return operand(graph, stacked)
+    elif not isinstance(value, NUMBERS):
+        array = as_array(value)
+        if array.dtype.kind == "O" and any(isinstance(each, Expression) for each in array.flat):
+            return operand(graph, array.tolist())
+        value = value if array.dtype.kind not in "biuf" else array  # errors show what was given
     return Constant(graph, checked_constant(value))
+
+
+def owned(graph: Graph, value: Any) -> Expression:
+    """An operand that stays as it is when the user changes `value`."""
+    made = operand(graph, value)
+    if made is value or not isinstance(made, Constant):
+        return made
+    values = made._values
+    return Constant(graph, values.tocsr(copy=True) if is_sparse(values) else values.copy())
 
 
 def emit(graph: Graph, op: Op, dtype: np.dtype[Any], *values: Any) -> Expression:
@@ -86,6 +104,11 @@ def extremes(value: Expression) -> tuple[float, float]:
     if isinstance(value, Constant):
         return float(value._dense.min()), float(value._dense.max())
     return float(value._graph.low[value._nodes].min()), float(value._graph.high[value._nodes].max())
+
+
+def is_finite(value: Expression) -> bool:
+    """Whether no entry can be infinite or NaN."""
+    return all(map(math.isfinite, extremes(value)))
 
 
 def retyped(value: Expression, dtype: np.dtype[Any]) -> Expression:

@@ -11,10 +11,11 @@ from lamanneal._model.operations.elementwise import result_type
 from lamanneal._model.operations.operands import (
     BOOL,
     INT,
-    extremes,
     fitted,
     graph_of,
+    is_finite,
     operand,
+    owned,
 )
 from lamanneal._model.operations.reductions import row_sums
 
@@ -27,9 +28,9 @@ def _weighted(graph: Graph, matrix: Constant, other: Expression, dtype: Any) -> 
     """A constant of two axes times an expression of two axes, as sums over its nonzero entries."""
     nodes, width = other._nodes, other.shape[1]
     if _is_sparse(matrix):
-        listed = matrix._values.tocsr().tocoo()
+        listed = matrix._values.tocoo()
         rows, columns, weights = listed.row, listed.col, listed.data
-    elif math.inf in map(abs, extremes(other)):  # zero times infinity counts
+    elif not is_finite(other):  # zero times infinity counts
         graph.reserve(matrix.size * width)
         rows, columns = np.indices(matrix.shape).reshape(2, -1)
         weights = matrix._dense.ravel()
@@ -66,8 +67,11 @@ def matmul(first: Any, second: Any) -> Any:
     if not a.ndim or not b.ndim or a.shape[-1] != b.shape[-min(b.ndim, 2)]:
         raise ValueError(f"the shapes {a.shape} and {b.shape} do not fit a matrix product")
     if isinstance(a, Constant) and isinstance(b, Constant):
-        product = a._values @ b._values
-        return operand(graph, product)
+        if not (_is_sparse(a) and _is_sparse(b)):
+            batch = np.broadcast_shapes(a.shape[:-2], b.shape[:-2])
+            graph.reserve(math.prod(batch + a.shape[-2:-1] + b.shape[1:][-1:]))
+        with np.errstate(all="ignore"):
+            return owned(graph, a._values @ b._values)
     dtype = result_type(np.multiply, a.dtype.char, b.dtype.char)
     left, right = a if a.ndim > 1 else a[None], b if b.ndim > 1 else b[:, None]
     product = _of_matrices(graph, left, right, INT if dtype == BOOL else dtype)

@@ -8,20 +8,31 @@ import numpy as np
 
 from lamanneal._model.expression import UFUNCS, Constant, Expression, from_nodes, implements
 from lamanneal._model.graph import Ids
-from lamanneal._model.operations.operands import BOOL, FLOAT, emit, extremes, fitted, folded, truth
+from lamanneal._model.operations.operands import (
+    BOOL,
+    FLOAT,
+    checked_constant,
+    emit,
+    extremes,
+    fitted,
+    folded,
+    truth,
+)
 from lamanneal._model.ops import LARGEST_WHOLE, Op
 
 # Takes an expression of two axes, and combines each row.
 Combiner = Callable[[Any], Any]
-# Up to this many reals, a variance is worked out as numpy does it.
+# Up to this many reals or large whole numbers, a variance is worked out as numpy does it.
 MOST_CENTRED_ENTRIES = 64
 
 
 def _reduce(function: Any, combine: Combiner, a: Expression, axis: Any, keepdims: bool) -> Any:
+    if not a.size:  # its other axes may be of any length
+        a._graph.reserve(math.prod(filter(None, a.shape)))
     if isinstance(a, Constant):
         sparse = not isinstance(a._values, np.ndarray) and function is np.sum and not keepdims
         if sparse:
-            return Constant(a._graph, np.asarray(a._values.sum(axis)))
+            return Constant(a._graph, checked_constant(a._values.sum(axis)))
         return folded(a._graph, function, a, axis=axis, keepdims=keepdims)
     np.sum(np.zeros((1,) * a.ndim), axis)  # for numpy's own errors
     given = range(a.ndim) if axis is None or not a.ndim else np.atleast_1d(axis).astype(int)
@@ -35,6 +46,7 @@ def _reduce(function: Any, combine: Combiner, a: Expression, axis: Any, keepdims
 
 def row_sums(a: Expression, dtype: np.dtype[Any]) -> Expression:
     nodes: Ids = a._nodes
+    a._graph.reserve(len(nodes))
     rows = np.arange(len(nodes), dtype=np.int32).repeat(nodes.shape[1])
     return fitted(from_nodes(a._graph, a._graph.sums(len(nodes), rows, nodes.ravel()), dtype))
 
@@ -68,15 +80,22 @@ def _mean(a: Any) -> Any:
 
 
 def _variance(a: Any, ddof: float) -> Any:
-    """From two running sums where that is safe, since a change of the mean reaches every entry."""
+    """From two running sums where that is accurate, since a change of the mean reaches every entry.
+
+    n Σd² - (Σd)² is n² times the variance, for d = a - c and any c. Small whole numbers make it
+    exact. Otherwise c is the first entry, which lies within √n deviations of the mean. So n Σd² is
+    at most n times the result, whatever the bounds, and only one move in n changes c.
+    """
     count, (low, high) = a.shape[1], extremes(a)
     divisor, dtype = max(count - ddof, 0), a.dtype if a.dtype.kind == "f" else FLOAT
-    exact = a._graph.whole[a._nodes].all() and ((high - low) * count) ** 2 < LARGEST_WHOLE
-    if count and math.isfinite(high - low) and (exact or count > MOST_CENTRED_ENTRIES):
-        shifted = a.astype(FLOAT) - (round((low + high) / 2) if exact else (low + high) / 2)
-        spread = count * np.square(shifted).sum(axis=1) - np.square(shifted.sum(axis=1))
-        return (np.maximum(spread, 0) / (count * divisor)).astype(dtype)
-    return np.square(a - _mean(a)[:, None]).sum(axis=1) / divisor
+    widest = (high - low) * count
+    exact = count and a._graph.whole[a._nodes].all() and widest * widest < LARGEST_WHOLE
+    if not exact and (count <= MOST_CENTRED_ENTRIES or not math.isfinite(widest * widest)):
+        return (np.square(a - _mean(a)[:, None]).sum(axis=1) / divisor).astype(dtype)
+    reals = a.astype(FLOAT)
+    shifted = reals - (round((low + high) / 2) if exact else reals[:, :1])
+    spread = count * np.square(shifted).sum(axis=1) - np.square(shifted.sum(axis=1))
+    return (np.maximum(spread, 0) / (count * divisor)).astype(dtype)
 
 
 def _register(function: Any, combine: Combiner, *aliases: Any, ufunc: Any = None) -> None:
@@ -86,6 +105,9 @@ def _register(function: Any, combine: Combiner, *aliases: Any, ufunc: Any = None
     def with_dtype(a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Any:
         if dtype is None:
             return reduction(a, axis, keepdims=keepdims)
+        if function is np.mean and np.dtype(dtype).kind != "f":  # the sum may wrap around first
+            total = np.sum(a, axis, dtype, keepdims=keepdims)
+            return (total / (a.size // max(total.size, 1))).astype(dtype)
         return reduction(a.astype(dtype), axis, keepdims=keepdims).astype(dtype)
 
     def with_initial(
@@ -94,6 +116,7 @@ def _register(function: Any, combine: Combiner, *aliases: Any, ufunc: Any = None
         if initial is None:
             return reduction(a, axis, keepdims=keepdims)
         if not a.size:
+            a._graph.reserve(math.prod(filter(None, a.shape)))
             return function(np.zeros(a.shape, a.dtype), axis, keepdims=keepdims, initial=initial)
         return ufunc(reduction(a, axis, keepdims=keepdims), a.dtype.type(initial))
 
@@ -142,7 +165,7 @@ def trace(a: Any, offset: int = 0, axis1: int = 0, axis2: int = 1) -> Any:
 
 @implements(np.linalg.norm)
 def norm(x: Any, ord: Any = None, axis: int | None = None, keepdims: bool = False) -> Any:
-    of_vectors = isinstance(axis, int) or x.ndim == 1
+    of_vectors = isinstance(axis, (int, np.integer)) or x.ndim == 1
     if ord is not None and not (of_vectors and ord in (1, 2, np.inf)):
         raise TypeError("in a model, np.linalg.norm takes ord 1, 2 or inf, along one axis")
     x = x if x.dtype.kind == "f" else x.astype(float)

@@ -7,7 +7,7 @@ import numpy as np
 
 from lamanneal._model.expression import UFUNCS, Constant, Expression, from_nodes, implements
 from lamanneal._model.graph import SUM_SLACK
-from lamanneal._model.operations.operands import BOOL, fitted, folded, graph_of, operand
+from lamanneal._model.operations.operands import BOOL, fitted, folded, graph_of, operand, owned
 from lamanneal._model.ops import Op
 
 _OPS = {np.add: Op.RUNNING_SUM, np.maximum: Op.RUNNING_MAXIMUM, np.minimum: Op.RUNNING_MINIMUM}
@@ -18,8 +18,11 @@ def accumulate(ufunc: Any, a: Expression, axis: int = 0, dtype: Any = None) -> A
     if isinstance(a, Constant):
         return folded(graph, ufunc.accumulate, a, axis=axis, dtype=dtype)
     dtype = ufunc.accumulate(np.ones((1,) * a.ndim, a.dtype), axis, dtype).dtype
+    if dtype == BOOL and ufunc is np.add:
+        ufunc = np.maximum
     items = np.moveaxis(a.astype(dtype)._nodes, axis, -1)
     lines = items.reshape(math.prod(items.shape[:-1]), items.shape[-1])
+    graph.reserve(len(lines) + 2 * lines.size)
     groups = graph.groups(lines)
     whole = np.logical_and.accumulate(graph.whole[lines], axis=1)
     bounds = []
@@ -47,8 +50,8 @@ def cumsum(a: Any, axis: int | None = None, dtype: Any = None) -> Any:
 @implements(np.diff)
 def diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = None) -> Any:
     graph = graph_of((a, prepend, append))
-    a = operand(graph, a)
-    np.diff(np.zeros((1,) * a.ndim), n, axis)  # for numpy's own errors
+    a = owned(graph, a)
+    np.diff(np.zeros((1,) * a.ndim), min(n, 1), axis)  # for numpy's own errors
     if n == 0:
         return a
     edge = list(a.shape)
@@ -56,6 +59,9 @@ def diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = 
     parts: list[Any] = [operand(graph, each) for each in (prepend, a, append) if each is not None]
     a = np.concatenate([part if part.ndim else np.broadcast_to(part, edge) for part in parts], axis)
     a = np.moveaxis(a, axis, 0)
+    n = min(n, len(a))
+    if not isinstance(a, Constant):
+        graph.reserve(n * (2 * len(a) - n - 1) // 2 * math.prod(a.shape[1:]))
     for _ in range(n):
         a = a[1:] != a[:-1] if a.dtype == BOOL else a[1:] - a[:-1]
     return np.moveaxis(a, 0, axis)
