@@ -156,7 +156,10 @@ class Graph(Tape):
         return made
 
     def _without_factors(self, operands: Ids, weights: Floats) -> tuple[Ids, Floats]:
-        """(w * e).sum() is the commonest model of all, and this way needs no nodes for w."""
+        """(w * e).sum() is the commonest model of all, and this way needs no nodes for w.
+
+        It is exact: each term is the same rounded product.
+        """
         if not len(operands) or (self.op[operands] != Op.MULTIPLY).any() or (weights != 1).any():
             return operands, weights
         for side in (0, 1):

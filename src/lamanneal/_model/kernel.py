@@ -10,6 +10,7 @@ from lamanneal._model.compiler import compile_objective
 from lamanneal._model.constraints.gaps import Gaps, gaps_of
 from lamanneal._model.constraints.structure import Structure, find_structure
 from lamanneal._model.graph import Floats, Graph, Ids
+from lamanneal._model.ops import Op
 from lamanneal._moves import move_arrays
 from lamanneal._native.model import ModelKernel
 from lamanneal._spaces import Permutations
@@ -45,6 +46,7 @@ def compile_model(
     graph: Graph, layout: Layout, variables: Ids, objective: Ids, sign: float, conditions: Ids
 ) -> Compiled:
     gaps, structure, is_graded, begun = _NO_GAPS, None, True, perf_counter()
+    graph.flush()
     if len(conditions):
         graph = graph.copy()
         gaps, is_graded = gaps_of(graph, conditions)
@@ -52,7 +54,11 @@ def compile_model(
     if structure:
         layout, variables = structure.layout, structure.rewrite(graph, variables)
     permutations = [cells for space, cells in layout.parts() if isinstance(space, Permutations)]
-    arrays, numbers = compile_objective(graph, variables, permutations, objective, sign, gaps.node)
+    # An index must stay within its array also in a condition that has left no gap.
+    checked = conditions if (graph.op[: graph.count] == Op.CHECKED).any() else conditions[:0]
+    arrays, numbers = compile_objective(
+        graph, variables, permutations, objective, sign, gaps.node, checked
+    )
     gaps = gaps._replace(node=numbers).only(np.argsort(numbers))
     moves = move_arrays(
         layout, has_pairs=len(arrays["slot_node"]) > 0, constrained=len(numbers) > 0

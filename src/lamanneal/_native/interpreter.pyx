@@ -274,10 +274,11 @@ cdef class Interpreter:
 
     cdef double sum_of(self, Py_ssize_t node, const double *values) noexcept:
         cdef Sum sum = Sum(0, 0)
-        cdef Py_ssize_t k
+        cdef Py_ssize_t k, count = 0
         for k in range(self.starts[node], self.starts[node + 1]):
+            count += self.weights[k] != 0
             add(&sum, self.weights[k] * values[self.terms[k]])
-        return sum.total if self.starts[node + 1] - self.starts[node] < LONG_SUM else rounded(sum)
+        return sum.total if count < LONG_SUM else rounded(sum)
 
     cdef int fill_bins(self, Py_ssize_t group, double *values) except -1:
         """A group of items is followed by its bins."""

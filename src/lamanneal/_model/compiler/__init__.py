@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from lamanneal._model.compiler import linear, simplify, tabulate
+from lamanneal._model.compiler import linear, precision, simplify, tabulate
 from lamanneal._model.compiler.nodes import Finish, Nodes
 from lamanneal._model.compiler.pairs import extract_pairs
 from lamanneal._model.compiler.paths import extract_paths
+from lamanneal._model.compiler.precision import Marks
 from lamanneal._model.compiler.program import lay_out
 from lamanneal._model.graph import NONE, Floats, Graph, Ids
 from lamanneal._model.ops import Op
@@ -28,30 +29,62 @@ def _sums_of(nodes: Nodes, terms: Ids) -> Ids:
     return sums
 
 
-@np.errstate(all="ignore")  # ranges may be infinite
-def compile_objective(
-    graph: Graph, variables: Ids, permutations: list[range], objective: Ids, sign: float, gaps: Ids
-) -> tuple[dict[str, Any], Ids]:
-    """A program whose cost is `sign` times the sum of the nodes in `objective`.
-
-    The gaps are its last nodes. Their numbers come with it.
-    """
-    nodes = Nodes(graph, variables, np.append(objective, gaps))
-    (objective, gaps), depth = np.split(nodes.roots, [len(objective)]), nodes.depth
+def _as_sums(
+    graph: Graph, variables: Ids, objective: Ids, sign: float, gaps: Ids, checked: Ids, marks: Marks
+) -> tuple[Nodes, Ids]:
+    """The roots are a sum for the objective, and one for each gap. The gaps as written come too."""
+    nodes = Nodes(graph, variables, np.concatenate([objective, gaps, checked]))
+    objective, gaps, _ = np.split(nodes.roots, np.cumsum([len(objective), len(gaps)]))
+    depth = nodes.depth
     root = int(nodes.append(Op.SUM, 1, -np.inf, np.inf, nodes.whole[objective].all())[0])
-    gaps = _sums_of(nodes, gaps)
-    nodes.roots = np.append(root, gaps).astype(np.int32)
+    nodes.roots = np.append(root, _sums_of(nodes, gaps)).astype(np.int32)
     nodes.add_terms((root, objective, sign))
     _forbid(nodes, simplify.lift_checks(nodes), root)
     simplify.fold_constants(nodes)
-    simplify.share(nodes, depth)
-    simplify.mark_rigid(nodes)
+    gaps = simplify.share(nodes, depth)[gaps]
+    precision.mark_rigid(nodes, depth, marks)
     tabulate.tabulate_variables(nodes, depth)
     tabulate.make_indicators(nodes)
     tabulate.expand_bits(nodes, depth)
-    linear.to_sums(nodes, depth)
+    linear.to_sums(nodes)
+    return nodes, gaps
+
+
+def _open_rigid_gaps(nodes: Nodes, sums: Ids, gaps: Ids) -> None:
+    """A sum of two terms rounds as their difference does, and lets the kernel narrow a domain."""
+    chosen = nodes.op[gaps] == Op.SUBTRACT
+    if chosen.any():
+        sums, (a, b) = sums[chosen], nodes.operands[gaps[chosen], :2].T
+        nodes.rigid[sums] = True
+        nodes.keep_terms(~np.isin(nodes.rows, sums))
+        nodes.add_terms((sums, a, 1), (sums, b, -1))
+
+
+@np.errstate(all="ignore")  # ranges may be infinite
+def compile_objective(
+    graph: Graph,
+    variables: Ids,
+    permutations: list[range],
+    objective: Ids,
+    sign: float,
+    gaps: Ids,
+    checked: Ids,
+) -> tuple[dict[str, Any], Ids]:
+    """A program whose cost is `sign` times the sum of the nodes in `objective`, or infinite where
+    numpy would raise in those, in the gaps or in `checked`.
+
+    The gaps are its last nodes. Their numbers come with it.
+    """
+    given = graph, variables, objective, sign, gaps, checked
+    nodes, written_gaps = _as_sums(*given, np.zeros(0, np.uint8))
+    if (marks := precision.survey(nodes, len(nodes.depth), written_gaps)).any():
+        del nodes
+        nodes, written_gaps = _as_sums(*given, marks)
+    root, gaps = int(nodes.roots[0]), nodes.roots[1:]
+    tolerated = precision.tolerated_errors(nodes, written_gaps, gaps)
+    _open_rigid_gaps(nodes, gaps, written_gaps)
     linear.merge_sums(nodes)
-    pairs = extract_pairs(nodes)
+    pairs = extract_pairs(nodes, tolerated)
     paths = extract_paths(nodes, permutations)
 
     # The objective is no node: each of its terms adds its change to a move's difference. Only
@@ -65,7 +98,7 @@ def compile_objective(
     constant, nodes.offset[root], nodes.whole[root] = nodes.offset[root], 0, False
     nodes.keep_terms(~tame)
     nodes.roots = np.append(terms, gaps).astype(np.int32)
-    arrays, number = lay_out(nodes, (terms, weights), pairs, paths, hazard, gaps)
+    arrays, number = lay_out(nodes, (terms, weights), pairs, paths, hazard, gaps, tolerated)
     return arrays | {"constant": constant}, number[gaps]
 
 
@@ -73,12 +106,14 @@ def compile_objective(
 def linear_forms(graph: Graph, variables: Ids, wanted: Ids) -> tuple[Ids, Ids, Floats, Floats]:
     """Each wanted node as a sum: the rows, cells and weights of all terms, and the offsets.
 
-    A term that is no cell has NONE.
+    A term that is no cell has NONE, as has one that could not be multiplied out safely.
     """
     nodes = Nodes(graph, variables, wanted)
-    sums = nodes.roots = _sums_of(nodes, nodes.roots)
+    wanted = nodes.roots
+    sums = nodes.roots = _sums_of(nodes, wanted)
     simplify.fold_constants(nodes)
-    linear.to_sums(nodes, nodes.depth)
+    linear.to_sums(nodes)
+    nodes.apart[np.flatnonzero(precision.survey(nodes, len(nodes.depth), wanted))] = True
     linear.merge_sums(nodes)
     row, cell = np.full((2, nodes.count), NONE, np.int32)
     row[sums], cell[nodes.variables] = np.arange(len(sums)), np.arange(len(variables))

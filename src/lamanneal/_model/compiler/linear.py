@@ -1,21 +1,22 @@
-"""Turns all that it can into sums, and merges each chain of sums into one."""
+"""Turns all that it can into sums, and merges each chain of sums into one.
+
+Each step is exact for whole numbers below 2**53. For reals, each changes a sum by the last digit of
+its parts, so none touches a node that precision.py has made rigid or set apart.
+"""
 
 from typing import Any
 
 import numpy as np
 
-from lamanneal._model.compiler.nodes import DEEPEST_WAVE, Finish, Mask, Nodes, distinct, one_of
+from lamanneal._model.compiler.nodes import Finish, Mask, Nodes, distinct, one_of
 from lamanneal._model.graph import Floats, Ids
 from lamanneal._model.ops import COMPARISONS, LARGEST_WHOLE, Op
 
-# Merging takes c * (e - big) to c * e - c * big, which loses digits. So a sum stays on its own if
-# its offset would be this much larger than the usual weight; or, among whole numbers, this large.
-WIDEST_CANCELLATION = 1e5
-LARGEST_WHOLE_OFFSET = 2.0**45
 MOST_ROUNDS = 3
 
 
-def to_sums(nodes: Nodes, depth: Ids) -> None:
+def to_sums(nodes: Nodes) -> None:
+    """Exact by itself, but that `x / c` becomes `x * (1 / c)`, which is off by one rounding."""
     op, terms = nodes.op, []
 
     def convert(chosen: Any, weights: Any, offset: Any = 0, finish: Finish = Finish.NONE) -> None:
@@ -37,8 +38,6 @@ def to_sums(nodes: Nodes, depth: Ids) -> None:
     swap = op[a] == Op.CONSTANT
     nodes.operands[chosen[swap], 0], nodes.operands[chosen[swap], 1] = b[swap], a[swap]
 
-    # The order of a long sum is not worth a walk along it at every move.
-    nodes.rigid[: len(depth)][(op[: len(depth)] == Op.ADD) & (depth > DEEPEST_WAVE)] = False
     for kind, weights in ((Op.ADD, (1, 1)), (Op.SUBTRACT, (1, -1))):
         convert(np.flatnonzero((op == kind) & ~nodes.rigid), weights)
     convert(np.flatnonzero(op == Op.NOT), (-1,), 1)
@@ -77,6 +76,8 @@ def to_sums(nodes: Nodes, depth: Ids) -> None:
 
 def _fold_constant_terms(nodes: Nodes) -> None:
     fixed = nodes.op[nodes.columns] == Op.CONSTANT
+    if (closed := nodes.is_closed()[nodes.rows]).any():  # only two terms may change places
+        fixed &= ~closed | (np.bincount(nodes.rows) <= 2)[nodes.rows]
     amounts = nodes.weights[fixed] * nodes.low[nodes.columns[fixed]]
     nodes.offset += np.bincount(nodes.rows[fixed], amounts, nodes.count)
     nodes.keep_terms(~fixed)
@@ -90,21 +91,6 @@ def _follow(active: Ids, link: Ids, scale: Floats, shift: Floats | None = None) 
             shift[active] += scale[active] * shift[onward]
         scale[active] *= scale[onward]
         link[active] = link[onward]
-
-
-def _swamps(nodes: Nodes, rows: Ids, offsets: Floats, term_rows: Ids, weights: Floats) -> Mask:
-    """Which offsets would cost their rows digits, given all terms."""
-    swamps: Mask = ~(abs(offsets) <= LARGEST_WHOLE_OFFSET)
-    least = abs(weights).min(initial=np.inf, where=weights != 0)
-    suspects = np.flatnonzero(abs(offsets) > WIDEST_CANCELLATION * least)
-    owners = rows[suspects]
-    suspects = suspects[~nodes.whole[owners] & (nodes.finish[owners] != Finish.LOOKUP)]
-    if len(suspects):
-        logs = np.bincount(term_rows, np.log(abs(weights) + 1e-300), nodes.count)
-        owners = rows[suspects]
-        usual = np.exp(logs[owners] / np.bincount(term_rows, minlength=nodes.count)[owners])
-        swamps[suspects] = abs(offsets[suspects]) > WIDEST_CANCELLATION * usual
-    return swamps
 
 
 def _skip_aliases(nodes: Nodes, mergeable: Mask, open_terms: Mask) -> None:
@@ -121,39 +107,34 @@ def _skip_aliases(nodes: Nodes, mergeable: Mask, open_terms: Mask) -> None:
     edges = np.flatnonzero(open_terms & (link[nodes.columns] != nodes.columns))
     rows, old = nodes.rows[edges], nodes.columns[edges]
     offsets = nodes.weights[edges] * shift[old]
-    if offsets.any():
-        safe = ~_swamps(nodes, rows, offsets, nodes.rows, nodes.weights * scale[nodes.columns])
-        edges, rows, old, offsets = edges[safe], rows[safe], old[safe], offsets[safe]
-        nodes.offset += np.bincount(rows, offsets, nodes.count)
+    nodes.offset += np.bincount(rows, offsets, nodes.count)
     nodes.weights[edges] *= scale[old]
     nodes.columns[edges] = link[old]
 
 
 def _inline(nodes: Nodes, inlined: Mask) -> None:
     """The sums in these terms, which nothing else uses, become part of their users."""
-    for attempt in range(2):
-        parts = nodes.columns[inlined]
-        top, scale = np.arange(nodes.count, dtype=np.int32), np.ones(nodes.count)
-        top[parts], scale[parts] = nodes.rows[inlined], nodes.weights[inlined]
-        _follow(parts, top, scale)
-        rows, weights = top[nodes.rows[~inlined]], (nodes.weights * scale[nodes.rows])[~inlined]
-        offsets = scale[parts] * nodes.offset[parts]
-        if attempt or not offsets.any():
-            break
-        harmful = _swamps(nodes, top[parts], offsets, rows, weights)
-        if not harmful.any():
-            break
-        inlined[np.flatnonzero(inlined)[harmful]] = False
-    nodes.offset += np.bincount(top[parts], offsets, nodes.count)
-    nodes.rows, nodes.columns, nodes.weights = rows, nodes.columns[~inlined], weights
+    parts = nodes.columns[inlined]
+    top, scale = np.arange(nodes.count, dtype=np.int32), np.ones(nodes.count)
+    top[parts], scale[parts] = nodes.rows[inlined], nodes.weights[inlined]
+    _follow(parts, top, scale)
+    nodes.offset += np.bincount(top[parts], scale[parts] * nodes.offset[parts], nodes.count)
+    nodes.rows, nodes.weights = top[nodes.rows], nodes.weights * scale[nodes.rows]
+    nodes.keep_terms(~inlined)
     nodes.op[parts] = Op.CONSTANT
 
 
 def combine_terms(nodes: Nodes) -> None:
-    """Adds up the terms that share row and column, and sorts them by row."""
+    """Adds up the terms that share row and column, and sorts them by row.
+
+    The terms of a closed sum stay as they are, and in their order.
+    """
     from scipy import sparse  # slow to import
 
     tame = nodes.is_tame()
+    closed = (nodes.is_closed() & ~nodes.whole)[nodes.rows]
+    as_written = nodes.rows[closed], nodes.columns[closed], nodes.weights[closed]
+    nodes.keep_terms(~closed)
     rows, columns, weights = nodes.rows, nodes.columns, nodes.weights
     # Infinity minus itself is no zero, so such terms of opposite signs stay apart.
     columns = 2 * columns + (~tame[columns] & (weights < 0))
@@ -167,15 +148,20 @@ def combine_terms(nodes: Nodes) -> None:
     matrix = sparse.csr_array((weights, (rows, columns)), shape=(nodes.count, 2 * nodes.count))
     nodes.rows = np.arange(nodes.count, dtype=np.int32).repeat(np.diff(matrix.indptr))
     nodes.columns, nodes.weights = (matrix.indices >> 1).astype(np.int32), matrix.data
+    if closed.any():
+        nodes.add_terms(as_written)
+        order = np.argsort(nodes.rows, kind="stable")
+        nodes.rows, nodes.columns = nodes.rows[order], nodes.columns[order]
+        nodes.weights = nodes.weights[order]
     nodes.keep_terms((nodes.weights != 0) | ~tame[nodes.columns])
 
 
 def merge_sums(nodes: Nodes) -> None:
     _fold_constant_terms(nodes)
-    mergeable = (nodes.op == Op.SUM) & (nodes.finish == Finish.NONE) & ~nodes.rigid
+    mergeable = (nodes.op == Op.SUM) & (nodes.finish == Finish.NONE) & ~nodes.rigid & ~nodes.apart
     mergeable[nodes.roots] = False
     # Zero times infinity must not turn into zero times something else.
-    closed = nodes.rigid & (nodes.finish == Finish.NONE)
+    closed = nodes.is_closed()
     _skip_aliases(nodes, mergeable, ~closed[nodes.rows] & (nodes.weights != 0))
     nodes.prune()
     # A sum that is used twice, as each pair of a symmetric matrix is, may turn out to be used once.

@@ -70,8 +70,9 @@ class Nodes:
     finish: NDArray[np.uint8]
     offset: Floats
     limits: Floats
-    # Reals that are compared or rounded later on. They must round as they do in numpy.
+    # Nodes that must round as they do in numpy, and nodes that are not merged into their users.
     rigid: Mask
+    apart: Mask
 
     def __init__(self, graph: Graph, variables: Ids, roots: Ids) -> None:
         """Copies only what the roots need. `depth` is as the graph was written."""
@@ -88,7 +89,8 @@ class Nodes:
         self.count = len(self.depth)
         given = {name: getattr(graph, name)[kept] for name in ("op", "low", "high", "whole")}
         blank = {"finish": np.zeros(0, np.uint8), "offset": np.zeros(0), "limits": np.zeros((0, 2))}
-        given |= blank | {"operands": np.take(number, operands[kept]), "rigid": np.zeros(0, bool)}
+        blank |= {"rigid": np.zeros(0, bool), "apart": np.zeros(0, bool)}
+        given |= blank | {"operands": np.take(number, operands[kept])}
         self._store: dict[str, NDArray[Any]] = {}
         self._resize(given, self.count)
         # Groups keep their members in order, and apart from the terms of sums.
@@ -184,6 +186,11 @@ class Nodes:
     def is_binary(self) -> Mask:
         binary: Mask = self.whole & (self.low == 0) & (self.high == 1)
         return binary
+
+    def is_closed(self) -> Mask:
+        """Whether a sum keeps the terms that it was written with."""
+        closed: Mask = self.rigid & (self.finish == Finish.NONE)
+        return closed
 
     def is_tame(self) -> Mask:
         """Whether a node is always finite."""

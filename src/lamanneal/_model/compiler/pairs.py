@@ -3,6 +3,9 @@
 Each node that takes part gets a slot, which caches what its partners add up to: one local field
 for products, or an amount for each value for equalities. A proposal then costs a look-up, and
 only an accepted move visits the partners.
+
+The form adds the same terms in another order. Multiplying a factor out is exact for whole numbers
+below 2**53; precision.py sets a factor apart if too much of the product could cancel.
 """
 
 from typing import Any, NamedTuple
@@ -12,6 +15,7 @@ from numpy.typing import NDArray
 
 from lamanneal._model.compiler.linear import combine_terms
 from lamanneal._model.compiler.nodes import Finish, Nodes, distinct, ragged
+from lamanneal._model.compiler.precision import must_be_exact
 from lamanneal._model.compiler.rounding import grid_rounders
 from lamanneal._model.graph import Floats, Ids
 from lamanneal._model.ops import Op
@@ -60,7 +64,7 @@ def _multiplied_out(nodes: Nodes, edges: NDArray[Any]) -> tuple[Any, Any, Any, A
     lengths = np.bincount(nodes.rows, minlength=nodes.count)
     real_terms = np.bincount(nodes.rows[~nodes.whole[nodes.columns]], minlength=nodes.count)
     openable = (nodes.op == Op.SUM) & (nodes.finish == Finish.NONE) & (real_terms == 0)
-    openable &= ~nodes.rigid & (abs(nodes.offset) <= 1e5 * (nodes.high - nodes.low))
+    openable &= ~nodes.rigid & ~nodes.apart
     products = nodes.columns[edges]
     a, b = nodes.operands[products, :2].T
     swap = lengths[a] < lengths[b]
@@ -82,7 +86,9 @@ def _multiplied_out(nodes: Nodes, edges: NDArray[Any]) -> tuple[Any, Any, Any, A
     return edges[owner], atoms_a[in_a], atoms_b[in_b], weights
 
 
-def _forms(nodes: Nodes, parts: tuple[Any, Any, Any, Any], of_equalities: bool) -> Pairs | None:
+def _forms(
+    nodes: Nodes, parts: tuple[Any, Any, Any, Any], of_equalities: bool, tolerated: Floats
+) -> Pairs | None:
     """Takes these parts out of their sums, where that pays."""
     from scipy import sparse  # slow to import
 
@@ -102,12 +108,20 @@ def _forms(nodes: Nodes, parts: tuple[Any, Any, Any, Any], of_equalities: bool) 
     )
     reach = 1 if of_equalities else nodes.sizes(ends[0]) * nodes.sizes(ends[1])
     bound = np.bincount(form, abs(weights[paired]) * reach).astype(float)
-    rounder, exact, fine = grid_rounders(form, weights[paired], bound)
+    rounder, exact, fine = grid_rounders(
+        form,
+        weights[paired],
+        reach,
+        bound,
+        np.where(must_be_exact(nodes)[sums], 0, tolerated[sums]),
+    )
     pays = fine & (np.bincount(form) >= LEAST_PAIRS_A_SLOT * slot_counts)
     pays &= np.cumsum(pays * width * slot_counts) <= MOST_CACHED_AMOUNTS
     if not pays.all():
         kept = np.isin(rows, sums[pays])
-        return _forms(nodes, (edges[kept], a[kept], b[kept], weights[kept]), of_equalities)
+        return _forms(
+            nodes, (edges[kept], a[kept], b[kept], weights[kept]), of_equalities, tolerated
+        )
 
     taken = np.zeros(nodes.count, bool)
     taken[sums] = True
@@ -144,10 +158,10 @@ def _add_unpaired(nodes: Nodes, rows: Ids, a: Ids, b: Ids, weights: Floats, equa
     nodes.add_terms((rows[~constant], columns[~constant], weights[~constant]))
 
 
-def extract_pairs(nodes: Nodes) -> Pairs:
+def extract_pairs(nodes: Nodes, tolerated: Floats) -> Pairs:
     found = []
     for op in (Op.MULTIPLY, Op.EQUAL):
-        edges = np.flatnonzero(((nodes.op == op) & ~nodes.rigid)[nodes.columns])
+        edges = np.flatnonzero(((nodes.op == op) & ~nodes.rigid & ~nodes.apart)[nodes.columns])
         edges = edges[~nodes.rigid[nodes.rows[edges]]]
         if not len(edges):
             continue
@@ -157,7 +171,7 @@ def extract_pairs(nodes: Nodes) -> Pairs:
             a, b = nodes.operands[nodes.columns[edges], :2].T
             fits = nodes.whole[a] & nodes.whole[b]
             parts = edges[fits], a[fits], b[fits], nodes.weights[edges[fits]]
-        if forms := _forms(nodes, parts, op == Op.EQUAL):
+        if forms := _forms(nodes, parts, op == Op.EQUAL, tolerated):
             found.append(forms)
             combine_terms(nodes)
     return joined(found)

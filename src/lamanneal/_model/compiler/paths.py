@@ -1,4 +1,7 @@
-"""Sums of a table over the neighbours in a permutation. A move then costs only its two ends."""
+"""Sums of a table over the neighbours in a permutation. A move then costs only its two ends.
+
+These are the same terms, in a compensated sum, and with their common weight taken out.
+"""
 
 from typing import NamedTuple
 

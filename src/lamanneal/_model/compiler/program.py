@@ -8,12 +8,15 @@ import numpy as np
 from lamanneal._model.compiler.nodes import Finish, Nodes, one_of
 from lamanneal._model.compiler.pairs import Pairs
 from lamanneal._model.compiler.paths import Path
+from lamanneal._model.compiler.precision import must_be_exact
 from lamanneal._model.compiler.rounding import grid_rounders
 from lamanneal._model.graph import NONE, Floats, Ids
 from lamanneal._model.ops import Op
 
 # A sum of reals with up to this many terms is added up anew whenever one changes.
 SHORT_SUM = 3
+# So is a rigid one with fewer than this, since numpy adds those one after another.
+LONG_SUM = 8
 
 
 class Total(IntEnum):
@@ -25,23 +28,25 @@ class Total(IntEnum):
     COMPENSATED = 3
 
 
-def _totals(nodes: Nodes) -> tuple[Any, Floats]:
+def _totals(nodes: Nodes, tolerated: Floats) -> tuple[Any, Floats]:
     rows, count = nodes.rows, nodes.count
     total, rounder = np.zeros(count, np.uint8), np.zeros(count)
     sums = np.flatnonzero(nodes.op == Op.SUM)
     place = np.zeros(count, np.int32)
     place[sums] = np.arange(len(sums))
     rows = place[rows]
-    sizes = abs(nodes.weights) * nodes.sizes(nodes.columns)
-    bounds = np.bincount(rows, sizes, len(sums)) + abs(nodes.offset[sums])
-    rounders, exact, fine = grid_rounders(rows, nodes.weights, bounds)
+    sizes = nodes.sizes(nodes.columns)
+    bounds = np.bincount(rows, abs(nodes.weights) * sizes, len(sums)) + abs(nodes.offset[sums])
+    tolerated = np.where(must_be_exact(nodes)[sums], 0, tolerated[sums])
+    rounders, exact, fine = grid_rounders(rows, nodes.weights, sizes, bounds, tolerated)
     exact &= nodes.offset[sums] == np.floor(nodes.offset[sums])
     of_whole = np.bincount(rows[~nodes.whole[nodes.columns]], minlength=len(sums)) == 0
     short = np.bincount(rows, minlength=len(sums)) <= SHORT_SUM
     on_grid = fine & (rounders != 0) & ~short & ~nodes.rigid[sums] & ~nodes.whole[sums]
-    otherwise = np.where(
-        short & (bounds < 2.0**53) | short & ~of_whole, Total.ANEW, Total.COMPENSATED
-    )
+    anew = short & ((bounds < 2.0**53) | ~of_whole)
+    if (closed := (nodes.is_closed() & ~nodes.whole)[sums]).any():
+        anew[closed] = np.bincount(rows[nodes.weights != 0], minlength=len(sums))[closed] < LONG_SUM
+    otherwise = np.where(anew, Total.ANEW, Total.COMPENSATED)
     total[sums] = np.where(of_whole & (exact | on_grid), Total.EXACT, otherwise)
     rounder[sums] = np.where(total[sums] == Total.EXACT, rounders, 0)
     bins = nodes.op == Op.BIN
@@ -70,7 +75,13 @@ def _order(nodes: Nodes, depth: Ids, total: Any) -> tuple[Ids, Ids]:
 
 
 def lay_out(
-    nodes: Nodes, gains: tuple[Ids, Floats], pairs: Pairs, paths: list[Path], hazard: int, last: Ids
+    nodes: Nodes,
+    gains: tuple[Ids, Floats],
+    pairs: Pairs,
+    paths: list[Path],
+    hazard: int,
+    last: Ids,
+    tolerated: Floats,
 ) -> tuple[dict[str, Any], Ids]:
     """The arrays, and each node's new number. `gains` are the terms of the objective."""
     # A pattern may lie in a sum that another pattern has made needless.
@@ -79,7 +90,7 @@ def lay_out(
     depth = nodes.prune()
     depth[last] = depth.max(initial=0) + 1
     nodes.finish[nodes.op != Op.SUM] = Finish.NONE
-    total, rounder = _totals(nodes)
+    total, rounder = _totals(nodes, tolerated)
     if hazard != NONE:
         total[hazard] = Total.COMPENSATED
     order, bucket_starts = _order(nodes, depth, total)

@@ -1,21 +1,15 @@
-"""The first passes: constants, shared subexpressions, and which reals must round as written."""
+"""The first passes: checks, constants and shared subexpressions. All are exact."""
 
 import numpy as np
 
 from lamanneal._model.compiler.nodes import Nodes, one_of
 from lamanneal._model.graph import NONE, Ids
-from lamanneal._model.ops import COMPARISONS, FUNCTIONS, Op
+from lamanneal._model.ops import FUNCTIONS, Op
 from lamanneal._native.topology import first_of_equals
 
 _COMMUTATIVE = (
     *(Op.ADD, Op.MULTIPLY, Op.MINIMUM, Op.MAXIMUM, Op.HYPOT, Op.EQUAL, Op.NOT_EQUAL),
     *(Op.AND, Op.OR, Op.BIT_AND, Op.BIT_OR, Op.BIT_XOR),
-)
-# A tiny change in an operand of these can change the result a lot.
-_JUMPY = (
-    *COMPARISONS,
-    *(Op.FLOOR_DIVIDE, Op.REMAINDER, Op.POWER, Op.SQRT, Op.LOG, Op.FLOOR, Op.TRUNC, Op.RINT),
-    *(Op.LOG2, Op.LOG10),
 )
 
 
@@ -28,7 +22,10 @@ def lift_checks(nodes: Nodes) -> Ids:
 
 
 def fold_constants(nodes: Nodes) -> None:
-    """A node whose range is one point is a constant."""
+    """A node whose range is one point is a constant.
+
+    Ranges are rounded as the values are, and are infinite wherever NaN can arise.
+    """
     foldable = one_of(nodes.op, *FUNCTIONS, Op.SUM, Op.LOOKUP, Op.GATHER)
     fixed = foldable & (nodes.low == nodes.high)
     if fixed.any():
@@ -36,8 +33,8 @@ def fold_constants(nodes: Nodes) -> None:
         nodes.keep_terms(~fixed[nodes.rows])
 
 
-def share(nodes: Nodes, depth: Ids) -> None:
-    """Nodes that do the same to the same operands become one."""
+def share(nodes: Nodes, depth: Ids) -> Ids:
+    """Nodes that do the same to the same operands become one, which is returned for each."""
     target = np.arange(nodes.count + 1, dtype=np.int32)
     target[NONE] = NONE
     constants = np.flatnonzero((nodes.op == Op.CONSTANT) & nodes.whole)  # reals seldom repeat
@@ -54,12 +51,4 @@ def share(nodes: Nodes, depth: Ids) -> None:
     if len(twins):
         nodes.redirect(target[:-1])
         nodes.op[twins], nodes.operands[twins] = Op.CONSTANT, NONE
-
-
-def mark_rigid(nodes: Nodes) -> None:
-    feeding = nodes.operands[one_of(nodes.op, *_JUMPY), :2].ravel()
-    feeding = np.append(feeding, nodes.operands[nodes.op == Op.DIVIDE, 1])
-    feeding = feeding[feeding >= 0]
-    feeding = feeding[~nodes.whole[feeding] & (nodes.op[feeding] > Op.VARIABLE)]
-    if len(feeding):
-        nodes.rigid[...] = (nodes.depths(feeding) >= 0) & ~nodes.whole
+    return target

@@ -2,6 +2,9 @@
 
 Whatever depends on one variable with few values becomes a table, or a sum of indicators. Whatever
 depends on two bits becomes a polynomial in them.
+
+A table holds numpy's own values, and a lone indicator is exact. Sums of indicators and polynomials
+are kept only if they reproduce each entry; precision.py then judges them as it does any sum.
 """
 
 import numpy as np

@@ -2,6 +2,8 @@
 
 Bits of which exactly one is set, or at most one, become one entry of `Choices`. Bits of which
 exactly k are set become `Subsets`. Of groups that overlap, the first one stated is taken.
+
+A group is taken only if its gap is zero at that count, and nowhere else, well within its tolerance.
 """
 
 from collections import defaultdict
@@ -39,16 +41,20 @@ class Part(NamedTuple):
     first_value: int | None = None
 
 
+@np.errstate(all="ignore")  # weights may be NaN
 def _candidates(graph: Graph, variables: Ids, is_bit: Any, gaps: Gaps) -> list[Group]:
     rows, cells, weights, offsets = linear_forms(graph, variables, gaps.node)
     sizes = np.bincount(rows, minlength=len(offsets))
     firsts = np.cumsum(sizes) - sizes
     weight = np.append(weights, 1)[firsts]
-    unlike = (cells == NONE) | ~is_bit[cells] | (abs(weights - weight[rows]) > 1e-13 * abs(weights))
+    unlike = (cells == NONE) | ~is_bit[cells]
     fits = (np.bincount(rows[unlike], minlength=len(offsets)) == 0) & (sizes > 1)
-    limit = -offsets / np.where(fits, weight, 1)
-    ones = np.round(limit)
-    fits &= (abs(limit - ones) <= 1e-12 * ones) & (ones >= 1) & (ones < sizes)
+    ones = np.round(-offsets / np.where(fits, weight, 1))
+    error = abs(offsets + ones * weight) + np.bincount(
+        rows, abs(weights - weight[rows]), len(sizes)
+    )
+    fits &= (error <= gaps.tolerance) & (abs(weight) > 2 * gaps.tolerance)
+    fits &= (ones >= 1) & (ones < sizes)
     at_most_one = fits & ~gaps.is_equality & (weight > 0) & (ones == 1)
     # Two bits that are far apart are an edge of some graph, and no choice between values.
     apart = np.diff(np.append(cells, [0, 0]))[firsts] != 1
