@@ -18,7 +18,11 @@ SPACES = {
     "reals": la.Box([(-2, 3), (0.5, 2), (0, 1)]),
     "none": la.Bits(0),
     "lone": la.Choices((), 5),
+    "wide": la.Integers(-(10**5), 10**6, 3),
+    "wide reals": la.Box((-1e6, 1e9), 70),
 }
+# Past this, a product of two exact arrays might not be exact.
+LARGEST_EXACT = 2**24
 # numpy 1 widens a single small integer at its next step. A model follows numpy 2, which does not.
 SMALL_INTEGERS = [np.int8, np.uint8, np.int32] if np.__version__[0] != "1" else [np.int64] * 3
 
@@ -109,6 +113,13 @@ def looked_up(rng, a, b, constant):
     return table[rows, ..., None] if choice == 3 and a.size < 15 else table.ravel()[rows]
 
 
+def indexed(rng, a, b, constant):
+    """One array of expressions by another, and perhaps by what that gives."""
+    b = b.ravel()
+    picked = b[index_into(rng, a, len(b))]
+    return a.ravel()[index_into(rng, picked, a.size)] if rng.random() < 0.4 else picked
+
+
 def by_loop(rng, a, b, constant):
     entries, others = list(a.ravel()), list(b.ravel())
     table = constant(numbers(rng, (3, 3)))
@@ -169,6 +180,8 @@ EXACT_STEPS = [
     product,
     looked_up,
     looked_up,
+    indexed,
+    indexed,
     by_loop,
     sliced,
     counted,
@@ -191,18 +204,28 @@ EXACT_STEPS = [
 ROUNDED_STEPS = [
     *map(binary, [unsigned(np.true_divide), np.hypot]),
     *map(reduction, [np.mean, np.var, np.std]),
-    lambda rng, a, b, c: rng.choice([np.sqrt, np.log, np.sin, np.cos, np.tanh])(a * 1.0),
+    lambda rng, a, b, c: rng.choice([np.sqrt, np.log, np.log2, np.log10, np.sin, np.cos, np.tanh])(a * 1.0),
     lambda rng, a, b, c: np.exp(np.clip(a, -3, 3) * 1.0),
     lambda rng, a, b, c: (a + 0.0) ** rng.choice([0.5, -1, 1.5, 3]),
     lambda rng, a, b, c: a * 0.37 + 0.1,
+    lambda rng, a, b, c: a * 0.1 + rng.choice([1e6, 1e16, 1e90]) * (1 - (a < 99)),
     lambda rng, a, b, c: np.where(a > 0, a * 0.1, np.inf),
 ]
 SMOOTH_STEPS = [
     *map(binary, [np.add, np.subtract, np.multiply, np.minimum, np.maximum]),
-    *map(reduction, [np.sum, np.max, np.mean]),
+    *map(reduction, [np.sum, np.max, np.mean, np.var]),
     lambda rng, a, b, c: rng.choice([abs, np.square, np.cumsum])(a),
     lambda rng, a, b, c: np.bincount(whole(b).sum()[None] % 70, a.sum()[None], minlength=70)[:4],
 ]
+
+
+def random_state(seed):
+    """Wide variables are small, as at most optima, where rounding at the bounds' size would show."""
+    model, rng = la.Model(), np.random.default_rng(seed)
+    for name, space in SPACES.items():
+        model.variable(name, space)
+    small = {"wide": rng.integers(-9, 10, 3), "wide reals": rng.normal(size=70)}
+    return la.anneal(model, 0, seed=seed).x | small
 
 
 class RandomFunction:
@@ -210,18 +233,17 @@ class RandomFunction:
 
     def __init__(self, seed, steps=10):
         self.seed, self.steps, self.skipped = seed, steps, set()
-        model = la.Model()
-        self.x = {name: model.variable(name, space) for name, space in SPACES.items()}
-        self(la.anneal(model, 0, seed=0).x, np.asarray, learn=True)
-        self.model = model
+        self.model = la.Model()
+        self.x = {name: self.model.variable(name, space) for name, space in SPACES.items()}
+        self(random_state(0) | {"wide": np.array([10**6, -(10**5), 999_999])}, learn=True)
 
     def __call__(self, x, constant=lambda values: values, learn=False):
-        if learn:
-            constant = lambda values: values  # noqa: E731
+        """The exact arrays, and the rounded ones."""
         rng = random.Random(self.seed)
-        exact = [x[name] for name in rng.sample(sorted(SPACES.keys() - {"reals"}), 3)]
+        whole_numbers = sorted(SPACES.keys() - {"reals", "wide reals"})
+        exact = [x[name] for name in rng.sample(whole_numbers, 3)]
         exact += [np.floor(x["reals"] * 4) / 4, of_the_order(rng, x, constant)]
-        rounded = [x["reals"]]
+        rounded = [x[rng.choice(["reals", "reals", "wide reals"])]]
         for number in range(self.steps):
             own = random.Random(self.seed * 1000 + number)
             kind = own.choice(["exact"] * 6 + ["rounded", "smooth"])
@@ -236,10 +258,31 @@ class RandomFunction:
                 made = made if hasattr(made, "dtype") else np.int64(made)
                 if learn and (made.size > 200 or made.dtype in (np.float16, np.float32)):
                     raise ValueError
+                if learn and kind == "exact" and (abs(1.0 * made) > LARGEST_EXACT).any():
+                    raise ValueError
             except (ValueError, TypeError, IndexError, ZeroDivisionError, OverflowError):
                 if not learn:
                     raise
                 self.skipped.add(number)
                 continue
             (exact if kind == "exact" else rounded).append(made)
-        return exact[3:] + rounded[1:]
+        return exact[3:], rounded[1:]
+
+    def conditions(self, exact, at_witness):
+        """By name. Each compares an exact array with its value at a state that meets them all."""
+        rng, found = random.Random(self.seed), {}
+        for number in rng.sample(range(len(exact)), min(len(exact), 3)):
+            value, limit = exact[number] * 1, at_witness[number] * 1
+            if np.isfinite(limit).all():
+                found[f"array {number}"] = rng.choice(CONDITIONS)(value, limit)
+        return found
+
+
+CONDITIONS = [
+    lambda value, limit: value <= limit,
+    lambda value, limit: value > limit - 1,
+    lambda value, limit: value.sum() == limit.sum(),
+    lambda value, limit: (value == limit) | (value >= limit + 2),
+    lambda value, limit: ~((value < limit) | (value == limit + 1)),
+    lambda value, limit: (value >= limit).any() | (limit.size == 0),
+]
