@@ -45,6 +45,11 @@ def least_seconds(*contestants: Callable[[], object], rounds: int = 5) -> list[f
     return least
 
 
+def peak_megabytes() -> float:
+    """The most memory that this process has held."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Prints Markdown, a row as soon as it is known."""
     print("| " + " | ".join(header) + " |\n|" + " --- |" * len(header), flush=True)

@@ -39,13 +39,16 @@ class Statement(NamedTuple):
 
     def with_constraints(self) -> la.Model:
         model = la.Model()
+        self.fill(model)
+        return model
+
+    def fill(self, model: Any) -> None:
         x = model.variable("x", self.space)
         model.minimize(self.objective(x, model.constant))
         for name, (a, b) in self.limits(x, model.constant).items():
             model.require(a <= b, name)
         for name, (a, b) in self.equalities(x).items():
             model.require(a == b, name)
-        return model
 
 
 def coloring(name: str = "le450_15a", colors: int = 15) -> Statement:

@@ -6,8 +6,7 @@ only what its solver is given.
 
 import math
 import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -15,7 +14,7 @@ import numpy as np
 from common import best_known, print_table
 
 import lamanneal as la
-from models import instances, peers, problems
+from models import instances, problems
 from models.problems import Statement
 
 TIMES, SEEDS = (1, 10), 3
@@ -24,10 +23,18 @@ TARDINESS = range(11, 125, 12)
 
 
 class Case(NamedTuple):
-    statement: Callable[[], Statement]
-    peer: Callable[[], Any] | None
+    kind: str  # names a function of `problems`, and one of `peers`
+    arguments: tuple[Any, ...] = ()
     best: float | None = None  # with none, the cost itself is shown
     is_linear: bool = False
+
+    def statement(self) -> Statement:
+        return getattr(problems, self.kind)(*self.arguments)
+
+    def peer(self) -> Any:
+        from models import peers  # only those who race need OR-Tools
+
+        return getattr(peers, self.kind)(*self.arguments)
 
 
 def cases() -> dict[str, Case]:
@@ -40,20 +47,15 @@ def cases() -> dict[str, Case]:
     }
     for kind, names in linear.items():
         for name in names:
-            ours, theirs = (partial(getattr(module, kind), name) for module in (problems, peers))
             best = -known[name] if kind == "knapsack" else known[name]
-            found[f"{kind.capitalize()} {name}"] = Case(ours, theirs, best, True)
+            found[f"{kind.capitalize()} {name}"] = Case(kind, (name,), best, True)
     return found | {
-        "Colouring le450_15a, conflicts": Case(problems.coloring, peers.coloring),
-        "Bisection G14, edges": Case(problems.bisection, peers.bisection),
-        "Maximum diversity, cost": Case(problems.diversity, peers.diversity),
-        "Seating, cost": Case(problems.seating, peers.seating),
-        "Tardiness wt100-86": Case(
-            partial(problems.tardiness, 86),
-            partial(peers.tardiness, 86),
-            instances.tardiness(86)[1],
-        ),
-        "Flow shop tfs051": Case(problems.flow_shop, peers.flow_shop, known["tfs051"]),
+        "Colouring le450_15a, conflicts": Case("coloring"),
+        "Bisection G14, edges": Case("bisection"),
+        "Maximum diversity, cost": Case("diversity"),
+        "Seating, cost": Case("seating"),
+        "Tardiness wt100-86": Case("tardiness", (86,), instances.tardiness(86)[1]),
+        "Flow shop tfs051": Case("flow_shop", (), known["tfs051"]),
     }
 
 

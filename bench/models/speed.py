@@ -10,7 +10,7 @@ from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
-from common import compile_library, least_seconds, print_table
+from common import compile_library, least_seconds, peak_megabytes, print_table
 
 import lamanneal as la
 from models import instances, problems
@@ -124,14 +124,10 @@ BUILDS: dict[str, tuple[Callable[[la.Model, int], Any], int]] = {
 
 def build_once(name: str, terms: int) -> None:
     """Prints the seconds and the megabytes; run in a process of its own."""
-
-    def peak() -> float:
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
-
-    model, before, begun = la.Model(), peak(), time.perf_counter()
+    model, before, begun = la.Model(), peak_megabytes(), time.perf_counter()
     model.minimize(BUILDS[name][0](model, terms))
     la.anneal(model, 1)
-    print(time.perf_counter() - begun, peak() - before)
+    print(time.perf_counter() - begun, peak_megabytes() - before)
 
 
 def building() -> None:

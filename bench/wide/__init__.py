@@ -1,0 +1,1 @@
+"""The wide benchmark: docs/benchmarks/wide.md has its method."""
