@@ -204,7 +204,9 @@ EXACT_STEPS = [
 ROUNDED_STEPS = [
     *map(binary, [unsigned(np.true_divide), np.hypot]),
     *map(reduction, [np.mean, np.var, np.std]),
-    lambda rng, a, b, c: rng.choice([np.sqrt, np.log, np.log2, np.log10, np.sin, np.cos, np.tanh])(a * 1.0),
+    lambda rng, a, b, c: rng.choice([np.sqrt, np.log, np.log2, np.log10, np.sin, np.cos, np.tanh])(
+        a * 1.0
+    ),
     lambda rng, a, b, c: np.exp(np.clip(a, -3, 3) * 1.0),
     lambda rng, a, b, c: (a + 0.0) ** rng.choice([0.5, -1, 1.5, 3]),
     lambda rng, a, b, c: a * 0.37 + 0.1,
@@ -220,7 +222,7 @@ SMOOTH_STEPS = [
 
 
 def random_state(seed):
-    """Wide variables are small, as at most optima, where rounding at the bounds' size would show."""
+    """Wide variables are small, as at most optima: rounding at the bounds' size then shows."""
     model, rng = la.Model(), np.random.default_rng(seed)
     for name, space in SPACES.items():
         model.variable(name, space)

@@ -88,6 +88,10 @@ class Annealable(ABC):
         """Judges anew a state that was believed to have this cost and these violations."""
         return Verdict(cost, violations, True)
 
+    def _in_users_units(self, violations: dict[str, float]) -> dict[str, float]:
+        """For a front end that has scaled its constraints."""
+        return violations
+
     def _why_infeasible(self, x: Any) -> str:
         """A cause that more time would not cure, or ""."""
         return ""

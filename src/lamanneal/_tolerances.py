@@ -14,8 +14,8 @@ WIDEST, LAST_PLACES = 1e-6, 1e-15
 SEARCH_SHARE = 0.9
 # Reals that are equal miss `<` by this share of their size, or else no weight would part them.
 STRICT_MISS, LEAST_MISS = 1e-3, 1e-30
-# A gap beyond this is no distance that a search could follow.
-WIDEST_GAP = 1e100
+# A residual beyond this is no distance that a search could follow.
+WIDEST_RESIDUAL = 1e100
 
 
 def tolerances(size: Any, smaller_side: Any, is_equality: Any) -> NDArray[np.float64]:

@@ -27,7 +27,7 @@ QBSOLV = "c a remark\np qubo 0 4 2 3\nc another\n" + lines(ENTRIES, -1)
 
 def published(data):
     with open(data / "best_known.csv") as file:
-        return {row["name"]: int(row["value"]) for row in csv.DictReader(file)}
+        return {row["name"]: float(row["value"]) for row in csv.DictReader(file)}
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])

@@ -160,7 +160,8 @@ def test_reals_under_a_soft_constraint_alone(weight, least, sense):
     a = dimod.Real("a", upper_bound=10)
     cqm = stated(-a)
     cqm.add_constraint(a, sense, 4, weight=weight)
-    assert_solved(cqm, least)
+    found = LamCQMSampler().sample_cqm(cqm, seed=0).first
+    assert found.is_feasible and found.energy == pytest.approx(least, rel=1e-6)
 
 
 def test_reals_with_no_constraint_or_under_a_time_limit(clock):

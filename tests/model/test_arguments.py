@@ -39,10 +39,12 @@ np.copy(a.T).ravel(order="K"); a.reshape(-1, 1, order="F"); np.reshape(a.T, -1, 
 a.transpose(); a.transpose(1, 0); np.squeeze(a[None], 0); np.expand_dims(a, (0, -1))
 np.roll(a, (1, -4), (0, -1)); np.roll(a, 2); np.flip(a); np.rot90(a, 3); np.diagonal(a, -1, 1, 0)
 np.delete(a, [0, -1]); np.delete(a, [True, False], 0); np.tile(a, (2, 1, 2)); np.tile(a, 0)
-np.repeat(a, [2, 0], 0); a.repeat(2); np.broadcast_to(a, (2, *a.shape)); sliding_window_view(a, 2, -1)
+np.repeat(a, [2, 0], 0); a.repeat(2); np.broadcast_to(a, (2, *a.shape))
+sliding_window_view(a, 2, -1)
 np.concatenate([a, a], None); np.concatenate([a, a / 3], -1); np.concatenate(a)
 np.concatenate([a / 3, a], dtype=int, casting="unsafe"); np.concatenate([a, a], dtype=float)
-np.concatenate([a, a], dtype=int); np.concatenate([a, a], dtype=np.int8); np.stack([a, a], dtype=float)
+np.concatenate([a, a], dtype=int); np.concatenate([a, a], dtype=np.int8)
+np.stack([a, a], dtype=float)
 np.hstack([a, a], dtype=bool, casting="unsafe"); np.vstack([a, a], dtype=np.float32)
 np.concatenate([a, a], 0, np.zeros((4, 3), int)); np.stack([a, a], out=np.zeros((2, 2, 3), int))
 np.column_stack([a, a]); np.append(a, 300); np.append(a, []); np.append(a, a, -1)
@@ -56,13 +58,15 @@ np.diff(a, prepend=0.5, append=a); np.diff(a, 0, prepend=1); np.diff(a, prepend=
 np.take(a, [True, False]); np.take(a, True, -1); a.take(a.ravel()[:2] > 0); np.take(a, (1,))
 np.take(a, [], 0); np.take(a, [[1, -1]], axis=-1); np.take(a, [9], mode="wrap"); np.take(a, 0)
 np.take_along_axis(a, (a > 0) * 1, 0); np.take_along_axis(a, np.array([1, 0]), None)
-a[np.ix_([True, False], (a[0] > 0) * 1)]; a[np.ix_((a[0] > 0) * 1, [])]; a[True]; a[..., None]; a[()]
+a[np.ix_([True, False], (a[0] > 0) * 1)]; a[np.ix_((a[0] > 0) * 1, [])]; a[True]; a[..., None]
+a[()]
 a[(a.ravel()[:2] > 0) * 1, True]; a[[True, False], (a.ravel()[:1] > 0) * 1]; a[None, ::-1, [0, 1]]
 a[(a.ravel()[0] > 0) * -1, ..., None]; a[np.uint8(1)]; a[[]]; a[np.array(1)]; a[range(2)]
 np.isin(a, [3, 0.75]); np.isin(a, [], invert=True); np.isin(3, a); np.isin(a, a, False, True)
 np.isin(a, {3}); np.isin(a, [[0], [np.nan]]); np.isin(a, range(4), kind="sort")
 np.bincount(abs(a.ravel()) % 3, minlength=3); np.bincount([0, 2, 2], a.ravel()[:3])
-np.bincount(a.ravel() > 0, a.ravel(), 70); np.argsort(a); np.argsort(a, None); a.argsort(0, "stable")
+np.bincount(a.ravel() > 0, a.ravel(), 70); np.argsort(a); np.argsort(a, None)
+a.argsort(0, "stable")
 np.isclose(a, np.inf); np.isclose(np.inf, a); np.isclose(a, a); np.isclose(a, a, equal_nan=True)
 np.isclose(a, -a, 0.5, 4); np.isclose(a, 3, atol=-1); np.isclose(a, np.nan); np.isclose(a, a, 0, 0)
 np.isclose(2, 3, atol=a); np.isclose(a, 2, atol=np.inf)
@@ -77,7 +81,8 @@ np.linalg.norm(a); np.linalg.norm(a, 1); np.linalg.norm(a, 2); np.linalg.norm(a,
 np.linalg.norm(a, 1, (0, 1)); np.linalg.norm(a, None, (0, 1)); np.linalg.norm(a, 0, 0)
 np.dot(a, a.T); np.dot(2, a); np.dot(a, np.ones((2, 3, 2), int)); a @ a.T; np.outer(a, [1, 2])
 np.inner(a, a); np.inner(2, a); np.inner(a, 0.5); a @ [0, 1, 0]; np.ones((4, 1, 2), bool) @ a
-np.append(a, np.nan) @ np.eye(a.size + 1)[0]; np.subtract.outer(a, [1, 2]); np.add(a, 1, dtype=float)
+np.append(a, np.nan) @ np.eye(a.size + 1)[0]; np.subtract.outer(a, [1, 2])
+np.add(a, 1, dtype=float)
 np.zeros_like(a); np.ones_like(a, float); np.zeros_like(a, shape=2); np.size(a, -1)
 a.astype(bool); a.astype(np.int16); a.astype(int, copy=False); (a * 1e8).astype(np.int64)
 a + 300; a - 1; a * -1; a // 0; a % -3; -7 // a; a / 0; 2.5 % a; a & -2; a | 5; ~a; -a; abs(a)

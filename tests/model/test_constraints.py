@@ -250,6 +250,24 @@ def test_an_impossible_model_gives_its_least_violating_state():
     assert pickle.loads(pickle.dumps(result)).violations == {"much": 8}
 
 
+@pytest.mark.parametrize("runs", [1, 3])
+@pytest.mark.parametrize("stated_as", ["model", "functions"])
+def test_of_the_least_violating_states_the_best_is_returned(stated_as, runs):
+    prices, shown = np.random.default_rng(0).integers(1, 100, 60), []
+    if stated_as == "model":
+        problem = la.Model()
+        x = problem.variable("x", la.Bits(60))
+        problem.minimize(prices @ x)
+        problem.require(x[0] + x[1] >= 3)
+    else:
+        rule = {"type": "ineq", "fun": lambda x: x[0] + x[1] - 3}
+        problem = la.Problem(lambda x: prices @ x, la.Bits(60), constraints=[rule])
+    with pytest.warns(RuntimeWarning, match=INFEASIBLE):
+        result = la.anneal(problem, 30_000, runs=runs, seed=0, callback=shown.append)
+    assert (result.cost, [*result.violations.values()]) == (prices[:2].sum(), [1])
+    assert all(each.cost == problem.cost(each.x) for each in shown)
+
+
 def test_any_feasible_run_beats_any_other():
     model = la.Model()
     x = model.variable("x", la.Bits(3))

@@ -123,7 +123,7 @@ BY_ZERO = {("truths", "truediv"), ("truths", "mod")}  # np.ma would mask these
 def test_on_either_side(name):
     oracle = Oracle(x=(la.Integers(1, 3, (2, 2)), [[1, 2], [3, 1]]))
     # Of the sparse formats and the numbers, a few stand for the rest in the rarer cases.
-    is_alike = name[3:4] == "_" and name[:3] != "csr" or name.startswith("np.")
+    is_alike = (name[3:4] == "_" and name[:3] != "csr") or name.startswith("np.")
     cases = [(kind, False) for kind in (["vector"] if is_alike else EXPRESSIONS)]
     for meeting, function in MEETINGS.items():
         for kind, is_constant in [*cases, ("vector", True)][: 1 if is_alike else None]:

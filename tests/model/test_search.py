@@ -94,9 +94,9 @@ def test_a_fixed_temperature_gives_boltzmanns_frequencies(space):
 @pytest.mark.parametrize(
     ("function", "space", "pattern"),
     [
-        (*CASES["products"], "slot_node"),
-        (*CASES["equalities"], "slot_node"),
-        (lambda x, c: ((x[:, None] != x) * WEIGHTS).sum(), la.Subsets(8, 4), "slot_node"),
+        (*CASES["products"], "site_node"),
+        (*CASES["equalities"], "site_node"),
+        (lambda x, c: ((x[:, None] != x) * WEIGHTS).sum(), la.Subsets(8, 4), "site_node"),
         (*CASES["path"], "paths"),
         (*CASES["tour"], "paths"),
         (

@@ -89,7 +89,7 @@ def test_a_state_that_was_wrongly_thought_infeasible(plant):
         assert la.anneal(knapsack(), 3000, seed=0).feasible
 
 
-def test_conditions_are_checked_even_if_no_gap_is_left(monkeypatch):
+def test_conditions_are_checked_even_if_no_residual_is_left(monkeypatch):
     monkeypatch.setattr(kernel, "find_structure", lambda *given: (None, given[-1].only(slice(0))))
     with pytest.warns(RuntimeWarning) as caught:
         result = la.anneal(knapsack(), 3000, seed=0)

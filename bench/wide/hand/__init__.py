@@ -1,8 +1,8 @@
 """Annealers in numba, each written for one problem, with temperatures that were set by hand.
 
-Each is a function `name(rng, data, moves, tailored)`. It takes the statement's local variables, and returns
-pairs of a running cost and its state. It makes the moves of a model, or with `tailored` those
-that suit the problem best. It leaves `data` as it is.
+Each is a function `name(rng, data, moves, tailored)`. It takes the statement's local variables, and
+returns pairs of a running cost and its state. It makes the moves of a model, or with `tailored`
+those that suit the problem best. It leaves `data` as it is.
 """
 
 import importlib

@@ -6,7 +6,7 @@
 static void read_columns(model_program *self, lam_setup *setup) {
     size_t entries = 0;
     self->cells = (uint32_t)setup->number(setup, "cells");
-    self->unbounded = (int32_t)setup->number(setup, "hazard");
+    self->unbounded = (int32_t)setup->number(setup, "unbounded");
     self->constant = setup->number(setup, "constant");
     self->offset = READ("offset", LAM_FLOAT64), self->limits = READ("limits", LAM_FLOAT64);
     self->low = READ("low", LAM_FLOAT64), self->high = READ("high", LAM_FLOAT64);

@@ -41,13 +41,13 @@ typedef struct pairs_run {
 static void *create(model_program *program, lam_setup *setup) {
     pairs read = {0};
     size_t couplings = 0;
-    const int32_t *form = setup->array(setup, "slot_form", LAM_INT32, &read.count);
-    const int32_t *width = READ("slot_width", LAM_INT32);
-    const double *low = READ("slot_low", LAM_FLOAT64), *rounder = READ("slot_rounder", LAM_FLOAT64);
-    read.nodes = READ("slot_node", LAM_INT32);
-    read.partner_starts = READ("slot_starts", LAM_INT64);
-    read.partners = READ("slot_partners", LAM_INT32);
-    read.given_couplings = setup->array(setup, "slot_couplings", LAM_FLOAT64, &couplings);
+    const int32_t *form = setup->array(setup, "site_form", LAM_INT32, &read.count);
+    const int32_t *width = READ("site_width", LAM_INT32);
+    const double *low = READ("site_low", LAM_FLOAT64), *rounder = READ("site_rounder", LAM_FLOAT64);
+    read.nodes = READ("site_node", LAM_INT32);
+    read.partner_starts = READ("site_starts", LAM_INT64);
+    read.partners = READ("site_partners", LAM_INT32);
+    read.given_couplings = setup->array(setup, "site_couplings", LAM_FLOAT64, &couplings);
     read.sites = setup->allocate(setup, read.count, sizeof *read.sites);
     read.couplings = setup->allocate(setup, couplings, sizeof *read.couplings);
     pairs *self = setup->allocate(setup, 1, sizeof *self);

@@ -27,7 +27,7 @@ def _verdict(problem: Annealable, x: Any, cost: float, stored: dict[str, float])
 
 def rejudge(reports: list[Report], settings: Settings) -> str | None:
     """Gives all states their true values. Returns the first that was not what the file said."""
-    problem, changes = settings.problem, []
+    problem, changes = settings.problem, list[str]()
     if not (problem._has_statement or problem._is_constrained()):
         return None
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from lamanneal._layout import probes
 from lamanneal._spaces import ArraySpace
-from lamanneal._tolerances import WIDEST_GAP, tolerances
+from lamanneal._tolerances import WIDEST_RESIDUAL, tolerances
 from lamanneal._util import checks
 from lamanneal._util.warn import warn
 
@@ -134,7 +134,7 @@ class Gaps:
         self._owners = np.repeat(np.arange(len(constraints)), self._lengths)[self._rows]
         self.is_equality = equal[self._rows]
         sizes = abs(np.array([self._joined(each) for each in samples]))[:, self._rows]
-        size = np.maximum(np.where(sizes < WIDEST_GAP, sizes, 0).max(axis=0), abs(self._limits))
+        size = np.maximum(np.where(sizes < WIDEST_RESIDUAL, sizes, 0).max(axis=0), abs(self._limits))
         self._size = np.where(size > 0, size, 1)
         self.tolerances = tolerances(self._size, abs(self._limits), self.is_equality)
 
@@ -168,7 +168,7 @@ class Gaps:
     def __call__(self, x: Any) -> Floats:
         """A gap that is NaN or huge counts as being of its usual size."""
         gaps: Floats = self._signs * (self._joined(self._each(x))[self._rows] - self._limits)
-        wild = ~(abs(gaps) < WIDEST_GAP)
+        wild = ~(abs(gaps) < WIDEST_RESIDUAL)
         if wild.any():
             gaps[wild] = np.where(gaps < 0, -self._size, self._size)[wild]
         return gaps

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from lamanneal._model import hints
 from lamanneal._model.graph import Graph, Ids
 from lamanneal._model.ops import Op
-from lamanneal._native.scalars import Node, quick
+from lamanneal._native.scalars import Holder, Node, quick
 from lamanneal._util.warn import warn
 
 # By ufunc, or by (ufunc, method); and by numpy function, or by the name of a method.
@@ -304,14 +304,26 @@ class Expression:
         return f"Expression(shape={self.shape}, dtype={self.dtype})"
 
 
-class Array(Expression):
+class Array(Holder, Expression):
     """A node for each entry."""
 
-    __slots__ = ("_graph", "_nodes", "dtype")
+    __slots__ = ("_nodes", "dtype")
     _nodes: Ids
 
     def __init__(self, graph: Graph, nodes: Ids, dtype: np.dtype[Any]) -> None:
         self._graph, self._nodes, self.dtype = graph, nodes, dtype
+
+    def _held_nodes(self) -> list[Ids]:
+        return [vars(Array)["_nodes"].__get__(self)]  # which is no use of a superseded one
+
+    def _renumber(self, number: Ids) -> None:
+        [nodes] = self._held_nodes()
+        if (number[nodes] != nodes).any():
+            vars(Array)["_nodes"].__set__(self, number[nodes])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        kind = Matrix if type(self) is Matrix else Array
+        return kind, (self._graph, *self._held_nodes(), self.dtype)
 
     def __getitem__(self, key: Any) -> Any:
         for part in key if type(key) is tuple else (key,):
@@ -349,9 +361,6 @@ class _Superseded(Array):
         self.__class__ = Array  # type: ignore[assignment]
         warn(hints.CHANGED_IN_PLACE)
         return self._nodes
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Array, (self._graph, vars(Array)["_nodes"].__get__(self), self.dtype)
 
 
 class Scalar(Node, Expression):

@@ -1,4 +1,4 @@
-"""A model's graph of scalars, as it is written down. It only grows, and follows numpy step by step.
+"""A model's graph of scalars, as it is written down. It follows numpy step by step.
 
 Each node has an operation, up to three earlier nodes as operands, and the range of its value.
 """
@@ -23,10 +23,11 @@ from lamanneal._native.scalars import Tape
 Ids: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]
 NONE = -1  # in place of an operand
-# Of nodes, terms and entries of tables together. Compiling takes about 100 bytes for each.
+# Of nodes, terms and entries of tables together.
 MOST_ELEMENTS = 100_000_000
 # Covers any order in which a sum of reals may be added up.
 SUM_SLACK = 1e-12
+COLUMNS = ("op", "operands", "low", "high", "whole")
 
 
 class Graph(Tape):
@@ -44,20 +45,29 @@ class Graph(Tape):
 
     def __reduce__(self) -> tuple[Any, ...]:
         self.flush()
-        columns = {name: getattr(self, name)[: self.count] for name in _COLUMNS}
+        columns = {name: getattr(self, name)[: self.count] for name in COLUMNS}
         return Graph, (), vars(self) | columns | {"memo": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self.count = len(self.op)
 
-    def copy(self) -> "Graph":
-        """One that can be added to, and whose operations can be changed."""
+    def snapshot(self) -> "Graph":
+        """One that shares its arrays, but stays as it is when this one grows or is renumbered."""
         state, copied = self.__reduce__()[2], Graph()
-        copied.__setstate__(
-            state | {name: state[name].copy() for name in ("op", "operands", "terms")}
-        )
+        copied.__setstate__(state | {name: state[name].copy() for name in ("terms", "tables")})
         return copied
+
+    def copy(self) -> "Graph":
+        """One whose operations can be changed."""
+        copied = self.snapshot()
+        copied.op, copied.operands = copied.op.copy(), copied.operands.copy()
+        return copied
+
+    def all_terms(self) -> tuple[Ids, Ids, Floats]:
+        none = np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)
+        rows, columns, weights = map(np.concatenate, zip(none, *self.terms, strict=True))
+        return rows, columns, weights
 
     @property
     def size(self) -> int:
@@ -74,7 +84,7 @@ class Graph(Tape):
 
     def _make_room(self, kept: int) -> None:
         if self.count > len(self.op):
-            for name in _COLUMNS:
+            for name in COLUMNS:
                 old = getattr(self, name)
                 new = np.empty((2 * self.count, *old.shape[1:]), old.dtype)
                 new[:kept] = old[:kept]
@@ -185,9 +195,6 @@ class Graph(Tape):
         self.tables.append(values.astype(np.float64).ravel())
         self.table_length += values.size
         return self.table_length - values.size
-
-
-_COLUMNS = ("op", "operands", "low", "high", "whole")
 
 
 def fingerprint(*parts: Any) -> bytes:

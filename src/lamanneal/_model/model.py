@@ -11,6 +11,7 @@ import numpy as np
 from lamanneal._annealable import NativeProblem, Verdict
 from lamanneal._layout import Layout, check_space, probe_shares
 from lamanneal._model import budget
+from lamanneal._model.collection import collect
 from lamanneal._model.expression import Constant, Expression, from_nodes
 from lamanneal._model.graph import Graph, Ids
 from lamanneal._model.kernel import Compiled, compile_model
@@ -81,11 +82,26 @@ class Model(NativeProblem):
         self._objective, self._sign = np.zeros(0, np.int32), 1.0
         self._conditions: list[Ids] = []
         self._names: list[str] = []
+        self._graph.models.add(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._graph.models.add(self)
+
+    def _held_nodes(self) -> list[Ids]:
+        return [self._objective, *self._conditions]
+
+    def _renumber(self, number: Ids) -> None:
+        self._objective = number[self._objective]
+        self._cells = [number[nodes] for nodes in self._cells]
+        self._conditions = [number[nodes] for nodes in self._conditions]
+        vars(self).pop("_statement", None)  # it would keep the old arrays
 
     def __copy__(self) -> "Model":
         """A variant, with the same variables and expressions, and its own objective and rules."""
-        variant = Model()
-        vars(variant).update(self.__getstate__())
+        collect(self._graph)
+        variant = Model.__new__(Model)
+        variant.__setstate__(self.__getstate__())
         variant._conditions, variant._names = [*self._conditions], [*self._names]
         variant._has_variants = self._has_variants = True
         return variant
@@ -145,8 +161,11 @@ class Model(NativeProblem):
                 f"the objective must be one number, but has shape {expression.shape}: "
                 "add it up with .sum()"
             )
+        replaces = len(self._objective)
         self._objective, self._sign = expression._nodes.ravel(), sign
         self._changed()
+        if replaces:
+            collect(self._graph)
 
     def require(self, condition: Any, name: str | None = None) -> None:
         """Add a constraint: each element of `condition` must be true.
@@ -176,7 +195,7 @@ class Model(NativeProblem):
         """
         if not isinstance(name, str | None):
             raise TypeError(f"name must be a str, not {name!r:.60}")
-        parts = [np.zeros(0, np.int32)]
+        parts = []
         for each in condition if isinstance(condition, (list, tuple, Iterator)) else [condition]:
             if callable(each):
                 raise TypeError(
@@ -189,11 +208,12 @@ class Model(NativeProblem):
                     f"a condition must be true or false, not {expression.dtype}: compare it, as "
                     "in e <= 5. For bits, write b == 1 and b == 0: as in numpy, ~b is -1 - b"
                 )
-            parts.append(expression._nodes.ravel())
-        if len(parts) == 2 and expression.ndim > 1:
+            parts.append(expression)
+        nodes = np.concatenate([np.zeros(0, np.int32), *(part._nodes.ravel() for part in parts)])
+        if len(parts) == 1 and expression.ndim > 1:
             self._shapes = self._shapes | {len(self._names): expression.shape}
         self._names.append(f"constraint {len(self._names)}" if name is None else name)
-        self._conditions.append(np.concatenate(parts))
+        self._conditions.append(nodes)
         self._changed()
 
     def value(self, expression: Any, x: Any) -> Any:
@@ -201,8 +221,10 @@ class Model(NativeProblem):
         cells, expression = self._encode(x, "x"), operand(self._graph, expression)
         if isinstance(expression, Constant):
             return np.array(expression)[()]
-        nodes = expression._nodes
-        values, raises = Evaluation(self._graph, self._variables, nodes.ravel()).at(cells)
+        with self._graph.lock:
+            collect(self._graph)
+            nodes = expression._nodes
+            values, raises = Evaluation(self._graph, self._variables, nodes.ravel()).at(cells)
         if raises:
             raise IndexError(
                 "this state is forbidden: an index leaves its array, or astype(int) is given a "
@@ -232,15 +254,16 @@ class Model(NativeProblem):
 
     @cached_property
     def _statement(self) -> Statement:
-        objective = self._objective, self._sign
-        return Statement(self._graph, self._variables, *objective, self._conditions, self._names)
+        with self._graph.lock:
+            graph, objective = self._graph.snapshot(), (self._objective, self._sign)
+            return Statement(graph, self._variables, *objective, self._conditions, self._names)
 
     @cached_property
     def _compiled(self) -> Compiled:
-        conditions = np.concatenate([np.zeros(0, np.int32), *self._conditions])
-        return compile_model(
-            self._graph, self._layout, self._variables, self._objective, self._sign, conditions
-        )
+        with self._graph.lock:
+            conditions = np.concatenate([np.zeros(0, np.int32), *self._conditions])
+            graph, variables, objective = self._graph.snapshot(), self._variables, self._objective
+        return compile_model(graph, self._layout, variables, objective, self._sign, conditions)
 
     def _seconds_compiling(self, since: float) -> float:
         compiled: Compiled | None = vars(self).get("_compiled")
@@ -250,7 +273,7 @@ class Model(NativeProblem):
         return self._compiled.kernel
 
     def _is_constrained(self) -> bool:
-        return bool(self._conditions) and len(self._compiled.gaps.node) > 0
+        return bool(self._conditions) and len(self._compiled.residuals.node) > 0
 
     def _violations(self, x: Any) -> dict[str, float]:
         return self._statement.judge(self._encode(x, "x"))[1]
@@ -291,13 +314,7 @@ class Model(NativeProblem):
         return budget.uphill_hints(self._compiled.layout, self._is_constrained())
 
     def _can_forbid(self) -> bool:
-        return bool(self._kernel.arguments["hazard"] >= 0)
-
-    def _largest_term(self) -> float:
-        arguments = self._kernel.arguments
-        sizes = np.maximum(-arguments["low"], arguments["high"])
-        sizes = sizes[np.isfinite(sizes)]
-        return float(sizes.max(initial=0) * np.abs(arguments["gain"]).max(initial=0))
+        return bool(self._kernel.arguments["unbounded"] >= 0)
 
     def _identity(self) -> tuple[str, dict[str, Any]]:
         return "Model", identity.outline(self._statement, self._layout)

@@ -14,7 +14,7 @@ LARGEST_WHOLE = 2.0**53
 
 
 class Op(IntEnum):
-    """Pickled models hold these numbers, and csrc/model/program.h repeats them."""
+    """Pickled models hold these numbers, and csrc/model/nodes/table.h repeats them."""
 
     CONSTANT = 0
     VARIABLE = 1

@@ -107,7 +107,8 @@ cdef class Survey:
         self.role, self.is_sum, self.must_be_exact = role, is_sum, must_be_exact
         self.is_finished, self.whole = nodes.finish, nodes.whole.view(np.uint8)
         self.operands, self.offset = nodes.operands, nodes.offset
-        self.low, self.high, self.most_reach, self.limits = nodes.low, nodes.high, most_reach, limits
+        self.low, self.high = nodes.low, nodes.high
+        self.most_reach, self.limits = most_reach, limits
         self.first_term = np.full(nodes.count, -1, np.int32)
         self.next_term = np.empty(rows.shape[0], np.int32)
         for k in range(rows.shape[0]):

@@ -1,4 +1,6 @@
+from threading import RLock
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +11,14 @@ class Tape:
     rows: NDArray[np.float64]
     slips: dict[str, str]
     swallowed: tuple[Exception, str] | None
+    models: WeakSet[Any]
+    lock: RLock
+    size_when_collected: int
+    def expressions(self) -> list[Any]: ...
 
-class Node:
+class Holder: ...
+
+class Node(Holder):
     _node: int
     _range: tuple[float, float, bool]
     _is_ordinary: bool

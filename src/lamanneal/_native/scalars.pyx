@@ -3,13 +3,19 @@
 Whatever is unusual returns None, and is left to the general way in lamanneal/_model.
 """
 
-cimport cython
 cimport numpy as cnp
+from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, fabs, floor, fmax, fmin, hypot, isfinite, sqrt
+
+from threading import RLock
+from weakref import WeakSet
 
 import numpy as np
 
 cnp.import_array()
+
+cdef extern from "Python.h":
+    Py_ssize_t references "Py_REFCNT"(PyObject *)
 
 cdef extern from "model/nodes/table.h":
     enum:
@@ -54,6 +60,19 @@ cdef inline bint is_tame(Operand a) noexcept:
     return isfinite(a.low) and isfinite(a.high)
 
 
+# A ring of the expressions that live, which costs far less than weak references to them.
+cdef struct Link:
+    Link *before
+    Link *after
+    PyObject *holder
+
+
+cdef inline void leave_ring(Link *link) noexcept:
+    if link.after:
+        link.before.after, link.after.before = link.after, link.before
+        link.before = link.after = NULL
+
+
 cdef class Tape:
     """The nodes that wait to be written to a graph's arrays, as rows of: the operation, three
     operands, the range, and whether the node is whole."""
@@ -64,10 +83,28 @@ cdef class Tape:
     # For lamanneal/_model/hints.py: each variable's slip, and an error that the user did not see.
     cdef readonly dict slips
     cdef public tuple swallowed
+    # For lamanneal/_model/collection.py.
+    cdef Link ring
+    cdef readonly object models, lock
+    cdef public Py_ssize_t size_when_collected
 
     def __cinit__(self):
-        self.slips = {}
+        self.ring.before = self.ring.after = &self.ring
+        self.slips, self.models, self.lock = {}, WeakSet(), RLock()
         self.view = self.rows = np.empty((MOST_WAITING, 7))
+
+    def __dealloc__(self):
+        leave_ring(&self.ring)
+
+    def expressions(self):
+        """Those that hold nodes of this graph."""
+        found = []
+        cdef Link *link = self.ring.after
+        while link != &self.ring:
+            if references(link.holder):  # or else it is being freed
+                found.append(<object>link.holder)
+            link = link.after
+        return found
 
     cdef Py_ssize_t write(self, int op, Py_ssize_t *operands, Operand made) except -1:
         if self.waiting == MOST_WAITING:
@@ -80,18 +117,47 @@ cdef class Tape:
         return self.count - 1
 
 
-@cython.freelist(8)
-cdef class Node:
+cdef class Holder:
+    """An expression that holds nodes, and that its graph can find to renumber them."""
+
+    cdef Tape graph
+    cdef Link link
+
+    cdef inline void join(self, Tape graph) noexcept:
+        leave_ring(&self.link)
+        self.link = Link(&graph.ring, graph.ring.after, <PyObject *>self)
+        graph.ring.after.before = &self.link
+        graph.ring.after = &self.link
+        self.graph = graph
+
+    def __dealloc__(self):
+        leave_ring(&self.link)
+
+    @property
+    def _graph(self):
+        return self.graph
+
+    @_graph.setter
+    def _graph(self, Tape graph not None):
+        self.join(graph)
+
+
+cdef class Node(Holder):
     """One node, which carries its own range."""
 
-    cdef readonly Tape _graph
     cdef readonly object dtype
     cdef Operand fields
 
     def __init__(self, Tape graph not None, node, dtype, double low, double high, bint whole):
         kind = DTYPES.index(dtype) if dtype in DTYPES else OTHER
-        self._graph, self.dtype = graph, dtype
-        self.fields = Operand(node, low, high, whole, kind)
+        self.dtype, self.fields = dtype, Operand(node, low, high, whole, kind)
+        self.join(graph)
+
+    def _held_nodes(self):
+        return [self.fields.node]
+
+    def _renumber(self, number):
+        self.fields.node = number[self.fields.node]
 
     @property
     def _node(self):
@@ -120,7 +186,7 @@ cdef class Node:
 cdef bint read(value, Node like, Operand *operand) except -1:
     if isinstance(value, Node):
         operand[0] = (<Node>value).fields
-        return (<Node>value)._graph is like._graph and operand.kind != OTHER
+        return (<Node>value).graph is like.graph is not None and operand.kind != OTHER
     kind = KINDS.get(type(value))
     if kind is None or (kind == INT and not -(2**53) < value < 2**53):
         return False
@@ -216,10 +282,11 @@ def quick(int op, *values):
     for k in range(min(len(values), 3)):
         nodes[k] = operands[k].node
         if nodes[k] < 0:
-            nodes[k] = like._graph.write(OP_CONSTANT, nothing, operands[k])
-    made.node = like._graph.write(op, nodes, made)
+            nodes[k] = like.graph.write(OP_CONSTANT, nothing, operands[k])
+    made.node = like.graph.write(op, nodes, made)
     cdef Node answer = Node.__new__(type(like))
-    answer._graph, answer.dtype, answer.fields = like._graph, DTYPES[made.kind], made
+    answer.dtype, answer.fields = DTYPES[made.kind], made
+    answer.join(like.graph)
     return answer
 
 
@@ -230,5 +297,5 @@ def derived(Node position not None, int op, Py_ssize_t group, dtype, low, high, 
     if not is_tame(made):
         made = Operand(-1, -INFINITY, INFINITY, False, OTHER)
     made.whole = made.whole and -LARGEST_WHOLE <= made.low and made.high <= LARGEST_WHOLE
-    node = position._graph.write(op, nodes, made)
-    return type(position)(position._graph, node, dtype, made.low, made.high, made.whole)
+    node = position.graph.write(op, nodes, made)
+    return type(position)(position.graph, node, dtype, made.low, made.high, made.whole)

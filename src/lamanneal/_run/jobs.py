@@ -87,6 +87,7 @@ class Report:
     @property
     def best_rank(self) -> float:
         """Of the states that it holds."""
+        known: Sequence[RunResult | Snapshot]
         known = self.results or ([self.snapshot] if self.snapshot else [])
         return min((each._rank for each in known), default=math.inf)
 

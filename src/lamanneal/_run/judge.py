@@ -35,11 +35,11 @@ class Judge:
         report.results = [self._judged(run) for run in report.results]
         key, snapshot = report.job.key, report.snapshot
         if snapshot and report.finished and report.results:
-            snapshot = _with_state_of(snapshot, min(report.results, key=lambda run: run._rank))
+            snapshot = _with_state_of(snapshot, min(report.results, key=lambda run: run._standing))
         elif snapshot:
-            # The best state changes only with its rank.
+            # The best state changes only with its standing.
             came, judged = self._shown.get(key, (None, None))
-            if not (came and judged and came._rank == snapshot._rank):
+            if not (came and judged and came._standing == snapshot._standing):
                 came, judged = self._shown[key] = snapshot, self._judged(snapshot)
             snapshot = _with_state_of(snapshot, judged)
         report.snapshot = snapshot

@@ -54,7 +54,8 @@ class Runner:
         self._under_way = self._closed = False
         self._shown: tuple[Any, float, dict[str, float]] | None = None
         self._judged: tuple[Any, float, dict[str, float]] = None, math.nan, {}
-        self._judged_rank = self._stored_rank = math.nan
+        self._judged_state: Any = None  # in the kernel's form
+        self._stored_rank = math.nan
         self.cost_seconds = self._snapshot_seconds = 0.0
         problem = settings.problem
         self._kernel, self._start = problem._open_under(
@@ -168,29 +169,30 @@ class Runner:
         return "no_moves" if moveless else reason
 
     def _best(self, lane: int = 0, salvage: bool = False) -> tuple[Any, float]:
+        """In the kernel's form."""
         best = self._engine.best(lane, salvage)
-        problem = self._settings.problem
-        if not best or best[1] > problem._highest_cost():
+        if not best or best[1] > self._settings.problem._highest_cost():
             return None, math.inf
-        return problem._decode(best[0]), best[1]
+        return best
 
     def _judged_best(self, lane: int, salvage: bool = False) -> tuple[Any, float, dict[str, float]]:
         """The best state, its objective, and its violations."""
-        problem, (x, rank) = self._settings.problem, self._best(lane, salvage)
+        problem, (state, rank) = self._settings.problem, self._best(lane, salvage)
+        x = None if state is None and rank == math.inf else problem._decode(state)
         if not problem._is_constrained() or rank == math.inf:
             return x, rank, {}
         if rank <= LARGEST_OBJECTIVE:
             # A rank from a checkpoint may be that of other constraints.
             is_stored = rank == self._stored_rank and not (salvage or problem._has_statement)
             return x, rank, problem._violations(x) if is_stored else {}
-        if rank != self._judged_rank:
+        if not np.array_equal(state, self._judged_state):
             try:
                 self._judged = x, *problem._as_searched(x)
             except Exception:
                 if not salvage:
                     raise
                 self._judged = x, LARGEST_OBJECTIVE, {"all": rank / RANK_A_VIOLATION}
-            self._judged_rank = rank
+            self._judged_state = state.copy()
         return problem._copy(self._judged[0]), self._judged[1], dict(self._judged[2])
 
     def reading(self) -> tuple[float, float, float, float]:
@@ -226,9 +228,7 @@ class Runner:
                 f"the differences that propose reported strayed from the true cost by {drift:.6g}; "
                 "anneal(..., check=True) finds the move",
             )
-        # Under constraints the drift is that of ranks, which no rounding excuses.
-        is_audited = problem._has_statement and not problem._is_constrained()
-        if is_audited and (drift := engine.audit()):
+        if problem._has_statement and (drift := engine.audit()):
             warn(
                 f"the search's running sums strayed from the model's true values by {drift:.6g}. "
                 "The result has the true values, but a better state may have been missed. This is "

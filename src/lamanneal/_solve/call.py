@@ -37,7 +37,7 @@ LATE_SECONDS, LATE_SHARE = 0.5, 0.25
 
 
 def _warn_of_violations(settings: Settings, result: Result) -> None:
-    if violations := result.violations:
+    if violations := settings.problem._in_users_units(result.violations):
         cure = settings.problem._why_infeasible(result.x) or "Give it more time, or loosen those"
         named = [f"{name!r} by {amount:.6g}" for name, amount in violations.items()]
         more = f", and {len(named) - MOST_NAMED:,} more" * (len(named) > MOST_NAMED)

@@ -44,8 +44,8 @@ class Reals:
                     slopes[row, column[label]] = self._sign[row] * slope
         self._slopes: Any = slopes.tocsr()
         # Solvers have absolute tolerances, so they get rows of one size.
-        sizes = abs(self._slopes) @ np.ones(len(column))
-        self._weights = 1 / np.where(sizes > 0, sizes, np.inf)
+        sizes: Any = abs(self._slopes) @ np.ones(len(column))
+        self._weights: Any = 1 / np.where(sizes > 0, sizes, np.inf)
         self._rows: Any = self._slopes.multiply(self._weights[:, None]).tocsr()
 
     def _gaps(self, sample: Floats, reals: Floats) -> Floats:

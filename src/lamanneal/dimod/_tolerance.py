@@ -43,6 +43,5 @@ class DimodsModel(Model):
         if sense != "<=":
             self.require(side >= right - band, name)
 
-    def _violations(self, x: Any) -> dict[str, float]:
-        found = super()._violations(x)
-        return {name: amount / self._scales.get(name, 1) for name, amount in found.items()}
+    def _in_users_units(self, violations: dict[str, float]) -> dict[str, float]:
+        return {name: amount / self._scales.get(name, 1) for name, amount in violations.items()}

@@ -30,31 +30,37 @@ def _sums_of(nodes: Nodes, terms: Ids) -> Ids:
 
 
 def _as_sums(
-    graph: Graph, variables: Ids, objective: Ids, sign: float, gaps: Ids, checked: Ids, marks: Marks
+    graph: Graph,
+    variables: Ids,
+    objective: Ids,
+    sign: float,
+    residuals: Ids,
+    checked: Ids,
+    marks: Marks,
 ) -> tuple[Nodes, Ids]:
-    """The roots are a sum for the objective, and one for each gap. The gaps as written come too."""
-    nodes = Nodes(graph, variables, np.concatenate([objective, gaps, checked]))
-    objective, gaps, _ = np.split(nodes.roots, np.cumsum([len(objective), len(gaps)]))
+    """The roots are a sum for the objective and for each residual; those as written come too."""
+    nodes = Nodes(graph, variables, np.concatenate([objective, residuals, checked]))
+    objective, residuals, _ = np.split(nodes.roots, np.cumsum([len(objective), len(residuals)]))
     depth = nodes.depth
     root = int(nodes.append(Op.SUM, 1, -np.inf, np.inf, nodes.whole[objective].all())[0])
-    nodes.roots = np.append(root, _sums_of(nodes, gaps)).astype(np.int32)
+    nodes.roots = np.append(root, _sums_of(nodes, residuals)).astype(np.int32)
     nodes.add_terms((root, objective, sign))
     _forbid(nodes, simplify.lift_checks(nodes), root)
     simplify.fold_constants(nodes)
-    gaps = simplify.share(nodes, depth)[gaps]
+    residuals = simplify.share(nodes, depth)[residuals]
     precision.mark_rigid(nodes, depth, marks)
     tabulate.tabulate_variables(nodes, depth)
     tabulate.make_indicators(nodes)
     tabulate.expand_bits(nodes, depth)
     linear.to_sums(nodes)
-    return nodes, gaps
+    return nodes, residuals
 
 
-def _open_rigid_gaps(nodes: Nodes, sums: Ids, gaps: Ids) -> None:
+def _open_rigid_residuals(nodes: Nodes, sums: Ids, residuals: Ids) -> None:
     """A sum of two terms rounds as their difference does, and lets the kernel narrow a domain."""
-    chosen = nodes.op[gaps] == Op.SUBTRACT
+    chosen = nodes.op[residuals] == Op.SUBTRACT
     if chosen.any():
-        sums, (a, b) = sums[chosen], nodes.operands[gaps[chosen], :2].T
+        sums, (a, b) = sums[chosen], nodes.operands[residuals[chosen], :2].T
         nodes.rigid[sums] = True
         nodes.keep_terms(~np.isin(nodes.rows, sums))
         nodes.add_terms((sums, a, 1), (sums, b, -1))
@@ -67,22 +73,22 @@ def compile_objective(
     permutations: list[range],
     objective: Ids,
     sign: float,
-    gaps: Ids,
+    residuals: Ids,
     checked: Ids,
 ) -> tuple[dict[str, Any], Ids]:
     """A program whose cost is `sign` times the sum of the nodes in `objective`, or infinite where
-    numpy would raise in those, in the gaps or in `checked`.
+    numpy would raise in those, in the residuals or in `checked`.
 
-    The gaps are its last nodes. Their numbers come with it.
+    The residuals are its last nodes. Their numbers come with it.
     """
-    given = graph, variables, objective, sign, gaps, checked
-    nodes, written_gaps = _as_sums(*given, np.zeros(0, np.uint8))
-    if (marks := precision.survey(nodes, len(nodes.depth), written_gaps)).any():
+    given = graph, variables, objective, sign, residuals, checked
+    nodes, written_residuals = _as_sums(*given, np.zeros(0, np.uint8))
+    if (marks := precision.survey(nodes, len(nodes.depth), written_residuals)).any():
         del nodes
-        nodes, written_gaps = _as_sums(*given, marks)
-    root, gaps = int(nodes.roots[0]), nodes.roots[1:]
-    tolerated = precision.tolerated_errors(nodes, written_gaps, gaps)
-    _open_rigid_gaps(nodes, gaps, written_gaps)
+        nodes, written_residuals = _as_sums(*given, marks)
+    root, residuals = int(nodes.roots[0]), nodes.roots[1:]
+    tolerated = precision.tolerated_errors(nodes, written_residuals, residuals)
+    _open_rigid_residuals(nodes, residuals, written_residuals)
     linear.merge_sums(nodes)
     pairs = extract_pairs(nodes, tolerated)
     paths = extract_paths(nodes, permutations)
@@ -92,14 +98,14 @@ def compile_objective(
     of_root = nodes.rows == root
     tame = of_root & nodes.is_tame()[nodes.columns]
     terms, weights = nodes.columns[tame], nodes.weights[tame]
-    hazard = NONE
+    unbounded = NONE
     if (of_root & ~tame).any():
-        hazard, terms, weights = root, np.append(terms, root), np.append(weights, 1)
+        unbounded, terms, weights = root, np.append(terms, root), np.append(weights, 1)
     constant, nodes.offset[root], nodes.whole[root] = nodes.offset[root], 0, False
     nodes.keep_terms(~tame)
-    nodes.roots = np.append(terms, gaps).astype(np.int32)
-    arrays, number = lay_out(nodes, (terms, weights), pairs, paths, hazard, gaps, tolerated)
-    return arrays | {"constant": constant}, number[gaps]
+    nodes.roots = np.append(terms, residuals).astype(np.int32)
+    arrays, number = lay_out(nodes, (terms, weights), pairs, paths, unbounded, residuals, tolerated)
+    return arrays | {"constant": constant}, number[residuals]
 
 
 @np.errstate(all="ignore")

@@ -17,7 +17,7 @@ DEEPEST_WAVE = 24
 
 
 class Finish(IntEnum):
-    """What a sum does with its total. csrc/model/program.h repeats these."""
+    """What a sum does with its total. csrc/model/nodes/sum.c repeats these."""
 
     NONE = 0
     CLAMP = 1
@@ -77,8 +77,7 @@ class Nodes:
     def __init__(self, graph: Graph, variables: Ids, roots: Ids) -> None:
         """Copies only what the roots need. `depth` is as the graph was written."""
         graph.flush()
-        empty = np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)
-        rows, columns, weights = map(np.concatenate, zip(empty, *graph.terms, strict=True))
+        rows, columns, weights = graph.all_terms()
         op, operands = graph.op[: graph.count], graph.operands[: graph.count]
         depth = _with_followers(depths(operands, rows, columns, roots), op, operands)
         depth[variables] = 0

@@ -1,6 +1,6 @@
 """Sums over pairs: of products a * b, or of equalities a == b.
 
-Each node that takes part gets a slot, which caches what its partners add up to: one local field
+Each node that takes part gets a site, which caches what its partners add up to: one local field
 for products, or an amount for each value for equalities. A proposal then costs a look-up, and
 only an accepted move visits the partners.
 
@@ -23,15 +23,15 @@ from lamanneal._model.ops import Op
 ONE = -1  # in place of a node, for the constant part of a factor
 # A factor with up to this many terms is multiplied out wherever it is used.
 SHORT_FACTOR = 4
-# With fewer pairs for each slot, visiting them is as quick.
-LEAST_PAIRS_A_SLOT = 1.25
+# With fewer pairs for each site, visiting them is as quick.
+LEAST_PAIRS_A_SITE = 1.25
 MOST_CACHED_AMOUNTS = 30_000_000
 # From this share of nonzero couplings, whole rows are quicker to add than scattered entries.
 DENSE = 0.4
 
 
 class Pairs(NamedTuple):
-    """The slots of all forms. A form is a PAIRS node, and its slots follow each other."""
+    """The sites of all forms. A form is a PAIRS node, and its sites follow each other."""
 
     form: Ids
     node: Ids
@@ -98,13 +98,13 @@ def _forms(
         return None
     sums, form = distinct(rows[paired].astype(np.int64))
     ends = np.stack([a[paired], b[paired]])
-    slots, slot = distinct((form * nodes.count + ends).ravel())
-    slot_form, slot_node = np.divmod(slots, nodes.count)
-    firsts = np.searchsorted(slot_form, np.arange(len(sums)))
-    slot_counts = np.bincount(slot_form)
-    low = np.minimum.reduceat(nodes.low[slot_node], firsts)
+    sites, site = distinct((form * nodes.count + ends).ravel())
+    site_form, site_node = np.divmod(sites, nodes.count)
+    firsts = np.searchsorted(site_form, np.arange(len(sums)))
+    site_counts = np.bincount(site_form)
+    low = np.minimum.reduceat(nodes.low[site_node], firsts)
     width = (
-        np.maximum.reduceat(nodes.high[slot_node], firsts) - low + 1 if of_equalities else 0 * low
+        np.maximum.reduceat(nodes.high[site_node], firsts) - low + 1 if of_equalities else 0 * low
     )
     reach = 1 if of_equalities else nodes.sizes(ends[0]) * nodes.sizes(ends[1])
     bound = np.bincount(form, abs(weights[paired]) * reach).astype(float)
@@ -115,8 +115,8 @@ def _forms(
         bound,
         np.where(must_be_exact(nodes)[sums], 0, tolerated[sums]),
     )
-    pays = fine & (np.bincount(form) >= LEAST_PAIRS_A_SLOT * slot_counts)
-    pays &= np.cumsum(pays * width * slot_counts) <= MOST_CACHED_AMOUNTS
+    pays = fine & (np.bincount(form) >= LEAST_PAIRS_A_SITE * site_counts)
+    pays &= np.cumsum(pays * width * site_counts) <= MOST_CACHED_AMOUNTS
     if not pays.all():
         kept = np.isin(rows, sums[pays])
         return _forms(
@@ -132,19 +132,19 @@ def _forms(
     _add_unpaired(nodes, rows[single], a[single], b[single], weights[single], of_equalities)
     made = nodes.append(Op.PAIRS, len(sums), -bound, bound, exact)
     nodes.add_terms((sums, made, 1))
-    nodes.add_members(made[slot_form], slot_node)
+    nodes.add_members(made[site_form], site_node)
 
-    slot, both = slot.reshape(2, -1).astype(np.int32), np.tile(weights[paired], 2)
-    where = slot.ravel(), slot[::-1].ravel()
-    matrix = sparse.csr_array((both, where), shape=(len(slots), len(slots)))
+    site, both = site.reshape(2, -1).astype(np.int32), np.tile(weights[paired], 2)
+    where = site.ravel(), site[::-1].ravel()
+    matrix = sparse.csr_array((both, where), shape=(len(sites), len(sites)))
     starts: Any
     starts, partners, couplings = matrix.indptr, matrix.indices, matrix.data
-    if not of_equalities and len(sums) == 1 and matrix.nnz >= DENSE * len(slots) ** 2:
-        every = np.arange(len(slots), dtype=np.int32)
-        starts, partners = np.arange(len(slots) + 1) * len(slots), np.tile(every, len(slots))
+    if not of_equalities and len(sums) == 1 and matrix.nnz >= DENSE * len(sites) ** 2:
+        every = np.arange(len(sites), dtype=np.int32)
+        starts, partners = np.arange(len(sites) + 1) * len(sites), np.tile(every, len(sites))
         couplings = matrix.toarray().ravel()
-    of_slots = made[slot_form], slot_node, width[slot_form], low[slot_form], rounder[slot_form]
-    return Pairs(*of_slots, starts.astype(np.int64), partners, couplings)
+    of_sites = made[site_form], site_node, width[site_form], low[site_form], rounder[site_form]
+    return Pairs(*of_sites, starts.astype(np.int64), partners, couplings)
 
 
 def _add_unpaired(nodes: Nodes, rows: Ids, a: Ids, b: Ids, weights: Floats, equal: bool) -> None:

@@ -1,7 +1,7 @@
 """Which nodes the rewrites must leave as they were written.
 
 Most rewrites multiply a sum out and add up its parts in another order. That changes it by the last
-digit of whatever cancels among those parts. So it is done only if, by the ranges, one of these holds:
+digit of whatever cancels among those parts. So it is done only if the ranges show one of these:
 
 - All parts are whole and together stay below 2**53. It is then exact, as a whole result must be.
 - What can cancel is at most WIDEST_CANCELLATION times the finest step of the result. Below a
@@ -82,19 +82,19 @@ def must_be_exact(nodes: Nodes) -> Mask:
     return exact
 
 
-def tolerated_errors(nodes: Nodes, gaps: Ids, sums: Ids | None = None) -> Floats:
-    """For each node, about the error that would use up the tolerance of a gap above it.
+def tolerated_errors(nodes: Nodes, residuals: Ids, sums: Ids | None = None) -> Floats:
+    """For each node, about the error that would use up the tolerance of a residual above it.
 
-    `sums` stand for the gaps.
+    `sums` stand for the residuals.
     """
-    tolerated, written = np.full(nodes.count, np.inf), gaps
-    if len(gaps := gaps[~nodes.whole[gaps]]):
+    tolerated, written = np.full(nodes.count, np.inf), residuals
+    if len(residuals := residuals[~nodes.whole[residuals]]):
         sizes = nodes.sizes(slice(None))
         sizes[~np.isfinite(sizes)] = 1
-        below = nodes.depths(gaps) >= 0
+        below = nodes.depths(residuals) >= 0
         tolerated[below] = np.minimum(OF_AN_INEQUALITY * sizes[below], WIDEST)
-        # The tolerance of a wide gap is a smaller share of it, and so of all that it is made of.
-        if len(wide := gaps[OF_AN_INEQUALITY * sizes[gaps] > WIDEST]):
+        # The tolerance of a wide residual is a smaller share of it, and so of all its parts.
+        if len(wide := residuals[OF_AN_INEQUALITY * sizes[residuals] > WIDEST]):
             below = nodes.depths(wide) >= 0
             share = WIDEST / sizes[wide].max()
             tolerated[below] = np.minimum(tolerated[below], share * sizes[below])
@@ -103,7 +103,7 @@ def tolerated_errors(nodes: Nodes, gaps: Ids, sums: Ids | None = None) -> Floats
     return tolerated
 
 
-def survey(nodes: Nodes, written: int, gaps: Ids) -> Marks:
+def survey(nodes: Nodes, written: int, residuals: Ids) -> Marks:
     """Of the first `written` nodes, once all that can be is a sum, and before sums are merged."""
     role = _ROLES[nodes.op]
     role[(nodes.op == Op.SUM) & (nodes.finish == Finish.SQUARE)] = Role.SHRINKS
@@ -115,6 +115,6 @@ def survey(nodes: Nodes, written: int, gaps: Ids) -> Marks:
         terms = tuple(map(np.append, terms, members))  # type: ignore[assignment]
     limits = {"widest_cancellation": WIDEST_CANCELLATION, "extreme": EXTREME}
     limits |= {"few_parts": FEW_PARTS, "few_unbounded": FEW_UNBOUNDED}
-    most_reach = tolerated_errors(nodes, gaps) * ((1 - SEARCH_SHARE) / ROUNDING)
+    most_reach = tolerated_errors(nodes, residuals) * ((1 - SEARCH_SHARE) / ROUNDING)
     masks = (nodes.op == Op.SUM).view(np.uint8), must_be_exact(nodes).view(np.uint8)
     return Survey(nodes, terms, role, *masks, most_reach, limits).run()[:written]

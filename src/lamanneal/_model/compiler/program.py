@@ -1,4 +1,4 @@
-"""Lays the nodes out as the flat arrays that csrc/model/program.h describes."""
+"""Lays the nodes out as the flat arrays that csrc/model/graph/program.h describes."""
 
 from enum import IntEnum
 from typing import Any
@@ -79,7 +79,7 @@ def lay_out(
     gains: tuple[Ids, Floats],
     pairs: Pairs,
     paths: list[Path],
-    hazard: int,
+    unbounded: int,
     last: Ids,
     tolerated: Floats,
 ) -> tuple[dict[str, Any], Ids]:
@@ -91,8 +91,8 @@ def lay_out(
     depth[last] = depth.max(initial=0) + 1
     nodes.finish[nodes.op != Op.SUM] = Finish.NONE
     total, rounder = _totals(nodes, tolerated)
-    if hazard != NONE:
-        total[hazard] = Total.COMPENSATED
+    if unbounded != NONE:
+        total[unbounded] = Total.COMPENSATED
     order, bucket_starts = _order(nodes, depth, total)
     number = np.full(nodes.count + 1, NONE, np.int32)
     number[order] = np.arange(len(order))
@@ -104,7 +104,7 @@ def lay_out(
     op = nodes.op[order]
     arrays = {
         "cells": len(nodes.variables),
-        "hazard": number[hazard],
+        "unbounded": number[unbounded],
         "op": op,
         "finish": nodes.finish[order],
         "total": total[order],
@@ -124,4 +124,4 @@ def lay_out(
         "paths": np.array([path._replace(node=number[path.node]) for path in paths], np.int64),
     }
     renumbered = pairs._replace(form=number[pairs.form], node=number[pairs.node])
-    return arrays | {f"slot_{name}": each for name, each in renumbered._asdict().items()}, number
+    return arrays | {f"site_{name}": each for name, each in renumbered._asdict().items()}, number

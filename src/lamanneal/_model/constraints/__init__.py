@@ -1,1 +1,1 @@
-"""From the conditions of `require` to gaps that the kernel weighs, and to spaces that hold them."""
+"""From the conditions of `require` to residuals for the kernel, and to spaces that hold them."""

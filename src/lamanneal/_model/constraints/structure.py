@@ -3,7 +3,7 @@
 Bits of which exactly one is set, or at most one, become one entry of `Choices`. Bits of which
 exactly k are set become `Subsets`. Of groups that overlap, the first one stated is taken.
 
-A group is taken only if its gap is zero at that count, and nowhere else, well within its tolerance.
+A group is taken only if its residual is well within its tolerance at that count, and at no other.
 """
 
 from collections import defaultdict
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from lamanneal._layout import Layout
 from lamanneal._model.compiler import linear_forms
-from lamanneal._model.constraints.gaps import Gaps
+from lamanneal._model.constraints.residuals import Residuals
 from lamanneal._model.graph import NONE, Floats, Graph, Ids
 from lamanneal._model.ops import Op
 from lamanneal._spaces import ArraySpace, Bits, Choices, Integers, Subsets
@@ -24,7 +24,7 @@ AT_MOST_ONE = 0  # in place of the number of ones
 
 
 class Group(NamedTuple):
-    gap: int
+    residual: int
     cells: Cells
     ones: int
 
@@ -42,8 +42,8 @@ class Part(NamedTuple):
 
 
 @np.errstate(all="ignore")  # weights may be NaN
-def _candidates(graph: Graph, variables: Ids, is_bit: Any, gaps: Gaps) -> list[Group]:
-    rows, cells, weights, offsets = linear_forms(graph, variables, gaps.node)
+def _candidates(graph: Graph, variables: Ids, is_bit: Any, residuals: Residuals) -> list[Group]:
+    rows, cells, weights, offsets = linear_forms(graph, variables, residuals.node)
     sizes = np.bincount(rows, minlength=len(offsets))
     firsts = np.cumsum(sizes) - sizes
     weight = np.append(weights, 1)[firsts]
@@ -53,20 +53,24 @@ def _candidates(graph: Graph, variables: Ids, is_bit: Any, gaps: Gaps) -> list[G
     error = abs(offsets + ones * weight) + np.bincount(
         rows, abs(weights - weight[rows]), len(sizes)
     )
-    fits &= (error <= gaps.tolerance) & (abs(weight) > 2 * gaps.tolerance)
+    fits &= (error <= residuals.tolerance) & (abs(weight) > 2 * residuals.tolerance)
     fits &= (ones >= 1) & (ones < sizes)
-    at_most_one = fits & ~gaps.is_equality & (weight > 0) & (ones == 1)
+    at_most_one = fits & ~residuals.is_equality & (weight > 0) & (ones == 1)
     # Two bits that are far apart are an edge of some graph, and no choice between values.
     apart = np.diff(np.append(cells, [0, 0]))[firsts] != 1
     at_most_one &= (sizes > 2) | ~apart
-    exact = fits & gaps.is_equality
+    exact = fits & residuals.is_equality
     chosen = [
         np.flatnonzero(each) for each in (exact & (ones == 1), exact & (ones > 1), at_most_one)
     ]
     ones[at_most_one] = AT_MOST_ONE
     return [
-        Group(gap, cells[firsts[gap] : firsts[gap] + sizes[gap]], int(ones[gap]))
-        for gap in np.concatenate(chosen).tolist()
+        Group(
+            residual,
+            cells[firsts[residual] : firsts[residual] + sizes[residual]],
+            int(ones[residual]),
+        )
+        for residual in np.concatenate(chosen).tolist()
     ]
 
 
@@ -155,9 +159,9 @@ class Structure:
 
 
 def find_structure(
-    graph: Graph, variables: Ids, layout: Layout, gaps: Gaps
-) -> tuple[Structure | None, Gaps]:
-    """Also returns the gaps that are left to the penalties."""
+    graph: Graph, variables: Ids, layout: Layout, residuals: Residuals
+) -> tuple[Structure | None, Residuals]:
+    """Also returns the residuals that are left to the penalties."""
     is_bit = np.zeros(layout.cells + 1, bool)
     for space, span in layout.parts():
         if isinstance(space, (Bits, Choices, Integers)):
@@ -165,13 +169,13 @@ def find_structure(
             is_bit[place] = (layout.low[place] == 0) & (layout.high[place] == 1)
             is_bit[place] &= is_bit[place].all()
     if not is_bit.any():
-        return None, gaps
+        return None, residuals
     taken, groups = np.zeros(layout.cells, bool), []
-    for group in _candidates(graph, variables, is_bit, gaps):
+    for group in _candidates(graph, variables, is_bit, residuals):
         if not taken[group.cells].any():
             taken[group.cells] = True
             groups.append(group)
     if not groups:
-        return None, gaps
-    left = np.delete(np.arange(len(gaps.node)), [group.gap for group in groups])
-    return Structure(_parts(layout, groups, taken), layout.cells), gaps.only(left)
+        return None, residuals
+    left = np.delete(np.arange(len(residuals.node)), [group.residual for group in groups])
+    return Structure(_parts(layout, groups, taken), layout.cells), residuals.only(left)

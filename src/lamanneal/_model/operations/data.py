@@ -48,7 +48,8 @@ def as_array(values: Any) -> Any:
 
         check_count(max(*values.shape, values.nnz))
         if values.ndim == 2:
-            return sparse.coo_array(values) if sparse.isspmatrix(values) else values
+            is_matrix = bool(sparse.isspmatrix(values))
+            return sparse.coo_array(values) if is_matrix else values
         check_count(math.prod(values.shape))
         return values.toarray()
     check_count(values.size if type(values) is np.ndarray else count_entries(values))

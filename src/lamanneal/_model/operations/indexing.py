@@ -191,9 +191,10 @@ def _by_expressions(graph: Graph, source: Expression, key: list[Any]) -> Express
 def _one_entry(source: Expression, key: tuple[Any, ...], kinds: tuple[type, ...]) -> Expression:
     """The quick way for a number or a single expression on each axis."""
     graph = source._graph
-    if (known := graph.memo.get((id(source), kinds))) is None:
+    memo = graph.memo.setdefault("entries", {})
+    if (known := memo.get((id(source), kinds))) is None:
         axes = tuple(axis for axis, kind in enumerate(kinds) if kind is Scalar)
-        known = graph.memo[id(source), kinds] = source, _table(source, axes), source.shape
+        known = memo[id(source), kinds] = source, _table(source, axes), source.shape
     _, table, shape = known
     indices, outer = [], []
     for part, length in zip(key, shape, strict=True):

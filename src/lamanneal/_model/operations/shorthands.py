@@ -54,11 +54,10 @@ def select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
     if len(condlist) != len(choicelist) or not len(condlist):
         raise ValueError("np.select needs as many choices as conditions, and at least one")
     graph = graph_of([*condlist, *choicelist, default])
-    choices = [v if isinstance(v, NUMBERS) else operand(graph, v) for v in (*choicelist, default)]
-    dtype = result_type(_selected, *map(kind_of, choices))
+    given = [v if isinstance(v, NUMBERS) else operand(graph, v) for v in (*choicelist, default)]
+    dtype = result_type(_selected, *map(kind_of, given))
     *choices, chosen = (
-        np.array(v).astype(dtype)[()] if isinstance(v, NUMBERS) else v.astype(dtype)
-        for v in choices
+        np.array(v).astype(dtype)[()] if isinstance(v, NUMBERS) else v.astype(dtype) for v in given
     )
     for condition, choice in reversed([*zip(condlist, choices, strict=True)]):
         chosen = np.where(operand(graph, condition), choice, chosen)

@@ -64,11 +64,11 @@ class Diagnosis:
             return [b if self._values[a] else c]
         members = self._interpreter.terms_of(node if op == Op.SUM else max(b, 0))[0]
         if op == Op.SUM:
-            return members.tolist()
+            return [*members.tolist()]
         if op == Op.GATHER:
             return [int(members[int(self._values[a])])]
         if op == Op.BIN:
-            return members[self._values[self._operands[members, 0]] == node - b - 1].tolist()
+            return [*members[self._values[self._operands[members, 0]] == node - b - 1].tolist()]
         if b >= 0 and self._op[b] == Op.GROUP:  # a running value
             return [a, node - 1]
         return [each for each in (a, b, c) if each >= 0]

@@ -34,9 +34,8 @@ class Evaluation:
 
     def __init__(self, graph: Graph, variables: Ids, roots: Ids) -> None:
         graph.flush()
-        columns = (column[: graph.count] for column in (graph.op, graph.operands, graph.low))
-        self.op, self.operands, constants = columns
-        tables = np.concatenate([*graph.tables, [0.0]])
+        self.op, self.operands = graph.op[: graph.count], graph.operands[: graph.count]
+        constants, tables = graph.low[: graph.count], np.concatenate([*graph.tables, [0.0]])
         self._variables = variables
         self.interpreter = Interpreter(
             _RULES, self.op, self.operands, constants, tables, graph.terms, roots

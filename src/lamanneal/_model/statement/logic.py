@@ -1,11 +1,13 @@
 """By how much conditions are violated, as the docstring of `Model.require` defines it."""
 
+from typing import Any
+
 import numpy as np
 
 from lamanneal._model.graph import Floats, Graph, Ids
 from lamanneal._model.ops import COMPARISONS, Op
 from lamanneal._model.statement.evaluation import Evaluation
-from lamanneal._tolerances import WIDEST_GAP, strict_misses, tolerances
+from lamanneal._tolerances import WIDEST_RESIDUAL, strict_misses, tolerances
 
 
 class Logic:
@@ -37,11 +39,11 @@ class Logic:
     def amounts(self, values: Floats) -> Floats:
         """Of each condition."""
         a, b = values[self.sides]
-        gap, tolerance, kinds = a - b, self.tolerances(values), self.kinds
-        is_tame = abs(gap) <= WIDEST_GAP
-        loose = np.where(is_tame, abs(gap) * (abs(gap) > tolerance), 1)
+        residual, tolerance, kinds = a - b, self.tolerances(values), self.kinds
+        is_tame = abs(residual) <= WIDEST_RESIDUAL
+        loose = np.where(is_tame, abs(residual) * (abs(residual) > tolerance), 1)
         strict = np.where(
-            self._is_whole, abs(gap) + 1, np.maximum(abs(gap), strict_misses(self._size))
+            self._is_whole, abs(residual) + 1, np.maximum(abs(residual), strict_misses(self._size))
         )
         strict = np.where(self.is_equality | ~is_tame, 1, strict)
         # A comparison that is true can only miss being false, and the other way round.
@@ -51,7 +53,7 @@ class Logic:
         others = values[self.others] != 0
         return self.fold((miss * ~is_true, miss * is_true), (~others, others))[:, 0]
 
-    def fold(self, of_comparisons: object, of_others: object) -> Floats:
+    def fold(self, of_comparisons: Any, of_others: Any) -> Floats:
         """By how much each condition misses being true and being false, given that of its parts."""
         misses = np.zeros((int(self._conditions.max(initial=0)) + 1, 2))
         misses.T[:, self.comparisons], misses.T[:, self.others] = of_comparisons, of_others

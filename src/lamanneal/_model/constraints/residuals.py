@@ -1,4 +1,4 @@
-"""Turns conditions into gaps: numbers that must be at most zero, or zero."""
+"""Turns conditions into residuals: numbers that must be at most zero, or zero."""
 
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,33 +9,35 @@ from numpy.typing import NDArray
 from lamanneal._model.compiler.nodes import Mask, ragged
 from lamanneal._model.graph import Floats, Graph, Ids
 from lamanneal._model.ops import Op
-from lamanneal._tolerances import SEARCH_SHARE, WIDEST_GAP, strict_misses, tolerances
+from lamanneal._tolerances import SEARCH_SHARE, WIDEST_RESIDUAL, strict_misses, tolerances
 
 # Where `&` and `|` alternate more often than this, what lies below is only true or false.
 DEEPEST_NESTING = 20
 
 
-class Gaps(NamedTuple):
+class Residuals(NamedTuple):
     owner: NDArray[Any]  # the condition that each is part of
     node: Ids
     is_equality: Mask
     tolerance: Floats
 
-    def only(self, kept: Any) -> "Gaps":
-        return Gaps(*(column[kept] for column in self))
+    def only(self, kept: Any) -> "Residuals":
+        return Residuals(*(column[kept] for column in self))
 
 
-def gaps_of(graph: Graph, conditions: Ids) -> tuple[Gaps, bool]:
+def residuals_of(graph: Graph, conditions: Ids) -> tuple[Residuals, bool]:
     """Adds nodes to the graph. Also returns whether no nesting was too deep to be graded.
 
-    Exact, since the sign of a rounded difference is. Gaps whose range shows that they can never be
+    Exact, since the sign of a rounded difference is. Those whose range shows that they can never be
     violated are left out.
     """
     lowering = _Lowering(graph)
-    gaps = lowering.conjunction(conditions, np.ones(len(conditions), bool), 0)
-    low, high = graph.low[gaps.node], graph.high[gaps.node]
-    gaps = gaps.only((high > gaps.tolerance) | (gaps.is_equality & (low < -gaps.tolerance)))
-    return gaps.only(np.argsort(gaps.owner, kind="stable")), lowering.is_graded
+    residuals = lowering.conjunction(conditions, np.ones(len(conditions), bool), 0)
+    low, high = graph.low[residuals.node], graph.high[residuals.node]
+    residuals = residuals.only(
+        (high > residuals.tolerance) | (residuals.is_equality & (low < -residuals.tolerance))
+    )
+    return residuals.only(np.argsort(residuals.owner, kind="stable")), lowering.is_graded
 
 
 class _Lowering:
@@ -83,25 +85,25 @@ class _Lowering:
             graph.reserve(len(nodes))
             owner, holds = owner[parent], (holds ^ negated)[parent]
 
-    def conjunction(self, nodes: Ids, holds: Mask, nesting: int) -> Gaps:
+    def conjunction(self, nodes: Ids, holds: Mask, nesting: int) -> Residuals:
         graph = self._graph
         owner, nodes, holds = self._flatten(nodes, holds, conjunctive=True)
         op = graph.op[nodes]
-        gaps = Gaps(owner, nodes.copy(), np.zeros(len(nodes), bool), np.zeros(len(nodes)))
+        residuals = Residuals(owner, nodes.copy(), np.zeros(len(nodes), bool), np.zeros(len(nodes)))
         equal = op == np.where(holds, Op.EQUAL, Op.NOT_EQUAL)
         compared = equal | (op == Op.LESS) | (op == Op.LESS_EQUAL)
         either = np.isin(op, (Op.AND, Op.OR, Op.ALL, Op.ANY))
         if nesting >= DEEPEST_NESTING and either.any():
             either[...] = self.is_graded = False
         plain = ~(compared | either)
-        gaps.is_equality[equal] = True
-        gaps.node[compared], gaps.tolerance[compared] = self._compare(
+        residuals.is_equality[equal] = True
+        residuals.node[compared], residuals.tolerance[compared] = self._compare(
             nodes[compared], holds[compared], equal[compared]
         )
         if either.any():
-            gaps.node[either] = self._disjunction(nodes[either], holds[either], nesting)
-        gaps.node[plain] = self._truth(nodes[plain], ~holds[plain])
-        return gaps
+            residuals.node[either] = self._disjunction(nodes[either], holds[either], nesting)
+        residuals.node[plain] = self._truth(nodes[plain], ~holds[plain])
+        return residuals
 
     def _truth(self, nodes: Ids, holds: Mask) -> Ids:
         nodes = nodes.copy()
@@ -113,7 +115,7 @@ class _Lowering:
         strict = ~equal & ((graph.op[nodes] == Op.LESS) == holds)
         a, b = graph.operands[nodes, :2].T
         a, b = np.where(holds, a, b), np.where(holds, b, a)
-        gap = graph.apply(Op.SUBTRACT, a, b)
+        residual = graph.apply(Op.SUBTRACT, a, b)
         low, high = graph.low[[a, b]], graph.high[[a, b]]
         sizes, whole = np.maximum(-low, high), graph.whole[a] & graph.whole[b]
         size = np.where(np.isfinite(sizes), sizes, 1).max(axis=0)
@@ -121,31 +123,37 @@ class _Lowering:
         tolerance = np.where(whole, 0, SEARCH_SHARE * tolerances(size, least, equal))
 
         steps, reals = strict & whole, strict & ~whole
-        gap[steps] = graph.apply(Op.ADD, gap[steps], self._number(1, gap[steps]))
+        residual[steps] = graph.apply(Op.ADD, residual[steps], self._number(1, residual[steps]))
         miss = strict_misses(size[reals])
-        missed = graph.apply(Op.MAXIMUM, gap[reals], self._number(miss, gap))
+        missed = graph.apply(Op.MAXIMUM, residual[reals], self._number(miss, residual))
         is_met = self._truth(nodes[reals], holds[reals])
-        gap[reals] = graph.apply(Op.WHERE, is_met, gap[reals], missed)
+        residual[reals] = graph.apply(Op.WHERE, is_met, residual[reals], missed)
 
-        wild = ~(np.maximum(-graph.low[gap], graph.high[gap]) <= WIDEST_GAP)
+        wild = ~(np.maximum(-graph.low[residual], graph.high[residual]) <= WIDEST_RESIDUAL)
         if wild.any():
-            gap[wild] = self._tamed(gap[wild], self._truth(nodes[wild], ~holds[wild]))
-        return gap, tolerance
+            residual[wild] = self._tamed(residual[wild], self._truth(nodes[wild], ~holds[wild]))
+        return residual, tolerance
 
-    def _tamed(self, gap: Ids, is_broken: Ids) -> Ids:
-        """A gap that is NaN or huge counts as 1, or as 0 if its condition holds."""
+    def _tamed(self, residual: Ids, is_broken: Ids) -> Ids:
+        """A residual that is NaN or huge counts as 1, or as 0 if its condition holds."""
         graph = self._graph
-        widest = self._number(WIDEST_GAP, gap)
-        is_tame = graph.apply(Op.LESS_EQUAL, graph.apply(Op.ABS, gap), widest)
-        return graph.add(Op.WHERE, [is_tame, gap, is_broken], -WIDEST_GAP, WIDEST_GAP, False)
+        widest = self._number(WIDEST_RESIDUAL, residual)
+        is_tame = graph.apply(Op.LESS_EQUAL, graph.apply(Op.ABS, residual), widest)
+        return graph.add(
+            Op.WHERE, [is_tame, residual, is_broken], -WIDEST_RESIDUAL, WIDEST_RESIDUAL, False
+        )
 
     def _violations(self, nodes: Ids, holds: Mask, nesting: int) -> Ids:
         graph = self._graph
-        owner, gap, is_equality, tolerance = self.conjunction(nodes, holds, nesting + 1)
-        gap[is_equality] = graph.apply(Op.ABS, gap[is_equality])
+        owner, residual, is_equality, tolerance = self.conjunction(nodes, holds, nesting + 1)
+        residual[is_equality] = graph.apply(Op.ABS, residual[is_equality])
         loose = tolerance > 0
-        gap[loose] = graph.apply(Op.SUBTRACT, gap[loose], self._number(tolerance[loose], gap))
-        return graph.sums(len(nodes), owner, graph.apply(Op.MAXIMUM, gap, self._number(0, gap)))
+        residual[loose] = graph.apply(
+            Op.SUBTRACT, residual[loose], self._number(tolerance[loose], residual)
+        )
+        return graph.sums(
+            len(nodes), owner, graph.apply(Op.MAXIMUM, residual, self._number(0, residual))
+        )
 
     def _disjunction(self, nodes: Ids, holds: Mask, nesting: int) -> Ids:
         graph, count = self._graph, len(nodes)
@@ -155,7 +163,7 @@ class _Lowering:
         graded = ~graph.whole[amounts] | (graph.high[amounts] > 1)
         counted = np.bincount(owner[graded], minlength=count)[owner] == 0
         met = graph.sums(count, owner[counted], self._truth(parts[counted], holds[counted]))
-        gaps = graph.apply(Op.SUBTRACT, self._number(1, met), met)
+        residuals = graph.apply(Op.SUBTRACT, self._number(1, met), met)
 
         order = np.flatnonzero(~counted)[np.argsort(owner[~counted], kind="stable")]
         owner, amounts = owner[order], amounts[order]
@@ -163,7 +171,7 @@ class _Lowering:
             place = np.arange(len(owner)) - np.searchsorted(owner, owner)
             second = np.flatnonzero(place % 2)
             if not len(second):
-                gaps[owner] = amounts
-                return gaps
+                residuals[owner] = amounts
+                return residuals
             amounts[second - 1] = graph.apply(Op.MINIMUM, amounts[second - 1], amounts[second])
             owner, amounts = np.delete(owner, second), np.delete(amounts, second)
