@@ -79,6 +79,7 @@ nav:
       - reproduction.md
   - Maintainers:
       - maintainers/code.md
+      - maintainers/models.md
       - maintainers/schedules.md
       - maintainers/search.md
       - maintainers/c-contract.md

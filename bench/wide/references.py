@@ -104,7 +104,7 @@ METHODS: dict[str, Callable[[Problem], float]] = {
     "placement": partial(by_hand, 2, 100),
     "atoms": atoms,
     "communities": partial(by_hand, 2, 300),
-    "hypercube": partial(by_hand, 2, 30),
+    "hypercube": partial(by_hand, 3, 150),
     "ranking": partial(by_hand, 6, 20),
     "sequence": sequence,
     "districts": partial(by_hand, 10, 50),

@@ -268,6 +268,23 @@ def test_of_the_least_violating_states_the_best_is_returned(stated_as, runs):
     assert all(each.cost == problem.cost(each.x) for each in shown)
 
 
+def test_repairs_of_variables_that_index_each_other():
+    model = la.Model()
+    y, i = model.variable("y", la.Integers(0, 9, 6)), model.variable("i", la.Choices(4, 6))
+    model.require([y[i] >= [3, 5, 7, 8], np.bincount(i, minlength=6) <= 1])
+    model.minimize(y.sum())
+    assert la.anneal(model, 50_000, seed=0, check=True).cost == 3 + 5 + 7 + 8
+
+
+@pytest.mark.parametrize("count", [8, 9])
+def test_many_real_variables_each_keep_to_an_equality(count):
+    model = la.Model()
+    shares = [model.variable(str(number), la.Box((0, 1), 3)) for number in range(count)]
+    model.require([each @ [1, 2, 4] == 3 for each in shares])
+    model.minimize(sum(np.square(each).sum() for each in shares))
+    assert la.anneal(model, seed=0).cost == pytest.approx(count * 9 / 21, rel=0.01)
+
+
 def test_any_feasible_run_beats_any_other():
     model = la.Model()
     x = model.variable("x", la.Bits(3))

@@ -105,9 +105,15 @@ def job_shop(jobs):
 
 def test_a_makespan_keeps_its_heat():
     """Most moves leave it alone, so T and the weights could sink together. CP-SAT proves 849."""
-    runs = la.anneal(job_shop(10), 600_000, runs=4, seed=1).runs
+    runs = la.anneal(job_shop(10), 600_000, runs=8, seed=1, workers=2).runs
     assert all(run.feasible for run in runs)
-    assert np.mean([run.cost for run in runs]) < 1.5 * 849
+    assert min(run.cost for run in runs) < 1.3 * 849
+
+
+def test_a_small_job_shop_reaches_its_optimum():
+    """CP-SAT proves 457."""
+    costs = [run.cost for run in la.anneal(job_shop(5), 200_000, runs=4, seed=1).runs]
+    assert min(costs) == 457 and np.mean(costs) < 1.02 * 457
 
 
 @pytest.mark.parametrize("budget", [1, 2**20])

@@ -1,9 +1,11 @@
 """A model's memory follows what is still in use."""
 
 import copy
+import dataclasses
 import gc
 import pickle
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -101,3 +103,55 @@ def test_a_graph_and_its_expressions_may_be_freed_in_any_order():
     del model
     gc.collect()
     assert len(x._graph.expressions()) == 3
+
+
+@dataclasses.dataclass
+class Own(la.Model):
+    """Unhashable, and with a way of its own to be unpickled."""
+
+    def __post_init__(self):
+        super().__init__()
+
+    def __setstate__(self, state):
+        vars(self).update(state)
+
+
+def with_waste(model):
+    """A variable's part, and a multiple of it that lies behind nodes that nothing uses."""
+    x = model.variable("x", la.Integers(0, 9, 3))
+    model.value(np.arange(100)[:, None] * x, {"x": [1, 2, 3]})
+    np.arange(100)[:, None] * x
+    model.minimize((tenfold := 10 * x)[1])
+    return tenfold
+
+
+@pytest.mark.parametrize("kind", [Own, la.Model])
+def test_an_unpickled_model_is_renumbered_too(eager, kind):
+    model = kind()
+    model, tenfold = pickle.loads(pickle.dumps((model, with_waste(model)), 2 * (kind is Own)))
+    size = model._graph.size
+    assert model.value(tenfold, {"x": [1, 2, 3]}).tolist() == [10, 20, 30]
+    assert model._graph.size < size / 10 and model.cost({"x": [1, 2, 3]}) == 20
+
+
+def test_an_interrupt_changes_nothing(eager, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    tenfold = with_waste(model := la.Model())
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(la.Model, "_renumbering", interrupt)
+        copy.copy(model)
+    assert model.cost({"x": [1, 2, 3]}) == 20
+    assert model.value(tenfold, {"x": [1, 2, 3]}).tolist() == [10, 20, 30]
+
+
+def test_nothing_is_renumbered_while_another_thread_makes_expressions(eager):
+    tenfold = with_waste(model := la.Model())
+    size = model._graph.size
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(lambda: tenfold[1:]).result()
+    copy.copy(model)
+    assert model._graph.size == size
+    copy.copy(model)
+    assert model._graph.size < size

@@ -176,6 +176,13 @@ def test_the_star_of_a_matrix_names_the_product(x, kind, star):
         star(kind(MATRIX), x)
 
 
+@pytest.mark.parametrize("product", [lambda m, x: m @ x, lambda m, x: x @ m.T])
+def test_a_matrix_times_a_vector_stays_a_vector_but_says_so(model, x, product):
+    with pytest.warns(RuntimeWarning, match="matrix of one row"):
+        made = product(np.matrix(MATRIX), x)
+    assert model.value(made, {"x": [1, 2]}).tolist() == (MATRIX @ [1, 2]).tolist()
+
+
 def test_a_sparse_matrix_times_a_table_is_an_array(model, x):
     table = sparse.csr_matrix(MATRIX) @ np.stack([x, x])
     assert model.value(table * MATRIX, {"x": [1, 2]}).tolist() == [[1, 0], [21, 56]]

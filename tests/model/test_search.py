@@ -9,6 +9,8 @@ import pytest
 from scipy import sparse
 
 import lamanneal as la
+from lamanneal._layout import Layout
+from lamanneal._moves import move_arrays
 
 RNG = np.random.default_rng(0)
 WEIGHTS = RNG.normal(size=(8, 8))
@@ -106,7 +108,7 @@ def test_a_fixed_temperature_gives_boltzmanns_frequencies(space):
         ),
     ],
 )
-def test_patterns_are_found_however_they_are_written(function, space, pattern):
+def test_patterns_are_found_in_several_spellings(function, space, pattern):
     assert len(stated(function, space)._kernel.arguments[pattern]) > 0
 
 
@@ -150,12 +152,25 @@ def test_several_variables_of_every_space():
     assert "count: Integers" in repr(model) and "2 more variables" in repr(model)
 
 
-def test_every_variable_moves_though_there_are_too_many_kinds():
+def test_every_variable_moves_though_there_are_hundreds_of_kinds():
     model = la.Model()
     model.minimize(
         sum(abs(model.variable(name, la.Box([(0, 1e30)] * 2))).sum() for name in "abcde")
     )
-    assert la.anneal(model, 20_000, seed=0).cost < 1e20
+    assert all(run.cost < 1e20 for run in la.anneal(model, 400_000, runs=4, seed=0).runs)
+
+
+@pytest.mark.parametrize("count", [8, 9, 30])
+@pytest.mark.parametrize("space", [la.Box((0, 1e9), 4), la.Choices((4, 5), 3)], ids=repr)
+def test_each_of_many_variables_has_the_moves_that_it_would_have_alone(space, count):
+    def moves_of_the_last_cell(count):
+        layout = Layout({str(number): space for number in range(count)})
+        arrays = move_arrays(layout, constrained=True)
+        blocks, members = arrays["blocks"], arrays["members"]
+        holds = [layout.cells - 1 in members[first : first + n] for first, n, *_ in blocks]
+        return {(*k[:2], *k[4:]) for k in arrays["kinds"].tolist() if any(holds[k[2] :][: k[3]])}
+
+    assert moves_of_the_last_cell(count) == moves_of_the_last_cell(1)
 
 
 def test_large_whole_numbers_are_exact():
@@ -192,6 +207,11 @@ def test_forbidden_states_are_left_and_never_returned(function):
     model = stated(function, la.Choices(30, 10))
     assert model.cost({"x": [0] * 30}) == math.inf
     assert la.anneal(model, 50_000, seed=0).x["x"].tolist() == [8] * 30
+
+
+def test_a_start_that_costs_nothing_beside_forbidden_states():
+    model = stated(lambda x, _: np.where(x.sum() <= 2, -x @ [1, 2, 3, 4], np.inf), la.Bits(4))
+    assert la.anneal(model, 1000, seed=0, start={"x": [0] * 4}, check=True).cost == -7
 
 
 def test_no_finite_state_is_an_error():

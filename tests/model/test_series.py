@@ -86,3 +86,13 @@ def test_a_groupby_names_bincount(group):
     x = la.Model().variable("x", la.Choices(4, 2))
     with pytest.raises((TypeError, ValueError), match=r"np\.bincount"):
         group(pd.DataFrame({"load": [1, 2, 3, 4]}), x)
+
+
+@pytest.mark.parametrize("index", [None, [2, 1, 0]])
+@pytest.mark.parametrize(
+    "look_up", [lambda s, e: s.get(e, 0), lambda s, e: s[e], lambda s, e: s.to_frame().T.get(e)]
+)
+def test_a_look_up_by_an_expression_names_the_way(look_up, index):
+    choice = la.Model().variable("choice", la.Choices((), 3))
+    with pytest.raises(NotImplementedError, match=r"model\.constant\(table\)\[e\]"):
+        look_up(pd.Series([1, 2, 3], index), choice)

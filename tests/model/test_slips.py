@@ -72,7 +72,6 @@ def test_errors_about_shapes_point_to_it_once(mistake):
     for space, count in (la.Integers((0, 9), 12), 1), (la.Integers(0, 12, 2), 0):
         model = la.Model()
         x = model.variable("x", space)
-        model._graph.slips["x"] = space._slip()
         with pytest.raises((ValueError, IndexError)) as caught:
             mistake(x)
         assert str(caught.value).count("Integers(0, 9, 12)") == count

@@ -1,5 +1,7 @@
 #include "workspace.h"
 
+#include "model/graph/validate.h"
+
 static size_t lay_out(const model *self, char *block, workspace *placed, size_t *kept_size) {
     const model_moves *moves = &self->moves;
     model_arena arena = {block, 0};
@@ -71,9 +73,11 @@ void model_use_kind(const model *self, workspace *space) {
 /* Then the running sums stay as they are, so that a resume is exact. */
 static int is_only_rounded(const history *known, model_sums truth) {
     const double rounding = 1e-11 * (truth.size + known->largest);
-    return fabs(known->objective - truth.objective) <= rounding &&
-           (known->objective_slack == truth.slack ||
-            fabs(known->objective_slack - truth.slack) <= rounding + 1e-11 * fabs(truth.slack));
+    model_flaw flaw = {0};
+    model_compare(&flaw, "objective", 0, known->objective, truth.objective, rounding);
+    model_compare(&flaw, "slack", 0, known->objective_slack, truth.slack,
+                  rounding + 1e-11 * fabs(truth.slack));
+    return !flaw.what && fabs(truth.objective) < INFINITY;
 }
 
 void model_follow(const model *self, void *scratch, const void *state) {

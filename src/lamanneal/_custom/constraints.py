@@ -134,7 +134,9 @@ class Gaps:
         self._owners = np.repeat(np.arange(len(constraints)), self._lengths)[self._rows]
         self.is_equality = equal[self._rows]
         sizes = abs(np.array([self._joined(each) for each in samples]))[:, self._rows]
-        size = np.maximum(np.where(sizes < WIDEST_RESIDUAL, sizes, 0).max(axis=0), abs(self._limits))
+        size = np.maximum(
+            np.where(sizes < WIDEST_RESIDUAL, sizes, 0).max(axis=0), abs(self._limits)
+        )
         self._size = np.where(size > 0, size, 1)
         self.tolerances = tolerances(self._size, abs(self._limits), self.is_equality)
 

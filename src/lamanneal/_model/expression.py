@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._model import hints
+from lamanneal._model.collection import Step
 from lamanneal._model.graph import Graph, Ids
 from lamanneal._model.ops import Op
 from lamanneal._native.scalars import Holder, Node, quick
@@ -82,6 +83,8 @@ def _is_matrix(value: Any) -> bool:
 
 def _call_ufunc(graph: Graph, ufunc: np.ufunc, *inputs: Any) -> Any:
     made = _call(graph, UFUNCS[ufunc], *inputs)
+    if ufunc is np.matmul and made.ndim == 1 and {np.matrix, Matrix} & {*map(type, inputs)}:
+        warn(hints.MATRIX_AND_VECTOR)
     if type(made) is Scalar or made.ndim != 2 or not any(map(_is_matrix, inputs)):
         return made
     if ufunc is np.matmul and any(map(_is_sparse_matrix, inputs)):
@@ -316,10 +319,10 @@ class Array(Holder, Expression):
     def _held_nodes(self) -> list[Ids]:
         return [vars(Array)["_nodes"].__get__(self)]  # which is no use of a superseded one
 
-    def _renumber(self, number: Ids) -> None:
+    def _renumbering(self, number: Ids) -> list[Step]:
         [nodes] = self._held_nodes()
-        if (number[nodes] != nodes).any():
-            vars(Array)["_nodes"].__set__(self, number[nodes])
+        is_same = (number[nodes] == nodes).all()
+        return [] if is_same else [(vars(Array)["_nodes"].__set__, self, number[nodes])]
 
     def __reduce__(self) -> tuple[Any, ...]:
         kind = Matrix if type(self) is Matrix else Array

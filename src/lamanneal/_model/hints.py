@@ -64,6 +64,10 @@ NO_STAR = (
     "computed from them. Write @ for that product; to work entry by entry, convert the matrix "
     "first, with np.asarray(m) or scipy.sparse.csr_array(m)"
 )
+MATRIX_AND_VECTOR = (
+    "in a model, an np.matrix @ a vector is a vector, where numpy makes a matrix of one row: "
+    "convert the matrix first, with np.asarray(m), to mean the same in both"
+)
 CHANGED_IN_PLACE = (
     "this expression was the left side of an operator such as +=. numpy would have changed it "
     "under all of its names, but in a model it keeps its old value: write a = a + b"
@@ -101,6 +105,7 @@ _CATCH_ALL = frozenset(
     | {"isin", "duplicated", "value_counts_arraylike", "mode"}  # pandas' hash tables
     | {"array_equivalent", "_array_equivalent_object"}  # and its `equals`
 )
+_LOOK_UPS = ("get", "__getitem__")
 _OF_SHAPES = re.compile(r"shape|ax[ie]s|dimension|size|length|entries|indices|bounds")
 
 
@@ -130,6 +135,8 @@ def has_no_value(graph: Graph, caller: FrameType, message: str) -> Exception:
     modules = [module_of(frame) for frame in frames]
     hints = (h for each in modules for name, h in _LIBRARIES.items() if each.startswith(name))
     hint = next(hints, message)
+    if hint is _PANDAS and message is NO_KEY and frames[-1].f_code.co_name in _LOOK_UPS:
+        return NotImplementedError(hint)  # `get` takes the usual errors to mean a missing key
     # pandas takes a TypeError in a comparison to mean "not equal".
     error = (ValueError if hint is _PANDAS and message is NO_TRUTH else TypeError)(hint)
     if _catches_all(caller) and (user := frames[-1].f_back):

@@ -4,14 +4,14 @@ import copy
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from lamanneal._annealable import NativeProblem, Verdict
 from lamanneal._layout import Layout, check_space, probe_shares
 from lamanneal._model import budget
-from lamanneal._model.collection import collect
+from lamanneal._model.collection import MODELS, Step, collect
 from lamanneal._model.expression import Constant, Expression, from_nodes
 from lamanneal._model.graph import Graph, Ids
 from lamanneal._model.kernel import Compiled, compile_model
@@ -58,22 +58,29 @@ class Model(NativeProblem):
     - `np.bincount(e)` has room for the largest value that `e` could have, or `minlength`.
     - All reals are float64, also where the dtype says float32. A zero that divides has no sign.
     - Small integer types stay small and wrap around as in numpy 2, also under numpy 1.
-    - Sums of reals may be added up in another order, so their last digits can differ.
+    - Sums of reals may be added up in another order. They can then differ from numpy's by the
+      last digits of their largest term.
 
     Limits, past which you get an error:
 
     - 100,000,000 elements: entries of expressions, terms of sums and entries of tables.
-      `repr(model)` gives the count. Compiling takes a few hundred bytes for each.
+      `repr(model)` gives the count. Building and compiling take 50 to 150 bytes for each.
     - Whole numbers are exact, and must stay below 2⁵³; those of variables within 2⁵².
       `astype(int)` of a real with no known bound forbids the state past 2⁴⁴.
 
     A model pickles, and runs without the GIL. It is compiled when it is first solved, and again
     after a change; a `time_limit` includes that. Once all variables are made, `copy.copy(model)`
-    gives a variant, in which the same expressions can be put to other use.
+    gives a variant, in which the same expressions can be put to other use. Change a model and its
+    variants in one thread at a time. What none of them uses any more is freed.
     """
 
     _has_statement, _has_variants = True, False
     _shapes: Shapes = {}  # noqa: RUF012 (replaced, never changed: copies share it)
+
+    def __new__(cls, *_arguments: Any, **_options: Any) -> Self:
+        model = super().__new__(cls)
+        MODELS[id(model)] = model
+        return model
 
     def __init__(self) -> None:
         self._graph = Graph()
@@ -82,27 +89,30 @@ class Model(NativeProblem):
         self._objective, self._sign = np.zeros(0, np.int32), 1.0
         self._conditions: list[Ids] = []
         self._names: list[str] = []
-        self._graph.models.add(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self._graph.models.add(self)
+        MODELS[id(self)] = self  # the oldest protocols of pickle go past `__new__`
 
     def _held_nodes(self) -> list[Ids]:
         return [self._objective, *self._conditions]
 
-    def _renumber(self, number: Ids) -> None:
-        self._objective = number[self._objective]
-        self._cells = [number[nodes] for nodes in self._cells]
-        self._conditions = [number[nodes] for nodes in self._conditions]
-        vars(self).pop("_statement", None)  # it would keep the old arrays
+    def _renumbering(self, number: Ids) -> list[Step]:
+        renumbered = {
+            "_objective": number[self._objective],
+            "_cells": [number[nodes] for nodes in self._cells],
+            "_conditions": [number[nodes] for nodes in self._conditions],
+        }
+        # The statement would keep the old arrays.
+        return [(vars(self).update, renumbered), (vars(self).pop, "_statement", None)]
 
     def __copy__(self) -> "Model":
         """A variant, with the same variables and expressions, and its own objective and rules."""
         collect(self._graph)
         variant = Model.__new__(Model)
-        variant.__setstate__(self.__getstate__())
-        variant._conditions, variant._names = [*self._conditions], [*self._names]
+        with self._graph.lock:
+            vars(variant).update(self.__getstate__())
+            variant._conditions, variant._names = [*self._conditions], [*self._names]
         variant._has_variants = self._has_variants = True
         return variant
 
@@ -126,7 +136,7 @@ class Model(NativeProblem):
         nodes = self._graph.add(Op.VARIABLE, [], low, high, not isinstance(space, Box))
         if isinstance(space, Permutations) and space.n:
             self._graph.permutations[int(nodes[0])] = space.n
-        self._spaces[name] = space
+        self._spaces[name], self._graph.slips[name] = space, space._slip()
         self._cells.append(nodes)
         self._changed()
         return from_nodes(self._graph, nodes.reshape(space.shape), np.dtype(space._dtype))
@@ -181,8 +191,7 @@ class Model(NativeProblem):
         Whole numbers are compared exactly, and so are `<`, `>` and `!=`. Other reals may be off by
         a share of the largest size that either side can have: 1e-11 for an inequality, and 1e-9
         for an equality. That is never more than 1e-6, but an equality may also be off by 1e-15 of
-        its sides' value. Under constraints, an
-        objective beyond ±1e150 forbids a state.
+        its sides' value. Under constraints, an objective beyond ±1e150 forbids a state.
 
         Bits of which exactly one, at most one or exactly k are set are kept so by the moves. Where
         such groups overlap the first is taken, so state the most important one first. A `start`

@@ -1,6 +1,5 @@
 from threading import RLock
 from typing import Any
-from weakref import WeakSet
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +10,9 @@ class Tape:
     rows: NDArray[np.float64]
     slips: dict[str, str]
     swallowed: tuple[Exception, str] | None
-    models: WeakSet[Any]
     lock: RLock
     size_when_collected: int
+    def claim(self) -> bool: ...
     def expressions(self) -> list[Any]: ...
 
 class Holder: ...

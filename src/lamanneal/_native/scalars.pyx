@@ -4,11 +4,11 @@ Whatever is unusual returns None, and is left to the general way in lamanneal/_m
 """
 
 cimport numpy as cnp
+from cpython.pythread cimport PyThread_get_thread_ident
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, fabs, floor, fmax, fmin, hypot, isfinite, sqrt
 
 from threading import RLock
-from weakref import WeakSet
 
 import numpy as np
 
@@ -85,16 +85,22 @@ cdef class Tape:
     cdef public tuple swallowed
     # For lamanneal/_model/collection.py.
     cdef Link ring
-    cdef readonly object models, lock
+    cdef long claimant  # a thread, or 0 once another has made an expression
+    cdef readonly object lock
     cdef public Py_ssize_t size_when_collected
 
     def __cinit__(self):
         self.ring.before = self.ring.after = &self.ring
-        self.slips, self.models, self.lock = {}, WeakSet(), RLock()
+        self.slips, self.lock, self.claimant = {}, RLock(), PyThread_get_thread_ident()
         self.view = self.rows = np.empty((MOST_WAITING, 7))
 
     def __dealloc__(self):
         leave_ring(&self.ring)
+
+    def claim(self):
+        """Whether only this thread has made expressions or claims, since its own last claim."""
+        earlier, self.claimant = self.claimant, PyThread_get_thread_ident()
+        return earlier == self.claimant
 
     def expressions(self):
         """Those that hold nodes of this graph."""
@@ -129,6 +135,8 @@ cdef class Holder:
         graph.ring.after.before = &self.link
         graph.ring.after = &self.link
         self.graph = graph
+        if graph.claimant != PyThread_get_thread_ident():
+            graph.claimant = 0
 
     def __dealloc__(self):
         leave_ring(&self.link)
@@ -156,8 +164,11 @@ cdef class Node(Holder):
     def _held_nodes(self):
         return [self.fields.node]
 
-    def _renumber(self, number):
-        self.fields.node = number[self.fields.node]
+    def _renumbering(self, number):
+        return [(self._renumber, int(number[self.fields.node]))]
+
+    def _renumber(self, Py_ssize_t node):
+        self.fields.node = node
 
     @property
     def _node(self):

@@ -74,8 +74,9 @@ def anneal(
         checkpoint: A path or a `Checkpoint`, which is saved to as the call goes on, and resumed
             from if it exists.
         check: Compare every move's difference with the whole cost, and name the first wrong one.
-            It costs a copy and two whole costs an iteration. A float32 sum added to a float64
-            offset can raise a false alarm, so sum in float64 while you check.
+            In a model that includes its repairs and penalties. It costs a copy and two whole costs
+            an iteration. A float32 sum added to a float64 offset can raise a false alarm, so sum
+            in float64 while you check.
 
     Raises:
         ValueError: If no state had a finite cost.

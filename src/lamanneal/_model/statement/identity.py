@@ -16,6 +16,7 @@ from lamanneal._model.ops import Op
 from lamanneal._model.statement import Statement
 
 TURNS = 4  # by which each of the scattered states is shifted through the variables' ranges
+RUNGS = 8  # states ever nearer to the low corner, where a capacity begins to hold
 KEPT_BITS = 30  # of a real; the rest may differ between platforms
 MARK_BITS = 24  # so that sums of marks are exact
 
@@ -38,6 +39,9 @@ def _states(layout: Layout) -> Iterator[Floats]:
             yield layout.sample((shares + turn / TURNS) % 1)
     for corner in 0, 1 - 2.0**-20:
         yield layout.sample(np.linspace(corner, corner + 2.0**-30, layout.cells))
+    shares = probe_shares(layout.cells)[0]
+    for rung in range(1, RUNGS + 1):
+        yield layout.sample(shares ** (1 + rung**2 / 4))
 
 
 def _settled(values: Floats) -> Floats:
