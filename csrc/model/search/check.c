@@ -104,6 +104,12 @@ static void compare_penalties(workspace *space, model_flaw *flaw) {
                   penalties->steering->weighted, weighted, OF_A_RUNNING_SUM * check->weighted);
 }
 
+void model_check_begin(const model *self, workspace *space, const double *x) {
+    model_flaw unused = {0};
+    model_evaluate(&self->program, space->check.before, x);
+    compare_penalties(space, &unused); /* the first weights may soon fall by many digits */
+}
+
 static void check_caches(const lam_context *context, const double *x, const char *when) {
     workspace *space = workspace_at(context);
     model_check *check = &space->check;

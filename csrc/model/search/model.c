@@ -235,7 +235,7 @@ static uint64_t checked_loop(lam__walk *walk, uint64_t count) {
     const model *self = walk->context.data;
     workspace *space = model_workspace(self, walk->context.scratch);
     if (!space->check.is_on)
-        model_evaluate(&self->program, space->check.before, walk->state);
+        model_check_begin(self, space, walk->state);
     space->check.is_on = 1;
     return loop(walk, count);
 }

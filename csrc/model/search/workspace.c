@@ -103,7 +103,7 @@ void model_follow(const model *self, void *scratch, const void *state) {
     space->stamp = *stamp_of(self, state);
     space->is_pending = 0;
     if (model_is_checked(space))
-        model_evaluate(&self->program, space->check.before, state);
+        model_check_begin(self, space, state);
 }
 
 void model_between_bursts(lam_context *context) {

@@ -111,6 +111,10 @@ void model_use_kind(const model *, workspace *);
 /* Ends a burst of moves: steers the penalties, and chooses the next kind. */
 void model_between_bursts(lam_context *);
 
+/* check.c */
+/* Makes the checks go on from this state. */
+void model_check_begin(const model *, workspace *, const double *x);
+
 /* trial.c */
 /* Draws a move aimed at a violated constraint. Returns 0 if it finds none. */
 int model_draw_aimed(lam_context *, model_move *);
