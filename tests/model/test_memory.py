@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-import random_models
 
 import lamanneal as la
 from lamanneal._model import collection

@@ -112,23 +112,6 @@ def test_patterns_are_found_in_several_spellings(function, space, pattern):
     assert len(stated(function, space)._kernel.arguments[pattern]) > 0
 
 
-@pytest.mark.parametrize(
-    "function",
-    [
-        lambda x, c: makespan(x % 7, c),
-        lambda x, c: np.minimum.accumulate(np.cumsum(np.sin(x))).sum(),
-        lambda x, c: np.maximum(np.cumsum(x) - 300, 0) @ (x[::-1] % 5),
-        lambda x, c: np.cumsum(np.where(x > 20, x, -x))[x].max() + np.cumsum(x == 3).sum(),
-    ],
-)
-def test_strips_give_numpys_differences(function):
-    """Moves that change most of a model are rejected by these."""
-    kernel = stated(function, la.Permutations(40))._kernel
-    for x, other in np.random.default_rng(0).random((20, 2, 40)).argsort():
-        expected = function(other, np.asarray) - function(x, np.asarray)
-        assert kernel.change_in_strips(x, other) == pytest.approx(expected, abs=1e-9)
-
-
 def test_several_variables_of_every_space():
     model = la.Model()
     size = model.variable("size", la.Box([(0, 10)] * 2))

@@ -5,7 +5,8 @@ model_evaluation model_evaluation_place(const model_program *program, model_aren
     /* An operand that is missing is -1, so there is a value there too. */
     model_value *values = model_take(arena, program->count + 2, sizeof *values);
     compensated_sum *sums = model_take(arena, program->compensated, sizeof *sums);
-    return (model_evaluation){values ? values + 2 : NULL, sums, is_on_grid};
+    char *arrays = model_take(arena, program->array_bytes, 1);
+    return (model_evaluation){values ? values + 2 : NULL, sums, arrays, is_on_grid};
 }
 
 double model_evaluate(const model_program *program, model_evaluation into, const double *x) {

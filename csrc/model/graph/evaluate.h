@@ -15,6 +15,7 @@ typedef struct model_value {
 typedef struct model_evaluation {
     model_value *values;
     compensated_sum *sums;
+    char *arrays;   /* of the kinds whose nodes stand for arrays */
     int is_on_grid; /* whether it uses the weights that moves use, or those that were given */
 } model_evaluation;
 

@@ -95,6 +95,13 @@ void model_propagate(model_evaluator *self) {
     self->unspread = self->log_end;
 }
 
+void model_propagate_totals(model_evaluator *evaluator, const uint32_t *at, const uint32_t *end) {
+    for (const model_value *values = evaluator->present.values; at < end; at++) {
+        const double total = values[*at].total + values[*at].pending;
+        model_update(evaluator, *at, total, total);
+    }
+}
+
 void model_keep(model_evaluator *self) {
     MODEL_FOR_EACH_OP(op, self->enlisted) {
         self->program->kinds[op]->keep(self);

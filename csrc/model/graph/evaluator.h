@@ -119,6 +119,9 @@ LAM__INLINE void model_wake_users(model_evaluator *self, const model_node *node,
     }
 }
 
+/* For a kind whose value is a total, to which it adds through `pending`. */
+model_propagator model_propagate_totals;
+
 void model_tell_listeners_and_spread(model_evaluator *, const model_node *, double old,
                                      double value);
 

@@ -5,7 +5,6 @@
 
 #include "aim.h"
 #include "preview.h"
-#include "strips.h"
 #include "validate.h"
 
 struct node_kind {
@@ -26,9 +25,6 @@ struct node_kind {
 
     /* Works out some nodes of one bucket from scratch. It is the truth that the rest must match. */
     void (*evaluate)(const model_program *, model_evaluation, size_t first, size_t end);
-    /* The same, in plain values. Without it, no program with such a node gets strips. */
-    void (*evaluate_strip)(const model_program *, const model_strip *, const strip_source *,
-                           double *values);
 
     /* For each run. */
     /* Lays out and returns evaluator->memory[op], for a proposal of so many rounds. */
@@ -50,7 +46,7 @@ struct node_kind {
     /* Passes a wish to change a node on to one that it reads. */
     model_wish (*aim)(const model_aim *, size_t node, double amount);
     /* Compares the memory with what the true values imply, by model_compare. */
-    void (*validate)(const model_evaluator *, const model_value *truth, model_flaw *);
+    void (*validate)(const model_evaluator *, model_evaluation truth, model_flaw *);
 };
 
 LAM__INLINE const node_kind *model_kind_of(const model_program *program, size_t node) {

@@ -64,6 +64,7 @@ typedef struct model_program {
     double last_entry;
     uint32_t compensated;
     size_t field_count; /* kinds add to this for the local fields that they keep */
+    size_t array_bytes; /* and to this for the arrays that each evaluation has */
 
     double constant; /* of the objective */
     int32_t

@@ -3,10 +3,10 @@
 /* A compensated total may be off in its last digit, and a function of it by a few more. */
 #define ROUNDING 1e-10
 
-void model_validate(const model_evaluator *self, const model_value *truth, model_flaw *flaw) {
+void model_validate(const model_evaluator *self, model_evaluation truth, model_flaw *flaw) {
     const model_program *program = self->program;
     for (size_t id = 0; id < program->count; id++) {
-        const model_value kept = self->present.values[id], due = truth[id];
+        const model_value kept = self->present.values[id], due = truth.values[id];
         model_compare(flaw, "the mark in the queue of node", id, (double)kept.queued, 0, 0);
         if (program->nodes[id].total == TOTAL_EXACT)
             model_compare(flaw, "the pending change of node", id, kept.pending, 0, 0);

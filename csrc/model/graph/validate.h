@@ -21,6 +21,6 @@ LAM__INLINE void model_compare(model_flaw *flaw, const char *what, size_t index,
 }
 
 /* Between proposals. `truth` is on the grid. */
-void model_validate(const model_evaluator *, const model_value *truth, model_flaw *);
+void model_validate(const model_evaluator *, model_evaluation truth, model_flaw *);
 
 #endif

@@ -62,13 +62,6 @@ static void evaluate(const model_program *program, model_evaluation into, size_t
     }
 }
 
-static void evaluate_strip(const model_program *program, const model_strip *strip,
-                           const strip_source *sources, double *values) {
-    (void)sources;
-    for (size_t id = strip->first; id < strip->first + strip->count; id++)
-        values[id] = values[source_of(program, id, values[program->nodes[id].a])];
-}
-
 static void *place(const model_program *program, model_arena *arena, size_t rounds) {
     const size_t count = ((const gathers *)program->data[OP_GATHER])->count;
     lists *self = model_take(arena, 1, sizeof *self), placed = {0};
@@ -172,7 +165,7 @@ static model_wish aim(const model_aim *self, size_t id, double amount) {
     return aim_at_any_other_value(self, self->evaluator->program->nodes[id].a);
 }
 
-static void validate(const model_evaluator *evaluator, const model_value *truth, model_flaw *flaw) {
+static void validate(const model_evaluator *evaluator, model_evaluation truth, model_flaw *flaw) {
     const lists *self = evaluator->memory[OP_GATHER];
     const uint32_t count = ((const gathers *)evaluator->program->data[OP_GATHER])->count;
     uint32_t listed = 0;
@@ -180,7 +173,7 @@ static void validate(const model_evaluator *evaluator, const model_value *truth,
         for (uint32_t number = self->first[source], previous = 0; number && listed <= count;
              previous = number, number = self->readers[number].next, listed++) {
             const reader *each = &self->readers[number];
-            model_compare(flaw, "the list of gather", each->id, source, truth[each->id].total, 0);
+            model_compare(flaw, "the list of gather", each->id, source, truth.values[each->id].total, 0);
             model_compare(flaw, "the link of gather", each->id, each->previous, previous, 0);
         }
     model_compare(flaw, "the length of the gathers' lists, of", count, listed, count, 0);
@@ -191,7 +184,6 @@ const node_kind gather_kind = {
     .create = create,
     .connect = connect,
     .evaluate = evaluate,
-    .evaluate_strip = evaluate_strip,
     .place = place,
     .reset = reset,
     .follow = follow,

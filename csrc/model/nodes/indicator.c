@@ -93,13 +93,6 @@ static void evaluate(const model_program *program, model_evaluation into, size_t
         into.values[id].value = into.values[program->nodes[id].a].value == program->offset[id];
 }
 
-static void evaluate_strip(const model_program *program, const model_strip *strip,
-                           const strip_source *sources, double *values) {
-    (void)sources;
-    for (size_t id = strip->first; id < strip->first + strip->count; id++)
-        values[id] = values[program->nodes[id].a] == program->offset[id];
-}
-
 LAM__INLINE void set(model_evaluator *evaluator, const family *own, double of, double value) {
     const int32_t id = own->indicators[model_place(of - own->low, own->count - 1)];
     if (id >= 0)
@@ -128,7 +121,6 @@ const node_kind indicator_kind = {
     .connect = connect,
     .preview = preview,
     .evaluate = evaluate,
-    .evaluate_strip = evaluate_strip,
     .follow = follow,
     .aim = aim,
 };

@@ -7,13 +7,7 @@ static void evaluate(const model_program *program, model_evaluation into, size_t
         into.values[id].value = program->offset[id];
 }
 
-static void evaluate_strip(const model_program *program, const model_strip *strip,
-                           const strip_source *sources, double *values) {
-    (void)sources;
-    memcpy(values + strip->first, program->offset + strip->first, strip->count * sizeof *values);
-}
-
 const node_kind constant_kind = {
-    .is_function = 1, .evaluate = evaluate, .evaluate_strip = evaluate_strip};
+    .is_function = 1, .evaluate = evaluate};
 
 const node_kind inert_kind = {0};

@@ -251,13 +251,6 @@ static void follow(model_evaluator *evaluator, const model_edge *edge, double ol
     }
 }
 
-static void propagate(model_evaluator *evaluator, const uint32_t *at, const uint32_t *end) {
-    for (const model_value *values = evaluator->present.values; at < end; at++) {
-        const double total = values[*at].total + values[*at].pending;
-        model_update(evaluator, *at, total, total);
-    }
-}
-
 static void move_among_partners(model_evaluator *evaluator, const pairs *self, size_t id,
                                 double old, double value) {
     const site *own = &self->sites[id];
@@ -307,20 +300,20 @@ static model_wish aim(const model_aim *self, size_t id, double amount) {
     return aim_at_any_other_value(self, ((const pairs *)program->data[OP_PAIRS])->nodes[chosen]);
 }
 
-static void validate(const model_evaluator *evaluator, const model_value *truth, model_flaw *flaw) {
+static void validate(const model_evaluator *evaluator, model_evaluation truth, model_flaw *flaw) {
     const pairs_run *self = evaluator->memory[OP_PAIRS];
     const pairs *of = &self->of;
     for (size_t id = 0; id < of->count; id++) {
         const site *own = &of->sites[id];
         const site_value *now = &self->values[id];
         const size_t width = own->width ? own->width : 1;
-        const double value = truth[of->nodes[id]].value;
+        const double value = truth.values[of->nodes[id]].value;
         model_compare(flaw, "the kept value of site", id, now->kept, value, 0);
         model_compare(flaw, "the proposed value of site", id, now->proposed, value, 0);
         model_compare(flaw, "the mark of site", id, (double)now->is_touched, 0, 0);
         memset(self->true_field, 0, width * sizeof *self->true_field);
         for (int64_t k = of->partner_starts[id]; k < of->partner_starts[id + 1]; k++) {
-            const double other = truth[of->nodes[of->partners[k]]].value;
+            const double other = truth.values[of->nodes[of->partners[k]]].value;
             self->true_field[own->width ? place_of(own, other) : 0] +=
                 of->couplings[k] * (own->width ? 1 : other);
         }
@@ -339,7 +332,7 @@ const node_kind pairs_kind = {
     .place = place,
     .reset = reset,
     .follow = follow,
-    .propagate = propagate,
+    .propagate = model_propagate_totals,
     .keep = keep,
     .undo = undo,
     .aim = aim,

@@ -1,7 +1,6 @@
 /* A running sum, maximum or minimum. A node takes in its operand a, and follows on from the node
  * before it. Each line is a bucket of its own. */
-#include "extremes.h"
-#include "table.h"
+#include "arithmetic.h"
 
 LAM__INLINE double combined(model_op op, double running, double next) {
     return op == OP_RUNNING_SUM       ? running + next
@@ -18,33 +17,6 @@ static void evaluate(const model_program *program, model_evaluation into, size_t
     for (double running = of_nothing(op); id < end; id++)
         into.values[id].value = running =
             combined(op, running, into.values[program->nodes[id].a].value);
-}
-
-LAM__INLINE void run_along(const model_program *program, const model_strip *strip,
-                           strip_source source, double *values, model_op op) {
-    const double *in = values + source.start;
-    double *out = values + strip->first;
-    const int begins = strip->first == model_bucket_start(program, strip->first);
-    double running = out[0] = begins ? in[0] : combined(op, out[-1], in[0]);
-    /* A finite range rules NaN out, and minding it takes longer than all the rest. */
-    const size_t last = strip->first + strip->count - 1;
-    if (op == OP_RUNNING_MAXIMUM && program->high[last] - program->low[last] < INFINITY)
-        for (ptrdiff_t k = 1; k < strip->count; k++)
-            out[k] = running = lam__max(running, in[k * source.stride]);
-    else
-        for (ptrdiff_t k = 1; k < strip->count; k++)
-            out[k] = running = combined(op, running, in[k * source.stride]);
-}
-
-static void evaluate_strip(const model_program *program, const model_strip *strip,
-                           const strip_source *sources, double *values) {
-    const model_op op = program->nodes[strip->first].op;
-    if (op == OP_RUNNING_SUM)
-        run_along(program, strip, *sources, values, OP_RUNNING_SUM);
-    else if (op == OP_RUNNING_MAXIMUM)
-        run_along(program, strip, *sources, values, OP_RUNNING_MAXIMUM);
-    else
-        run_along(program, strip, *sources, values, OP_RUNNING_MINIMUM);
 }
 
 /* A change runs along the line for as long as it makes a difference. */
@@ -85,7 +57,6 @@ static model_wish aim(const model_aim *self, size_t id, double amount) {
 const node_kind running_kind = {
     .operands = 1,
     .evaluate = evaluate,
-    .evaluate_strip = evaluate_strip,
     .propagate = propagate,
     .aim = aim,
 };

@@ -83,75 +83,6 @@ static void evaluate(const model_program *program, model_evaluation into, size_t
     }
 }
 
-LAM__INLINE void finish_all(const model_program *program, const model_strip *strip,
-                            double *restrict out, sum_finish finish) {
-    for (size_t k = 0; k < strip->count; k++)
-        out[k] = finished(program, finish, strip->first + k, out[k]);
-}
-
-static void look_up(const model_program *program, const model_strip *strip, strip_source source,
-                    double *values) {
-    const double *restrict in = values + source.start, *restrict tables = program->tables;
-    const double *restrict starts = program->offset + strip->first, last = program->last_entry;
-    double *restrict out = values + strip->first;
-    for (ptrdiff_t k = 0; k < strip->count; k++)
-        out[k] = tables[model_place(starts[k] + source.weight * in[k * source.stride], last)];
-}
-
-/* Two sources at once, which halves the stores. */
-LAM__INLINE void add_two(double *out, const double *before, ptrdiff_t count, const double *values,
-                         strip_source a, strip_source b) {
-    const double *restrict in_a = values + a.start, *restrict in_b = values + b.start;
-    if (a.stride == 1 && b.stride == 1)
-        for (ptrdiff_t k = 0; k < count; k++)
-            out[k] = before[k] + a.weight * in_a[k] + b.weight * in_b[k];
-    else
-        for (ptrdiff_t k = 0; k < count; k++)
-            out[k] = before[k] + a.weight * in_a[k * a.stride] + b.weight * in_b[k * b.stride];
-}
-
-static double careful_sum_in_strip(double offset, const model_strip *strip,
-                                   const strip_source *sources, const double *values, ptrdiff_t k) {
-    compensated_sum sum = {0};
-    compensated_add(&sum, offset, 1);
-    for (const strip_source *term = sources; term < sources + strip->sources; term++)
-        compensated_add(&sum, term->weight * values[term->start + k * term->stride], 1);
-    return compensated_value(&sum);
-}
-
-/* Rounds as the evaluator does, since a comparison may follow. */
-static void evaluate_strip(const model_program *program, const model_strip *strip,
-                           const strip_source *sources, double *values) {
-    const strip_source nothing = {-1, 0, 0};
-    const sum_finish finish = program->nodes[strip->first].variant;
-    double *out = values + strip->first;
-    if (program->nodes[strip->first].total == TOTAL_COMPENSATED) {
-        for (uint32_t k = 0; k < strip->count; k++)
-            out[k] =
-                careful_sum_in_strip(program->offset[strip->first + k], strip, sources, values, k);
-    } else if (strip->count == 1 || !strip->sources) {
-        for (size_t k = 0; k < strip->count; k++) {
-            double sum = program->offset[strip->first + k];
-            for (uint32_t term = 0; term < strip->sources; term++)
-                sum += sources[term].weight * values[sources[term].start];
-            out[k] = sum;
-        }
-    } else if (strip->sources == 1 && finish == FINISH_LOOKUP) {
-        look_up(program, strip, *sources, values);
-        return;
-    } else {
-        add_two(out, program->offset + strip->first, strip->count, values, sources[0],
-                strip->sources > 1 ? sources[1] : nothing);
-        for (uint32_t k = 2; k < strip->sources; k += 2)
-            add_two(out, out, strip->count, values, sources[k],
-                    k + 1 < strip->sources ? sources[k + 1] : nothing);
-    }
-    if (finish == FINISH_CLAMP)
-        finish_all(program, strip, out, FINISH_CLAMP);
-    else if (finish != FINISH_NONE)
-        finish_all(program, strip, out, finish);
-}
-
 static void follow(model_evaluator *evaluator, const model_edge *edge, double old, double value) {
     model_replace_term(evaluator, edge->target, edge->weight * old, edge->weight * value);
 }
@@ -268,7 +199,6 @@ const node_kind sum_kind = {
     .is_function = 1,
     .connect = connect,
     .evaluate = evaluate,
-    .evaluate_strip = evaluate_strip,
     .follow = follow,
     .propagate = propagate,
     .aim = aim,

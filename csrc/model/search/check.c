@@ -58,7 +58,7 @@ static void compare_tallies(const model *self, const workspace *space, const dou
 static model_flaw find_flaw(const model *self, const workspace *space, const double *x,
                             model_evaluation truth) {
     model_flaw flaw = {0};
-    model_validate(&space->evaluator, truth.values, &flaw);
+    model_validate(&space->evaluator, truth, &flaw);
     compare_constraints(self, space, &flaw);
     compare_tallies(self, space, x, &flaw);
     if (space->is_forbidden)
@@ -79,7 +79,8 @@ double model_audit(lam_context *context, const void *state) {
     if (!model_is_followed(self, space, state) || space->is_forbidden)
         return 0;
     model_drop_pending(context);
-    const model_evaluation truth = {space->spare.values, space->spare.sums, 1};
+    model_evaluation truth = space->spare;
+    truth.is_on_grid = 1;
     model_evaluate(&self->program, truth, state);
     const model_flaw flaw = find_flaw(self, space, state, truth);
     if (flaw.what)

@@ -8,7 +8,6 @@
 typedef struct kind_record {
     double payoff, work, moves; /* fading sums */
     double share, chance;       /* of the work; and of a burst, summed up to this kind */
-    double trial_work;          /* the evaluator's, for one move: a running mean */
     uint32_t cursor;
 } kind_record;
 

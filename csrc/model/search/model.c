@@ -26,11 +26,8 @@ static void create(lam_setup *setup) {
         self->range_of_terms += size < INFINITY ? fabs(program->nodes[id].gain) * size : 0;
     }
     self->previews = model_previews_create(program, setup);
-    self->strips.work = INFINITY;
     if (self->constraints.count)
         model_narrow_domains(&self->moves, program, &self->constraints, setup);
-    else
-        model_strips_create(&self->strips, program, setup);
     model_size_scratch(self, setup);
     setup->data = self;
     setup->state_size = (program->cells + 1) * sizeof(double);
@@ -287,15 +284,4 @@ double lam_model_values(lam_context *context, const double *x, const int32_t *no
     for (size_t k = 0; k < count; k++)
         values[k] = spare.values[nodes[k]].value;
     return found;
-}
-
-double lam_model_change_in_strips(lam_context *context, const double *x, const double *next) {
-    const model *self = context->data;
-    workspace *space = model_workspace(self, context->scratch);
-    if (!self->strips.strips)
-        return NAN;
-    model_evaluator_reset(&space->evaluator, x);
-    memcpy(space->stripped, next, self->program.cells * sizeof *next);
-    return model_strips_delta(&self->strips, &self->program, space->stripped,
-                              space->evaluator.present.values);
 }

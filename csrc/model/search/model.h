@@ -10,9 +10,6 @@ size_t lam_model_kept_size(const void *data);
 double lam_model_values(lam_context *, const double *x, const int32_t *nodes, size_t count,
                         double *values);
 
-/* For tests, since a run only ever rejects by it. NaN if the model has no strips. */
-double lam_model_change_in_strips(lam_context *, const double *x, const double *next);
-
 extern const lam_checker lam_model_checker;
 /* NULL for a model without constraints. */
 const lam_ranking *lam_model_ranking(const void *data);

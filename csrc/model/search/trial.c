@@ -13,10 +13,6 @@
 enum { RECKLESS = 16 };
 /* The work of trying a move out, beside what the evaluator counts. */
 enum { TRIAL_WORK = 6 };
-/* A move that is accepted is evaluated twice if strips are used, so they must be this much quicker
- * than the evaluator has been on about this many of the latest moves of the kind. */
-#define STRIPS_LEAD 1.2
-#define USUAL_WORK_MEMORY 32
 /* Running sums that have held this many times the objective and the threshold have lost the digits
  * that now matter. */
 #define SWAMPING 1e9
@@ -29,15 +25,6 @@ static double escape(lam_context *context, workspace *space, model_move *move, i
         move->count = move->length = 0;
     }
     return NAN;
-}
-
-static double delta_in_strips(const model *self, workspace *space, const double *x,
-                              const model_move *move) {
-    memcpy(space->stripped, x, self->program.cells * sizeof *x);
-    model_apply_move(move, space->stripped);
-    space->history->mix.work += self->strips.work;
-    return model_strips_delta(&self->strips, &self->program, space->stripped,
-                              space->evaluator.present.values);
 }
 
 static int find_change(workspace *space, lam_rng *rng, const model_move *move, size_t residual,
@@ -126,12 +113,6 @@ double model_try(lam_context *context, const double *x, model_move *move) {
     workspace *space = workspace_at(context);
     model_evaluator *evaluator = &space->evaluator;
     model_drop_pending(context);
-    double *usual_work = &space->records[space->history->mix.kind].trial_work;
-    if (LAM__RARELY(*usual_work > STRIPS_LEAD * self->strips.work) && space->may_cut_short) {
-        const double delta = delta_in_strips(self, space, x, move);
-        if (delta > context->allowance && !space->is_forbidden)
-            return delta;
-    }
     move->stamp = space->stamp * 0x9e3779b97f4a7c15u + context->rng.c;
     const int can_escape = LAM__RARELY(space->is_forbidden) && self->program.unbounded >= 0;
     const int32_t infinite_before = can_escape ? model_infinite_terms(evaluator) : 0;
@@ -154,7 +135,6 @@ double model_try(lam_context *context, const double *x, model_move *move) {
     space->delta = delta;
     evaluator->work += 2 * (uint64_t)(evaluator->log_end - evaluator->log);
     space->history->mix.work += (double)evaluator->work;
-    *usual_work += ((double)evaluator->work - *usual_work) / USUAL_WORK_MEMORY;
     if (LAM__RARELY(space->is_forbidden))
         return can_escape ? escape(context, space, move, infinite_before) : NAN;
     return fabs(delta) <= DBL_MAX ? delta : INFINITY;

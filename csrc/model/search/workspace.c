@@ -16,7 +16,6 @@ static size_t lay_out(const model *self, char *block, workspace *placed, size_t 
     placed->tallies.ones = model_take(&arena, moves->block_count, sizeof(int32_t));
     placed->tallies.place = model_take(&arena, self->program.cells, sizeof(int32_t));
     placed->spare = model_evaluation_place(&self->program, &arena, 0);
-    placed->stripped = model_strips_place(&self->strips, &self->program, &arena);
     model_evaluator_place(&placed->evaluator, &self->program, &arena,
                           self->constraints.count ? 1 + MOST_REPAIRS : 1);
     model_check_place(&placed->check, &self->program, &arena);

@@ -9,7 +9,6 @@
 #include "check.h"
 #include "mix.h"
 #include "model/graph/evaluator.h"
-#include "model/graph/strips.h"
 #include "penalties/penalties.h"
 
 typedef struct model {
@@ -17,7 +16,6 @@ typedef struct model {
     model_moves moves;
     lam_constraints constraints; /* their residuals are the program's last nodes */
     const model_preview *previews;
-    model_strips strips;
     double range_of_terms; /* the sum of the objective's, where finite */
     size_t kept_size;
 } model;
@@ -38,7 +36,6 @@ typedef struct workspace {
     lam_penalties penalties;
     model_evaluator evaluator;
     model_evaluation spare; /* with the weights as they were given */
-    double *stripped;
     move_source source;
     const void *live; /* the state that the evaluator follows */
     uint64_t stamp;

@@ -1,5 +1,6 @@
 """Drops the part of a graph that no expression and no model refers to, and renumbers the rest."""
 
+import math
 import operator
 from collections import deque
 from itertools import starmap
@@ -7,11 +8,10 @@ from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lamanneal._model.graph import COLUMNS, NONE, Graph, Ids
+from lamanneal._model import forms
+from lamanneal._model.graph import COLUMNS, NONE, Graph
 from lamanneal._model.ops import Op
-from lamanneal._native.topology import depths
 
 # A graph is looked through once it has grown by this factor, so that the work stays in proportion
 # to that of building it; and by so many elements, since less is not worth a look.
@@ -46,7 +46,8 @@ def _compaction(graph: Graph) -> list[Step]:
     kept = sum(map(np.size, held))  # views become copies
     if GROWTH * kept > graph.size:
         return []
-    live = _needed_by(graph, np.concatenate([np.zeros(0, np.int32), *map(np.ravel, held)]))
+    live = graph.needed_by(np.concatenate([np.zeros(0, np.int32), *map(np.ravel, held)]))
+    live |= graph.op[: graph.count] == Op.VARIABLE
     number = np.append(np.cumsum(live, dtype=np.int32) - 1, np.int32(NONE))
     state = {name: getattr(graph, name)[: graph.count][live] for name in COLUMNS}
     state["operands"] = number[state["operands"]]
@@ -56,24 +57,21 @@ def _compaction(graph: Graph) -> list[Step]:
         "terms": [(number[rows[terms]], number[columns[terms]], weights[terms])],
         "term_count": int(np.count_nonzero(terms)),
         "permutations": {int(number[at]): n for at, n in graph.permutations.items() if live[at]},
+        "reductions": {
+            int(number[head]): each._replace(form=forms.renumbered(each.form, number))
+            for head, each in graph.reductions.items()
+            if live[head]
+        },
         "memo": {},
     }
+    state["entry_count"] = sum(math.prod(each.shape) for each in state["reductions"].values())
     _keep_tables_read(graph, state)
     count = len(state["op"])
-    if GROWTH * (kept + count + state["term_count"] + state["table_length"]) > graph.size:
+    kept += count + state["term_count"] + state["table_length"] + state["entry_count"]
+    if GROWTH * kept > graph.size:
         return []
     steps = [step for holder in holders for step in holder._renumbering(number)]
     return [*steps, (vars(graph).update, state), (setattr, graph, "count", count)]
-
-
-def _needed_by(graph: Graph, roots: Ids) -> NDArray[np.bool_]:
-    op, operands = graph.op[: graph.count], graph.operands[: graph.count]
-    rows, columns, _ = graph.all_terms()
-    live = (depths(operands, rows, columns, roots) >= 0) | (op == Op.VARIABLE)
-    # Bins and running values are found by their place in their group, so all of one stay.
-    followers = np.flatnonzero((op >= Op.BIN) & (op <= Op.RUNNING_MINIMUM))
-    live[followers] = live[operands[followers, 1]]
-    return np.asarray(live)
 
 
 def _keep_tables_read(graph: Graph, state: dict[str, Any]) -> None:

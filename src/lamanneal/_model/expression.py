@@ -10,8 +10,9 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal._model import hints
+from lamanneal._model import forms, hints
 from lamanneal._model.collection import Step
+from lamanneal._model.forms import Form
 from lamanneal._model.graph import Graph, Ids
 from lamanneal._model.ops import Op
 from lamanneal._native.scalars import Holder, Node, quick
@@ -115,12 +116,11 @@ def _operators(ufunc: np.ufunc) -> tuple[Callable[..., Any], Callable[..., Any]]
 
 
 def _in_place(ufunc: np.ufunc) -> Callable[..., Any]:
-    def in_place(self: "Array", other: Any) -> Any:
+    def in_place(self: "_Entries", other: Any) -> Any:
         made = _call_operator(self._graph, ufunc, self, other)
         if made.dtype != self.dtype and np.can_cast(made.dtype, self.dtype, "same_kind"):
             made = made.astype(self.dtype)
-        if type(self) is Array:
-            self.__class__ = _Superseded
+        self.__class__ = _SUPERSEDED.get(type(self), type(self))
         return made
 
     return in_place
@@ -140,6 +140,11 @@ def _method_of_many(function: Any) -> Callable[..., Any]:
         return function(self, entries[0] if len(entries) == 1 else entries or None, **options)
 
     return method
+
+
+def _names_entries(key: Any) -> bool:
+    """Whether it is only whole numbers."""
+    return _INTEGERS.issuperset(map(type, key)) if type(key) is tuple else type(key) in _INTEGERS
 
 
 def _is_sparse_operator(caller: FrameType) -> bool:
@@ -307,7 +312,17 @@ class Expression:
         return f"Expression(shape={self.shape}, dtype={self.dtype})"
 
 
-class Array(Holder, Expression):
+class _Entries(Holder, Expression):
+    """An array that depends on the variables."""
+
+    __slots__ = ()
+    __iadd__, __isub__, __imul__ = map(_in_place, (np.add, np.subtract, np.multiply))
+    __itruediv__, __ifloordiv__ = map(_in_place, (np.true_divide, np.floor_divide))
+    __imod__, __ipow__, __imatmul__ = map(_in_place, (np.remainder, np.power, np.matmul))
+    __iand__, __ior__, __ixor__ = map(_in_place, (np.bitwise_and, np.bitwise_or, np.bitwise_xor))
+
+
+class Array(_Entries):
     """A node for each entry."""
 
     __slots__ = ("_nodes", "dtype")
@@ -329,19 +344,13 @@ class Array(Holder, Expression):
         return kind, (self._graph, *self._held_nodes(), self.dtype)
 
     def __getitem__(self, key: Any) -> Any:
-        for part in key if type(key) is tuple else (key,):
-            if type(part) not in _INTEGERS:
-                return _call(self._graph, FUNCTIONS["getitem"], self, key)
+        if not _names_entries(key):
+            return _call(self._graph, FUNCTIONS["getitem"], self, key)
         try:
             return from_nodes(self._graph, self._nodes[key], self.dtype)
         except IndexError as error:
             hints.point_to_slips(self._graph, error)
             raise
-
-    __iadd__, __isub__, __imul__ = map(_in_place, (np.add, np.subtract, np.multiply))
-    __itruediv__, __ifloordiv__ = map(_in_place, (np.true_divide, np.floor_divide))
-    __imod__, __ipow__, __imatmul__ = map(_in_place, (np.remainder, np.power, np.matmul))
-    __iand__, __ior__, __ixor__ = map(_in_place, (np.bitwise_and, np.bitwise_or, np.bitwise_xor))
 
 
 class Matrix(Array):
@@ -364,6 +373,59 @@ class _Superseded(Array):
         self.__class__ = Array  # type: ignore[assignment]
         warn(hints.CHANGED_IN_PLACE)
         return self._nodes
+
+
+class Formula(_Entries):
+    """A large array that is kept whole. Its entries get nodes only when something needs those."""
+
+    __slots__ = ("_form", "_lowered", "_shape", "dtype")
+    _form: Form
+
+    def __init__(
+        self, graph: Graph, form: Form, shape: tuple[int, ...], dtype: np.dtype[Any]
+    ) -> None:
+        self._form, self._shape, self.dtype, self._graph = form, shape, dtype, graph
+        self._lowered: Array | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._shape
+
+    @property
+    def _nodes(self) -> Ids:
+        form = self._form
+        if self._lowered is None:
+            nodes = forms.lowered(self._graph, form, self._shape)
+            self._lowered = Array(self._graph, nodes, self.dtype)
+        return self._lowered._nodes
+
+    def __getitem__(self, key: Any) -> Any:
+        if self._lowered is not None and type(self) is Formula and _names_entries(key):
+            return self._lowered[key]
+        return super().__getitem__(key)
+
+    def _held_nodes(self) -> list[Ids]:
+        return [leaf.data for leaf in forms.leaves(vars(Formula)["_form"].__get__(self))]
+
+    def _renumbering(self, number: Ids) -> list[Step]:
+        slot = vars(Formula)["_form"]
+        return [(slot.__set__, self, forms.renumbered(slot.__get__(self), number))]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Formula, (self._graph, vars(Formula)["_form"].__get__(self), self._shape, self.dtype)
+
+
+class _SupersededFormula(Formula):
+    __slots__ = ()
+
+    @property
+    def _form(self) -> Form:  # type: ignore[override]
+        self.__class__ = Formula  # type: ignore[assignment]
+        warn(hints.CHANGED_IN_PLACE)
+        return self._form
+
+
+_SUPERSEDED: dict[type, type] = {Array: _Superseded, Formula: _SupersededFormula}
 
 
 class Scalar(Node, Expression):

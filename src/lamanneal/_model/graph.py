@@ -10,29 +10,24 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal._model.ops import (
-    ALWAYS_WHOLE,
-    COMPARISONS,
-    LARGEST_WHOLE,
-    NEVER_WHOLE,
-    RULES,
-    Op,
-)
+from lamanneal._model.ops import FOLLOWERS, LARGEST_WHOLE, Op, is_whole, range_of
 from lamanneal._native.scalars import Tape
+from lamanneal._native.topology import depths
 
 Ids: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]
 NONE = -1  # in place of an operand
-# Of nodes, terms and entries of tables together.
+# Of nodes, terms, and entries of tables and of reductions together.
 MOST_ELEMENTS = 100_000_000
 # Covers any order in which a sum of reals may be added up.
 SUM_SLACK = 1e-12
 COLUMNS = ("op", "operands", "low", "high", "whole")
+_IS_FOLLOWER = np.isin(np.arange(256), FOLLOWERS)
 
 
 class Graph(Tape):
     def __init__(self) -> None:
-        self.term_count = self.table_length = 0
+        self.term_count = self.table_length = self.entry_count = 0
         self.op = np.zeros(0, np.uint8)
         self.operands = np.zeros((0, 3), np.int32)
         self.low, self.high = np.zeros(0), np.zeros(0)  # both hold a constant's value
@@ -40,6 +35,8 @@ class Graph(Tape):
         self.terms: list[tuple[Ids, Ids, Floats]] = []  # each term's node, operand and weight
         self.tables: list[Floats] = []
         self.permutations: dict[int, int] = {}  # runs of nodes that are one: first node, length
+        # The forms.Reduction of each FUSED node. It is replaced, never changed: copies share it.
+        self.reductions: dict[int, Any] = {}
         # What has been made before, by a key of its maker's.
         self.memo: dict[Any, Any] = {}
 
@@ -69,9 +66,22 @@ class Graph(Tape):
         rows, columns, weights = map(np.concatenate, zip(none, *self.terms, strict=True))
         return rows, columns, weights
 
+    def needed_by(self, roots: Ids) -> NDArray[np.bool_]:
+        self.flush()
+        op, operands = self.op[: self.count], self.operands[: self.count]
+        rows, columns, _ = self.all_terms()
+        return with_followers(depths(operands, rows, columns, roots), op, operands) >= 0
+
+    def read_by(self, users: NDArray[np.bool_], roots: Ids) -> NDArray[np.bool_]:
+        """Whether each node is a root, or an operand or a term of one of these."""
+        read, (rows, columns, _) = np.zeros(self.count + 1, bool), self.all_terms()
+        users = np.append(users, np.zeros(self.count - len(users), bool))
+        read[roots] = read[self.operands[: self.count][users]] = read[columns[users[rows]]] = True
+        return read[:-1]
+
     @property
     def size(self) -> int:
-        return self.count + self.term_count + self.table_length
+        return self.count + self.term_count + self.table_length + self.entry_count
 
     def reserve(self, elements: int) -> None:
         """Comes before any memory is taken for that many."""
@@ -131,15 +141,9 @@ class Graph(Tape):
         self.reserve(math.prod(np.broadcast_shapes(*(each.shape for each in operands))))
         self.flush()
         bounds = [column[each] for each in operands for column in (self.low, self.high)]
-        whole: Any = op not in NEVER_WHOLE
-        for each in operands if op not in ALWAYS_WHOLE else ():
-            whole = whole & self.whole[each]
+        whole = is_whole(op, *(self.whole[each] for each in operands))
         with np.errstate(all="ignore"):
-            low, high = RULES[op](*bounds)
-            if op in COMPARISONS:
-                tame = np.isfinite(bounds[0] + bounds[1]) & np.isfinite(bounds[2] + bounds[3])
-                low, high = low * tame, np.maximum(high, ~tame)
-            return self.add(op, [*operands], low, high, whole)
+            return self.add(op, [*operands], *range_of(op, *bounds), whole)
 
     def sums(self, count: int, rows: NDArray[Any], operands: Ids, weights: Any = 1.0) -> Ids:
         """`count` weighted sums. The other arguments are flat, and have an entry for each term."""
@@ -178,10 +182,20 @@ class Graph(Tape):
                 return self.operands[operands, 1 - side], self.low[factors]
         return operands, weights
 
-    def groups(self, members: Ids) -> Ids:
+    def extremes(self, op: Op, rows: NDArray[Any], nodes: Ids) -> Ids:
+        """The MINIMUM or MAXIMUM of each row that occurs, as a tree. The rows must be in order."""
+        nodes = nodes.copy()
+        while len(
+            second := np.flatnonzero((np.arange(len(rows)) - np.searchsorted(rows, rows)) % 2)
+        ):
+            nodes[second - 1] = self.apply(op, nodes[second - 1], nodes[second])
+            rows, nodes = np.delete(rows, second), np.delete(nodes, second)
+        return nodes
+
+    def groups(self, members: Ids, op: Op = Op.GROUP) -> Ids:
         """A node that stands for each row of `members`."""
         self.reserve(len(members) + members.size)
-        made = self.add(Op.GROUP, [], np.zeros(len(members)), 1.0, False)
+        made = self.add(op, [], np.zeros(len(members)), 1.0, False)
         self._add_terms(made.repeat(members.shape[1]), members.ravel(), np.zeros(members.size))
         return made
 
@@ -190,11 +204,18 @@ class Graph(Tape):
         self.term_count += len(nodes)
 
     def table(self, values: NDArray[Any]) -> int:
-        """Where these values begin in the tables."""
+        """Where these values, which must never change, begin in the tables."""
         self.reserve(values.size)
-        self.tables.append(values.astype(np.float64).ravel())
+        self.tables.append(values.astype(np.float64, copy=False).ravel())
         self.table_length += values.size
         return self.table_length - values.size
+
+
+def with_followers(depth: Ids, op: NDArray[np.uint8], operands: Ids) -> Ids:
+    followers = np.flatnonzero(_IS_FOLLOWER.take(op))
+    group_depth = depth[operands[followers, 1]]
+    depth[followers] = np.where(group_depth < 0, -1, group_depth + 1)
+    return depth
 
 
 def fingerprint(*parts: Any) -> bytes:

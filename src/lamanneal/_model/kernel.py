@@ -9,8 +9,10 @@ from lamanneal._layout import Layout
 from lamanneal._model.compiler import compile_objective
 from lamanneal._model.constraints.residuals import Residuals, residuals_of
 from lamanneal._model.constraints.structure import Structure, find_structure
-from lamanneal._model.graph import Floats, Graph, Ids
+from lamanneal._model.fusion.choice import fuse
+from lamanneal._model.graph import Floats, Ids
 from lamanneal._model.ops import Op
+from lamanneal._model.statement import Statement
 from lamanneal._moves import move_arrays
 from lamanneal._native.model import ModelKernel
 from lamanneal._spaces import Permutations
@@ -35,37 +37,52 @@ class Compiled(NamedTuple):
         return float(gains[gains > 0].min()) if (gains > 0).any() else 0
 
     def at(self, x: Floats) -> tuple[float, NDArray[Any], Floats]:
-        """The cost, the conditions that are violated, and by how much. One may come many times."""
+        """The cost, the constraints that are violated, and by how much. One may come many times."""
         cost, values = self.kernel.values(x, self.residuals.node)
         amounts = np.where(self.residuals.is_equality, abs(values), values)
         violated = amounts > self.residuals.tolerance
         return cost, self.residuals.owner[violated], amounts[violated]
 
 
-def compile_model(
-    graph: Graph, layout: Layout, variables: Ids, objective: Ids, sign: float, conditions: Ids
-) -> Compiled:
+def _sums_of_violations(owners: list[int], nodes: list[Ids]) -> Residuals:
+    joined = np.concatenate([np.zeros(0, np.int32), *nodes])
+    owner = np.repeat(np.array(owners, int), [*map(len, nodes)])
+    return Residuals(owner, joined, np.zeros(len(joined), bool), np.zeros(len(joined)))
+
+
+def compile_model(statement: Statement, layout: Layout) -> Compiled:
+    """A residual's owner is its constraint."""
     residuals, structure, is_graded, begun = _NO_RESIDUALS, None, True, perf_counter()
-    graph.flush()
+    graph, arrays, sign = statement.graph.copy(), statement.arrays, statement.sign
+    fused = fuse(graph, statement.objective, statement.conditions, [each[:2] for each in arrays])
+    # An index must stay within its array, also where nothing is left that reads the entry.
+    needed = statement.evaluation.interpreter.nodes
+    checked = fused.number[needed[statement.graph.op[needed] == Op.CHECKED]]
+    graph, variables = fused.graph, fused.number[statement.variables]
+    objective, owners = fused.number[statement.objective], [each.constraint for each in arrays]
+    conditions = np.concatenate([fused.number[statement.conditions], *fused.conditions])
     if len(conditions):
-        graph = graph.copy()
         residuals, is_graded = residuals_of(graph, conditions)
+        owner = np.append(statement.constraint_of, np.repeat(owners, [*map(len, fused.conditions)]))
+        residuals = residuals._replace(owner=owner.astype(int)[residuals.owner])
         structure, residuals = find_structure(graph, variables, layout, residuals)
+    residuals = residuals.joined(_sums_of_violations(owners, fused.violations))
+    is_graded &= all(graph.whole[each].all() for each in fused.violations)
     if structure:
         layout, variables = structure.layout, structure.rewrite(graph, variables)
     permutations = [cells for space, cells in layout.parts() if isinstance(space, Permutations)]
-    # An index must stay within its array also in a condition that has left no residual.
-    checked = conditions if (graph.op[: graph.count] == Op.CHECKED).any() else conditions[:0]
-    arrays, numbers = compile_objective(
+    program, numbers = compile_objective(
         graph, variables, permutations, objective, sign, residuals.node, checked
     )
     residuals = residuals._replace(node=numbers).only(np.argsort(numbers))
     moves = move_arrays(
-        layout, has_pairs=len(arrays["site_node"]) > 0, constrained=len(numbers) > 0
+        layout, has_pairs=len(program["site_node"]) > 0, constrained=len(numbers) > 0
     )
+    for node in program["offset"][program["op"] >= Op.FUSED].astype(int).tolist():
+        program |= {f"{node}.{name}": value for name, value in fused.arguments[node].items()}
     kernel = ModelKernel(
         structure,
-        **arrays,
+        **program,
         **moves,
         tolerances=residuals.tolerance,
         is_equality=residuals.is_equality,

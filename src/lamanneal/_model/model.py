@@ -10,16 +10,18 @@ import numpy as np
 
 from lamanneal._annealable import NativeProblem, Verdict
 from lamanneal._layout import Layout, check_space, probe_shares
-from lamanneal._model import budget
+from lamanneal._model import budget, forms
 from lamanneal._model.collection import MODELS, Step, collect
-from lamanneal._model.expression import Constant, Expression, from_nodes
+from lamanneal._model.expression import Constant, Expression, Formula, from_nodes
+from lamanneal._model.fusion.conditions import is_kept_whole
 from lamanneal._model.graph import Graph, Ids
 from lamanneal._model.kernel import Compiled, compile_model
 from lamanneal._model.operations.operands import checked_constant, extremes, operand
 from lamanneal._model.ops import Op
 from lamanneal._model.statement import Statement, agreement, identity
+from lamanneal._model.statement.arrays import ArrayCondition
 from lamanneal._model.statement.diagnosis import Diagnosis, Shapes
-from lamanneal._model.statement.evaluation import Evaluation
+from lamanneal._model.statement.evaluation import Evaluation, entries_of
 from lamanneal._native.kernel import Kernel
 from lamanneal._schedules import Schedule, UphillHints, UphillLam
 from lamanneal._spaces import ArraySpace, Box, Permutations
@@ -76,6 +78,7 @@ class Model(NativeProblem):
 
     _has_statement, _has_variants = True, False
     _shapes: Shapes = {}  # noqa: RUF012 (replaced, never changed: copies share it)
+    _arrays: tuple[ArrayCondition, ...] = ()
 
     def __new__(cls, *_arguments: Any, **_options: Any) -> Self:
         model = super().__new__(cls)
@@ -95,13 +98,17 @@ class Model(NativeProblem):
         MODELS[id(self)] = self  # the oldest protocols of pickle go past `__new__`
 
     def _held_nodes(self) -> list[Ids]:
-        return [self._objective, *self._conditions]
+        inputs = (leaf.data for each in self._arrays for leaf in forms.leaves(each.form))
+        return [self._objective, *self._conditions, *inputs]
 
     def _renumbering(self, number: Ids) -> list[Step]:
         renumbered = {
             "_objective": number[self._objective],
             "_cells": [number[nodes] for nodes in self._cells],
             "_conditions": [number[nodes] for nodes in self._conditions],
+            "_arrays": tuple(
+                a._replace(form=forms.renumbered(a.form, number)) for a in self._arrays
+            ),
         }
         # The statement would keep the old arrays.
         return [(vars(self).update, renumbered), (vars(self).pop, "_statement", None)]
@@ -218,7 +225,14 @@ class Model(NativeProblem):
                     "in e <= 5. For bits, write b == 1 and b == 0: as in numpy, ~b is -1 - b"
                 )
             parts.append(expression)
-        nodes = np.concatenate([np.zeros(0, np.int32), *(part._nodes.ravel() for part in parts)])
+        listed, arrays = [np.zeros(0, np.int32)], []
+        for part in parts:
+            if isinstance(part, Formula) and is_kept_whole(part._form, part.size):
+                place = sum(map(len, [*self._conditions, *listed]))
+                arrays.append(ArrayCondition(part._form, part.shape, len(self._names), place))
+            else:
+                listed.append(part._nodes.ravel())
+        nodes, self._arrays = np.concatenate(listed), (*self._arrays, *arrays)
         if len(parts) == 1 and expression.ndim > 1:
             self._shapes = self._shapes | {len(self._names): expression.shape}
         self._names.append(f"constraint {len(self._names)}" if name is None else name)
@@ -232,15 +246,18 @@ class Model(NativeProblem):
             return np.array(expression)[()]
         with self._graph.lock:
             collect(self._graph)
-            nodes = expression._nodes
-            values, raises = Evaluation(self._graph, self._variables, nodes.ravel()).at(cells)
+            form = expression._form if isinstance(expression, Formula) else None
+            held = [leaf.data for leaf in forms.leaves(form)] if form else [expression._nodes]
+            roots = forms.distinct_nodes(self._graph, *held)
+            values, raises = Evaluation(self._graph, self._variables, roots).at(cells)
         if raises:
             raise IndexError(
                 "this state is forbidden: an index leaves its array, or astype(int) is given a "
                 "number that is huge or NaN"
             )
         with np.errstate(over="ignore"):
-            return np.asarray(values[nodes]).astype(expression.dtype)[()]
+            found = entries_of(form, expression.shape, values) if form else values[held[0]]
+            return np.asarray(found).astype(expression.dtype)[()]
 
     def cost(self, x: Any, /) -> float:
         """The objective at the state `x`, negated if it is maximised; inf if `x` is forbidden.
@@ -265,14 +282,12 @@ class Model(NativeProblem):
     def _statement(self) -> Statement:
         with self._graph.lock:
             graph, objective = self._graph.snapshot(), (self._objective, self._sign)
-            return Statement(graph, self._variables, *objective, self._conditions, self._names)
+            constraints = self._conditions, self._arrays, self._names
+            return Statement(graph, self._variables, *objective, *constraints)
 
     @cached_property
     def _compiled(self) -> Compiled:
-        with self._graph.lock:
-            conditions = np.concatenate([np.zeros(0, np.int32), *self._conditions])
-            graph, variables, objective = self._graph.snapshot(), self._variables, self._objective
-        return compile_model(graph, self._layout, variables, objective, self._sign, conditions)
+        return compile_model(self._statement, self._layout)
 
     def _seconds_compiling(self, since: float) -> float:
         compiled: Compiled | None = vars(self).get("_compiled")
@@ -288,8 +303,8 @@ class Model(NativeProblem):
         return self._statement.judge(self._encode(x, "x"))[1]
 
     def _as_searched(self, x: Any) -> tuple[float, dict[str, float]]:
-        cost, conditions, amounts = self._compiled.at(self._encode(x, "x"))
-        return cost + 0.0, self._statement.by_name(conditions, amounts)
+        cost, constraints, amounts = self._compiled.at(self._encode(x, "x"))
+        return cost + 0.0, self._statement.by_name(constraints, amounts)
 
     def _verdict(self, x: Any, cost: float, violations: dict[str, float]) -> Verdict:
         cells = self._encode(x, "x")
@@ -352,6 +367,7 @@ class Model(NativeProblem):
             shown.append(f"{len(self._spaces) - len(shown):,} more variables")
         size = f"{self._graph.size:,} elements"
         if self._conditions:
-            size = f"{sum(map(len, self._conditions)):,} conditions, {size}"
+            count = sum(map(len, self._conditions)) + sum(math.prod(a.shape) for a in self._arrays)
+            size = f"{count:,} conditions, {size}"
         slips = "".join(f"; {slip}" for space in self._spaces.values() if (slip := space._slip()))
         return f"Model({', '.join(shown) or 'no variables'}; {size}{slips:.500})"

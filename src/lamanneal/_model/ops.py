@@ -73,6 +73,12 @@ class Op(IntEnum):
     # These follow from their operand, as LOG does.
     LOG2 = 51
     LOG10 = 52
+    # An array that is kept whole.
+    REDUCED = 53  # (-, fused): one row of it
+    FUSED = 54  # stands for its formula, and has the formula's inputs as terms
+    # The compiler makes these of such arrays. They have their sites as terms.
+    PLACED_PAIRS = 55
+    PRECEDENCES = 56
 
 
 def _whole_only(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -121,7 +127,11 @@ FUNCTIONS: dict[Op, Callable[..., Any]] = {
     Op.ANY: lambda total, _count: total > 0,
 }
 
+# Nodes that are found by their place after their group, so that all of one group stay together.
+FOLLOWERS = (Op.BIN, Op.RUNNING_SUM, Op.RUNNING_MAXIMUM, Op.RUNNING_MINIMUM, Op.REDUCED)
 COMPARISONS = frozenset({Op.LESS, Op.LESS_EQUAL, Op.EQUAL, Op.NOT_EQUAL})
+# The last digit of an operand can change the result of these by a whole step.
+JUMPS = (*COMPARISONS, Op.FLOOR_DIVIDE, Op.REMAINDER, Op.FLOOR, Op.TRUNC, Op.RINT)
 ALWAYS_WHOLE = COMPARISONS | {Op.FLOOR, Op.TRUNC, Op.RINT, Op.FLOOR_DIVIDE}
 NEVER_WHOLE = frozenset(
     {Op.DIVIDE, Op.POWER, Op.HYPOT, Op.SQRT, Op.EXP, Op.SIN, Op.COS, Op.TANH}
@@ -261,3 +271,19 @@ RULES: dict[Op, Any] = {
     Op.RINT: _rising(np.rint),
 }
 RULES |= {Op.AND: RULES[Op.MINIMUM], Op.OR: RULES[Op.MAXIMUM]}
+
+
+def range_of(op: Op, *bounds: Any) -> tuple[Any, Any]:
+    """Given each operand's low and high."""
+    low, high = RULES[op](*bounds)
+    if op in COMPARISONS:
+        tame = np.isfinite(bounds[0] + bounds[1]) & np.isfinite(bounds[2] + bounds[3])
+        return low * tame, np.maximum(high, ~tame)
+    return low, high
+
+
+def is_whole(op: Op, *operands_are_whole: Any) -> Any:
+    whole: Any = op not in NEVER_WHOLE
+    for each in operands_are_whole if op not in ALWAYS_WHOLE else ():
+        whole = whole & each
+    return whole

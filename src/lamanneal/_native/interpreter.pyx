@@ -38,6 +38,8 @@ cpdef enum Step:
     BIN
     RUNNING
     CHECKED
+    FUSED
+    REDUCED
 
 
 cdef enum:
@@ -178,8 +180,11 @@ cdef class Interpreter:
         span = slice(self.starts[node], self.starts[node + 1])
         return np.asarray(self.terms)[span], np.asarray(self.weights)[span]
 
-    def run(self, const int32_t[::1] variables, const double[::1] cells):
-        """The values by node, and whether numpy would raise."""
+    def run(self, const int32_t[::1] variables, const double[::1] cells, reduce):
+        """The values by node, and whether numpy would raise.
+
+        `reduce(node, values)` fills in the rows of a fused node.
+        """
         if variables.shape[0] != cells.shape[0]:
             raise ValueError(f"a state has {variables.shape[0]} cells, not {cells.shape[0]}")
         found = np.zeros(self.op.shape[0])
@@ -195,6 +200,8 @@ cdef class Interpreter:
                 continue
             if self.step(node) == GROUP:
                 self.fill_bins(node, &values[0])
+            elif self.step(node) == FUSED:
+                reduce(node, found)
             elif self.step(node) == CHECKED:
                 raises |= values[self.operands[node, 1]] != 0
             values[node] = self.value_of(node, &values[0]) + 0.0  # no zero has a sign

@@ -16,7 +16,6 @@ cdef extern from "model/search/model.h" nogil:
     const lam_checker lam_model_checker
     const lam_ranking *lam_model_ranking(const void *data)
     size_t lam_model_kept_size(const void *data)
-    double lam_model_change_in_strips(lam_context *, const double *, const double *)
     double lam_model_values(lam_context *, const double *, const int32_t *, size_t, double *)
 
 
@@ -65,15 +64,3 @@ cdef class ModelKernel(Kernel):
             <double *>cnp.PyArray_DATA(found),
         )
         return objective, found
-
-    def change_in_strips(self, x, following):
-        cdef lam_context context
-        cdef cnp.ndarray states = np.zeros((2, self.services.setup.state_size), np.uint8)
-        cdef cnp.ndarray scratch = np.zeros(self.services.setup.scratch_size, np.uint8)
-        cdef double *first = <double *>cnp.PyArray_DATA(states)
-        cdef double *second = first + self.services.setup.state_size // sizeof(double)
-        self.write(first, x)
-        self.write(second, following)
-        memset(&context, 0, sizeof(context))
-        context.data, context.scratch = self.services.setup.data, cnp.PyArray_DATA(scratch)
-        return lam_model_change_in_strips(&context, first, second)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal._model.graph import NONE, Floats, Graph, Ids
+from lamanneal._model.graph import NONE, Floats, Graph, Ids, with_followers
 from lamanneal._model.ops import Op
 from lamanneal._native.topology import depths
 
@@ -52,14 +52,6 @@ def distinct(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int
     return found, places.ravel()
 
 
-def _with_followers(depth: Ids, op: NDArray[np.uint8], operands: Ids) -> Ids:
-    """Bins and running values are found by their place in their group, so all of one stay."""
-    followers = np.flatnonzero((op >= Op.BIN) & (op <= Op.RUNNING_MINIMUM))
-    group_depth = depth[operands[followers, 1]]
-    depth[followers] = np.where(group_depth < 0, -1, group_depth + 1)
-    return depth
-
-
 class Nodes:
     op: NDArray[np.uint8]
     operands: Ids
@@ -79,7 +71,7 @@ class Nodes:
         graph.flush()
         rows, columns, weights = graph.all_terms()
         op, operands = graph.op[: graph.count], graph.operands[: graph.count]
-        depth = _with_followers(depths(operands, rows, columns, roots), op, operands)
+        depth = with_followers(depths(operands, rows, columns, roots), op, operands)
         depth[variables] = 0
         live = depth >= 0
         number = np.append(np.cumsum(live, dtype=np.int32) - 1, np.int32(NONE))
@@ -92,8 +84,11 @@ class Nodes:
         given |= blank | {"operands": np.take(number, operands[kept])}
         self._store: dict[str, NDArray[Any]] = {}
         self._resize(given, self.count)
+        blocks = np.flatnonzero(live & (op >= Op.FUSED))
+        self.offset[number[blocks]] = blocks  # which names their arguments
         # Groups keep their members in order, and apart from the terms of sums.
-        grouped, summed = (live[rows] & (op[rows] == kind) for kind in (Op.GROUP, Op.SUM))
+        summed = op[rows] == Op.SUM
+        grouped, summed = live[rows] & ~summed, live[rows] & summed
         self.groups, self.members = number[rows[grouped]], number[columns[grouped]]
         self.rows, self.columns = number[rows[summed]], number[columns[summed]]
         self.weights = weights[summed]
@@ -151,7 +146,7 @@ class Nodes:
 
     def prune(self) -> Ids:
         """Blanks the nodes that no root needs, and returns the depths."""
-        depth = _with_followers(self.depths(self.roots), self.op, self.operands)
+        depth = with_followers(self.depths(self.roots), self.op, self.operands)
         depth[self.variables] = 0
         dead = depth < 0
         fresh = np.flatnonzero(dead & (self.op != Op.CONSTANT))

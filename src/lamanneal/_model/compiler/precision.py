@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from lamanneal._model.compiler.nodes import DEEPEST_WAVE, Finish, Mask, Nodes, one_of
 from lamanneal._model.graph import Floats, Ids
-from lamanneal._model.ops import COMPARISONS, Op
+from lamanneal._model.ops import JUMPS, Op
 from lamanneal._native.cancellation import Mark, Role, Survey
 from lamanneal._tolerances import OF_AN_INEQUALITY, SEARCH_SHARE, WIDEST
 
@@ -34,9 +34,7 @@ EXTREME = 1e100
 # The share of its parts by which a merged sum may be off: a few roundings.
 ROUNDING = 2.0**-51
 
-# The last digit of an operand can change the result of these by a whole step,
-_JUMPS = (*COMPARISONS, Op.FLOOR_DIVIDE, Op.REMAINDER, Op.FLOOR, Op.TRUNC, Op.RINT)
-# and of these, as of a division, by a lot near zero.
+# Near zero, the last digit of an operand can change the result of these by a lot, as of a division.
 _STEEP = (Op.POWER, Op.SQRT, *(op for op in Op if op.name.startswith("LOG")))
 _ROLES = np.full(256, Role.AS_IT_IS, np.uint8)
 _ROLES[[Op.CONSTANT, Op.VARIABLE, Op.INDICATOR]] = Role.SKIPPED
@@ -60,7 +58,8 @@ def mark_rigid(nodes: Nodes, depth: Ids, marks: Marks) -> None:
     # Other operations had their operands tabulated away, so that nothing is known of those.
     is_linear = one_of(op[unmerged], Op.ADD, Op.SUBTRACT, Op.SUM)
     tops = [marked[marks & Mark.UNTOUCHED != 0], unmerged[~is_linear]]
-    strict = _reals_below(nodes, np.concatenate([operands[one_of(op, *_JUMPS), :2].ravel(), *tops]))
+    tops.append(nodes.members[op[nodes.groups] == Op.FUSED])  # its formula may do anything
+    strict = _reals_below(nodes, np.concatenate([operands[one_of(op, *JUMPS), :2].ravel(), *tops]))
     strict[unmerged] = True
     steep = np.append(operands[one_of(op, *_STEEP), :2], operands[op == Op.DIVIDE, 1])
     nodes.rigid[...] = strict | _reals_below(nodes, steep)

@@ -52,6 +52,7 @@ def _totals(nodes: Nodes, tolerated: Floats) -> tuple[Any, Floats]:
     bins = nodes.op == Op.BIN
     total[bins] = np.where(nodes.whole[bins], Total.EXACT, Total.COMPENSATED)
     total[nodes.op == Op.PAIRS], total[nodes.op == Op.PATH] = Total.EXACT, Total.COMPENSATED
+    total[one_of(nodes.op, Op.PLACED_PAIRS, Op.PRECEDENCES)] = Total.EXACT
     return total, rounder
 
 
@@ -97,7 +98,7 @@ def lay_out(
     number = np.full(nodes.count + 1, NONE, np.int32)
     number[order] = np.arange(len(order))
 
-    listed = nodes.op[nodes.groups] == Op.GROUP
+    listed = ~one_of(nodes.op[nodes.groups], Op.PAIRS, Op.PATH)
     rows = number[np.concatenate([nodes.rows, nodes.groups[listed]])]
     ranks = np.argsort(rows, kind="stable")
     weights = np.concatenate([nodes.weights, np.zeros(np.count_nonzero(listed))])

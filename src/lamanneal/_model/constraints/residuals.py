@@ -21,6 +21,9 @@ class Residuals(NamedTuple):
     is_equality: Mask
     tolerance: Floats
 
+    def joined(self, other: "Residuals") -> "Residuals":
+        return Residuals(*map(np.concatenate, zip(self, other, strict=True)))
+
     def only(self, kept: Any) -> "Residuals":
         return Residuals(*(column[kept] for column in self))
 
@@ -166,12 +169,7 @@ class _Lowering:
         residuals = graph.apply(Op.SUBTRACT, self._number(1, met), met)
 
         order = np.flatnonzero(~counted)[np.argsort(owner[~counted], kind="stable")]
-        owner, amounts = owner[order], amounts[order]
-        while True:  # a tree of minima, as for np.min
-            place = np.arange(len(owner)) - np.searchsorted(owner, owner)
-            second = np.flatnonzero(place % 2)
-            if not len(second):
-                residuals[owner] = amounts
-                return residuals
-            amounts[second - 1] = graph.apply(Op.MINIMUM, amounts[second - 1], amounts[second])
-            owner, amounts = np.delete(owner, second), np.delete(amounts, second)
+        residuals[np.unique(owner[order])] = graph.extremes(
+            Op.MINIMUM, owner[order], amounts[order]
+        )
+        return residuals

@@ -6,27 +6,32 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lamanneal._model import forms
 from lamanneal._model.expression import (
     Array,
     Constant,
     Expression,
+    Formula,
     Scalar,
     from_nodes,
     implements,
 )
-from lamanneal._model.graph import MOST_ELEMENTS, NONE, Graph, Ids, fingerprint
+from lamanneal._model.graph import MOST_ELEMENTS, NONE, Graph, fingerprint
 from lamanneal._model.operations.data import as_array, check_count, count_entries, is_sparse
 from lamanneal._model.operations.operands import (
     BOOL,
+    FLOAT,
     INT,
     checked,
     emit,
-    extremes,
+    extremes_unless_within,
+    forms_of,
     graph_of,
     only_constants,
     operand,
     owned,
     plain,
+    rearranged,
     retyped,
 )
 from lamanneal._model.ops import Op
@@ -48,7 +53,7 @@ def _within(index: Expression, length: int) -> Expression:
             if index.dtype == BOOL
             else "an index must be a whole number: use e.astype(int)"
         )
-    low, high = extremes(index)
+    low, high = extremes_unless_within(index, -1, length)
     if low < -length or high >= length:
         graph = index._graph
         nodes = index._nodes
@@ -117,14 +122,15 @@ class _Table:
         lines = np.moveaxis(entries, axes, last).reshape(-1, self.line)
         outer = [1 if axis in axes else length for axis, length in enumerate(source.shape)]
         self.line_of = np.arange(len(lines)).reshape(outer)
+        self.group, self.numbers = NONE, None
         if isinstance(source, Constant):
-            self.group, self.start = None, graph.table(lines)
-            low = high = lines.astype(np.float64)
-            whole = low == np.floor(low)
+            graph.reserve(lines.size)
+            self.numbers = numbers = forms.Table(lines)
+            self.low, self.high, self.whole = numbers.low, numbers.high, numbers.whole
         else:
-            self.group, self.start = int(graph.groups(lines.reshape(1, -1))[0]), 0
-            low, high, whole = graph.low[lines], graph.high[lines], graph.whole[lines]
-        self.low, self.high, self.whole = low.min(axis=1), high.max(axis=1), whole.all(axis=1)
+            self.group = int(graph.groups(lines.reshape(1, -1))[0])
+            self.low, self.high = graph.low[lines].min(axis=1), graph.high[lines].max(axis=1)
+            self.whole = graph.whole[lines].all(axis=1)
 
     def read(self, line: Any, indices: list[Expression], dtype: np.dtype[Any]) -> Expression:
         graph, position = (
@@ -133,8 +139,15 @@ class _Table:
         )
         for index, length in zip(indices[1:], self.lengths[1:], strict=True):
             position = position * length + (index if index.dtype == INT else retyped(index, INT))
-        position = position + (self.start + self.line * line)
-        op, group = (Op.LOOKUP, NONE) if self.group is None else (Op.GATHER, self.group)
+        if self.numbers and type(line) is not int and not np.isnan(self.low).any():
+            shape = np.broadcast_shapes(position.shape, line.shape)
+            if parts := forms_of([position, Constant(graph, self.line * line)], shape):
+                place = forms.applied(Op.ADD, *parts) if len(self.low) > 1 else parts[0]
+                return Formula(graph, forms.looked_up(self.numbers, place), shape, dtype)
+        op, group = Op.LOOKUP if self.numbers else Op.GATHER, self.group
+        position = position + (
+            (self.numbers.start_in(graph) if self.numbers else 0) + self.line * line
+        )
         if type(position) is Scalar:
             bounds = self.low.item(line), self.high.item(line), self.whole.item(line)
             return derived(position, op, group, dtype, *bounds)  # type: ignore[no-any-return]
@@ -184,8 +197,44 @@ def _by_expressions(graph: Graph, source: Expression, key: list[Any]) -> Express
         return Array(graph, np.zeros(which.shape, np.int32), source.dtype)
     table = _table(source, axes)
     line = laid_out(table.line_of, list(source.shape), np.zeros(shape, int))
-    spread: list[Ids] = [np.broadcast_to(index._nodes, shape).ravel()[which] for index in indices]
-    return table.read(line, [from_nodes(graph, nodes, INT) for nodes in spread], source.dtype)
+    if which.shape != shape or table.line_of.size > 1:
+        which = _without_repeats(which)
+        indices = [np.broadcast_to(index, shape).ravel()[which] for index in indices]
+    made = table.read(np.asarray(_without_repeats(line)), indices, source.dtype)
+    return made if made.shape == np.shape(line) else np.broadcast_to(made, line.shape)  # type: ignore[return-value]
+
+
+def _without_repeats(array: Any) -> Any:
+    """With a length of 1 along each axis on which it stays the same."""
+    for axis in range(np.ndim(array)):
+        if (array == (first := array.take([0], axis))).all():
+            array = first
+    return array
+
+
+def _of_formula(source: Formula, key: list[Any]) -> Expression | None:
+    """`source[:, e]` and the like, by picking from each leaf. So `a[p][:, p]` stays whole."""
+    place = next(at for at, part in enumerate(key) if isinstance(part, Expression))
+    others, index, graph = key[:place] + key[place + 1 :], key[place], source._graph
+    if index.ndim != 1 or not all(isinstance(p, slice) and p == slice(None) for p in others):
+        return None
+    if len(key) > source.ndim or not 0 < len(index) <= source.shape[place]:
+        return None
+    arrays = [f for f in forms.steps(source._form) if not f.operands]
+    padded = {f: f.data.reshape((1,) * (source.ndim - f.data.ndim) + f.data.shape) for f in arrays}
+    along = [leaf for leaf in arrays if padded[leaf].shape[place] > 1]
+    if not along or any(leaf.data.size > source.shape[place] for leaf in along):
+        return None
+
+    def picked(leaf: forms.Form) -> forms.Form:
+        if leaf not in along:
+            return leaf
+        is_numbers, data = leaf.op == Op.CONSTANT, padded[leaf]
+        line = Constant(graph, data * 1.0) if is_numbers else Array(graph, data, FLOAT)
+        return forms.of_nodes(graph, _by_expressions(graph, line, key)._nodes)
+
+    shape = (*source.shape[:place], len(index), *source.shape[place + 1 :])
+    return Formula(graph, forms.with_leaves(source._form, picked), shape, source.dtype)
 
 
 def _one_entry(source: Expression, key: tuple[Any, ...], kinds: tuple[type, ...]) -> Expression:
@@ -223,13 +272,15 @@ def getitem(source: Expression, key: Any) -> Expression:
             check_count(max(map(count_entries, parts)))
         if not only_constants(parts):
             listed = [operand(graph, part) if _is_array(part) else part for part in parts]
-            return _by_expressions(graph, source, [plain(part) for part in listed])
+            listed = [plain(part) for part in listed]
+            made = _of_formula(source, listed) if isinstance(source, Formula) else None
+            return _by_expressions(graph, source, listed) if made is None else made
         parts = tuple(map(plain, parts))
         if graph.size + most * source.size > MOST_ELEMENTS:
             _reserve_picked(source, [np.asarray(p) if _is_array(p) else p for p in parts])
     if isinstance(source, Constant):
         return Constant(graph, as_array(source._values[parts]))
-    return from_nodes(graph, source._nodes[parts], source.dtype)
+    return rearranged(source, lambda entries: entries[parts])
 
 
 def _is_array(part: Any) -> bool:

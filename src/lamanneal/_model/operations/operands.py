@@ -1,13 +1,22 @@
 """Turns what users write into operands, and operands into nodes."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from lamanneal._model import hints
-from lamanneal._model.expression import Array, Constant, Expression, Matrix, Scalar, from_nodes
+from lamanneal._model import forms, hints
+from lamanneal._model.expression import (
+    Array,
+    Constant,
+    Expression,
+    Formula,
+    Matrix,
+    Scalar,
+    from_nodes,
+)
+from lamanneal._model.forms import Form
 from lamanneal._model.graph import Graph
 from lamanneal._model.operations.data import as_array, check_count, count_entries, is_sparse
 from lamanneal._model.ops import LARGEST_WHOLE, Op
@@ -15,6 +24,10 @@ from lamanneal._native.scalars import quick
 
 BOOL, INT, FLOAT = np.dtype(bool), np.dtype(np.int64), np.dtype(np.float64)
 NUMBERS = (int, float, np.integer, np.floating, np.bool_)
+# An array of this many entries is kept whole. For fewer, nodes take no longer to make.
+FEWEST_KEPT_WHOLE = 1000
+# A formula that outgrows these starts anew from nodes, so that no operation on it takes long.
+DEEPEST_FORM, MOST_STEPS = 48, 400
 _TOO_LARGE = (
     "whole numbers in a model must stay within 2**53, to be exact, but {} {:.3g}: "
     "use floats, as in e.astype(float) or 1e9 * e"
@@ -92,7 +105,50 @@ def emit(graph: Graph, op: Op, dtype: np.dtype[Any], *values: Any) -> Expression
     made: Expression | None = quick(op, *values)
     if made is not None and made.dtype == dtype:
         return made
-    return from_nodes(graph, graph.apply(op, *(operand(graph, v)._nodes for v in values)), dtype)
+    operands = [operand(graph, each) for each in values]
+    shape = np.broadcast_shapes(*(each.shape for each in operands))
+    if parts := forms_of(operands, shape):
+        return Formula(graph, forms.applied(op, *parts), shape, dtype)
+    return from_nodes(graph, graph.apply(op, *(each._nodes for each in operands)), dtype)
+
+
+def is_large(size: int) -> bool:
+    return size >= FEWEST_KEPT_WHOLE
+
+
+def _form_of(value: Expression, size: int) -> Form:
+    if isinstance(value, Constant):
+        return forms.of_numbers(value._dense)
+    if isinstance(value, Formula) and value.size == size:  # or its steps would be done many times
+        form = value._form
+        if form.depth < DEEPEST_FORM and len(forms.steps(form)) < MOST_STEPS:
+            return form
+    return forms.of_nodes(value._graph, value._nodes)
+
+
+def forms_of(operands: Sequence[Expression], shape: tuple[int, ...]) -> list[Form]:
+    """For a result of this shape; none if that should have nodes.
+
+    A NaN in the data gets nodes too, by which a warning can name it.
+    """
+    size = math.prod(shape)
+    if not is_large(size) or not shape or only_constants(operands):
+        return []
+    operands[0]._graph.reserve(size)
+    found = [_form_of(each, size) for each in operands]
+    return [] if any(math.isnan(each.low) for each in found) else found
+
+
+def rearranged(value: Expression, move: Callable[[Any], Any]) -> Expression:
+    """`move` picks or reorders the entries of an array. `value` depends on the variables."""
+    graph = value._graph
+    if isinstance(value, Formula):
+        shape = np.shape(move(np.broadcast_to(False, value.shape)))
+        if shape and is_large(math.prod(shape)) and math.prod(shape) <= value.size:
+            return Formula(
+                graph, forms.rearranged(value._form, value.shape, move), shape, value.dtype
+            )
+    return from_nodes(graph, move(value._nodes), value.dtype)
 
 
 def extremes(value: Expression) -> tuple[float, float]:
@@ -103,17 +159,29 @@ def extremes(value: Expression) -> tuple[float, float]:
         return 0, 0
     if isinstance(value, Constant):
         return float(value._dense.min()), float(value._dense.max())
+    if isinstance(value, Formula):
+        low, high = forms.ranges_of(value._graph, value._form)
+        return float(low.min()), float(high.max())
     return float(value._graph.low[value._nodes].min()), float(value._graph.high[value._nodes].max())
+
+
+def extremes_unless_within(value: Expression, least: float, most: float) -> tuple[float, float]:
+    """As `extremes`, but any bounds strictly between those will do. A formula has some at hand."""
+    if isinstance(value, Formula) and least < value._form.low and value._form.high < most:
+        return value._form.low, value._form.high
+    return extremes(value)
 
 
 def is_finite(value: Expression) -> bool:
     """Whether no entry can be infinite or NaN."""
-    return all(map(math.isfinite, extremes(value)))
+    return all(map(math.isfinite, extremes_unless_within(value, -math.inf, math.inf)))
 
 
 def retyped(value: Expression, dtype: np.dtype[Any]) -> Expression:
     if type(value) is Scalar:
         return Scalar(value._graph, value._node, dtype, *value._range)
+    if isinstance(value, Formula):
+        return Formula(value._graph, value._form, value.shape, dtype)
     return from_nodes(value._graph, value._nodes, dtype)
 
 
@@ -122,7 +190,8 @@ def fitted(value: Expression) -> Expression:
     dtype = value.dtype
     if dtype.kind not in "iu":
         return value
-    low, high = extremes(value)
+    limits = (-LARGEST_WHOLE, LARGEST_WHOLE) if dtype == INT else (-1, 2**7)
+    low, high = extremes_unless_within(value, *limits)
     # 2**53 + 1 rounds to 2**53, so a bound of that size proves nothing.
     if not -LARGEST_WHOLE < low <= high < LARGEST_WHOLE:
         raise ValueError(_TOO_LARGE.format("this could reach", max(-low, high)))

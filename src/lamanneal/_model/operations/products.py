@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from lamanneal._model.expression import Constant, Expression, from_nodes, implements
+from lamanneal._model.expression import Constant, Expression, Formula, from_nodes, implements
 from lamanneal._model.graph import Graph
 from lamanneal._model.operations.elementwise import result_type
 from lamanneal._model.operations.operands import (
     BOOL,
     INT,
+    emit,
     fitted,
     graph_of,
     is_finite,
@@ -18,6 +19,7 @@ from lamanneal._model.operations.operands import (
     owned,
 )
 from lamanneal._model.operations.reductions import row_sums
+from lamanneal._model.ops import Op
 
 
 def _is_sparse(value: Expression) -> bool:
@@ -49,6 +51,8 @@ def _of_matrices(graph: Graph, a: Any, b: Any, dtype: Any) -> Any:
     """Both have two axes or more."""
     rows, inner, columns = a.shape[-2], a.shape[-1], b.shape[-1]
     if isinstance(a, Constant) and a.ndim == 2:
+        if rows == 1 and isinstance(b, Formula) and b.ndim == 2 and not _is_sparse(a):
+            return row_sums(emit(graph, Op.MULTIPLY, dtype, a, b.T), dtype).reshape(1, columns)
         batch = b.shape[:-2]
         stacked = np.moveaxis(b, -2, 0).reshape(inner, math.prod(batch) * columns)
         product: Any = _weighted(graph, a, stacked, dtype)

@@ -6,16 +6,28 @@ from typing import Any
 
 import numpy as np
 
-from lamanneal._model.expression import UFUNCS, Constant, Expression, from_nodes, implements
-from lamanneal._model.graph import Ids
+from lamanneal._model import forms
+from lamanneal._model.expression import (
+    UFUNCS,
+    Constant,
+    Expression,
+    Formula,
+    from_nodes,
+    implements,
+)
+from lamanneal._model.fusion.patterns import may_be_nan, suits_scalars
+from lamanneal._model.graph import SUM_SLACK, Ids
 from lamanneal._model.operations.operands import (
     BOOL,
     FLOAT,
+    INT,
     checked_constant,
     emit,
     extremes,
     fitted,
     folded,
+    forms_of,
+    is_large,
     truth,
 )
 from lamanneal._model.ops import LARGEST_WHOLE, Op
@@ -24,6 +36,10 @@ from lamanneal._model.ops import LARGEST_WHOLE, Op
 Combiner = Callable[[Any], Any]
 # Up to this many reals or large whole numbers, a variance is worked out as numpy does it.
 MOST_CENTRED_ENTRIES = 64
+# Rows up to this length are combined by a step for each entry, so that a formula goes on. Fewer
+# reals are, since numpy adds more than that in an order of its own.
+SHORT_ROW, SHORT_ROW_OF_REALS = 16, 7
+_EXTREMES: dict[np.ufunc, Op] = {np.minimum: Op.MINIMUM, np.maximum: Op.MAXIMUM}
 
 
 def _reduce(function: Any, combine: Combiner, a: Expression, axis: Any, keepdims: bool) -> Any:
@@ -44,7 +60,50 @@ def _reduce(function: Any, combine: Combiner, a: Expression, axis: Any, keepdims
     return combined.reshape(lengths if keepdims else [lengths[each] for each in others])
 
 
+def _of_rows(op: Op, a: Expression, dtype: np.dtype[Any]) -> Expression | None:
+    """Without a node for each entry, unless nodes serve better."""
+    if not isinstance(a, Formula) or a.shape[1] <= SHORT_ROW:
+        return None
+    form, (rows, length) = a._form, a.shape
+    low, high, whole = form.low, form.high, form.whole
+    if op == Op.SUM:
+        size = length * max(-low, high)
+        whole = whole and size < LARGEST_WHOLE / 4
+        if suits_scalars(form) or (dtype.kind != "f" and not whole):
+            return None
+        slack = 0 if whole else SUM_SLACK * size
+        low, high = length * low - slack, length * high + slack
+    elif may_be_nan(form):
+        return None
+    with np.errstate(all="ignore"):
+        nodes = forms.add_reduction(
+            a._graph, forms.Reduction(op, form, (rows, length)), low, high, whole
+        )
+    return fitted(from_nodes(a._graph, nodes, dtype))
+
+
+def _short_sums(a: Any, dtype: np.dtype[Any]) -> Expression | None:
+    rows, length = a.shape
+    if (
+        not 0
+        < length
+        <= (SHORT_ROW_OF_REALS if a.dtype.kind == "f" or dtype.kind == "f" else SHORT_ROW)
+    ):
+        return None
+    if not is_large(rows) or isinstance(a, Constant):
+        return None
+    terms = forms_of([a[:, column] for column in range(length)], (rows,))
+    return fitted(Formula(a._graph, forms.applied(Op.SUM, *terms), (rows,), dtype))
+
+
 def row_sums(a: Expression, dtype: np.dtype[Any]) -> Expression:
+    for made in _short_sums(a, dtype), _of_rows(Op.SUM, a, dtype):
+        if made is not None:
+            return made
+    return _sums_of_nodes(a, dtype)
+
+
+def _sums_of_nodes(a: Expression, dtype: np.dtype[Any]) -> Expression:
     nodes: Ids = a._nodes
     a._graph.reserve(len(nodes))
     rows = np.arange(len(nodes), dtype=np.int32).repeat(nodes.shape[1])
@@ -63,6 +122,16 @@ def _tournament(ufunc: np.ufunc) -> Combiner:
             if ufunc is np.multiply:
                 return Constant(a._graph, np.ones(len(a), a.dtype))
             raise ValueError(f"there is no {ufunc.__name__} of no entries")
+        if ufunc in _EXTREMES and (made := _of_rows(_EXTREMES[ufunc], a, a.dtype)) is not None:
+            return made
+        if a.shape[1] <= SHORT_ROW and is_large(len(a)):
+            columns = [a[:, column] for column in range(a.shape[1])]
+            while len(columns) > 1:
+                columns = [
+                    *map(ufunc, columns[::2], columns[1::2]),
+                    *columns[len(columns) // 2 * 2 :],
+                ]
+            return columns[0]
         while a.shape[1] > 1:
             pairs = a.shape[1] // 2 * 2
             a = np.concatenate([ufunc(a[:, 0:pairs:2], a[:, 1:pairs:2]), a[:, pairs:]], axis=1)
@@ -72,7 +141,15 @@ def _tournament(ufunc: np.ufunc) -> Combiner:
 
 
 def _quantifier(op: Op) -> Combiner:
-    return lambda a: emit(a._graph, op, BOOL, _sum(truth(a._graph, a)), a.shape[1])
+    def combine(a: Any) -> Expression:
+        """A constraint is graded by the terms of this sum, so they stay in view."""
+        truths = truth(a._graph, a)
+        count = _short_sums(truths, INT)
+        return emit(
+            a._graph, op, BOOL, _sums_of_nodes(truths, INT) if count is None else count, a.shape[1]
+        )
+
+    return combine
 
 
 def _mean(a: Any) -> Any:

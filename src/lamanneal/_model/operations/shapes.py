@@ -10,7 +10,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from lamanneal._model import hints
 from lamanneal._model.expression import Constant, Expression, from_nodes, implements
 from lamanneal._model.operations.data import check_count, count_entries, is_sparse
-from lamanneal._model.operations.operands import folded, graph_of, only_constants, operand, plain
+from lamanneal._model.operations.operands import (
+    folded,
+    graph_of,
+    only_constants,
+    operand,
+    plain,
+    rearranged,
+)
 from lamanneal._model.ops import Op
 
 
@@ -33,11 +40,15 @@ def _rearranging(function: Any, growth: Callable[..., int] | None = None) -> Non
         graph.reserve(a.size * growth(*arguments, **options) if growth else 0)
         if function is np.transpose and isinstance(a, Constant) and is_sparse(a._values):
             return Constant(graph, a._values.transpose(*arguments, **options))
-        moved = function(a._dense if isinstance(a, Constant) else a._nodes, *arguments, **options)
-        graph.reserve(moved.size if moved.size > a.size else 0)  # a view can be of any size
+
+        def move(entries: Any) -> Any:
+            moved = function(entries, *arguments, **options)
+            graph.reserve(moved.size if moved.size > a.size else 0)  # a view can be of any size
+            return moved
+
         if isinstance(a, Constant):
-            return Constant(graph, np.asarray(moved))
-        return from_nodes(graph, moved, a.dtype)
+            return Constant(graph, np.asarray(move(a._dense)))
+        return rearranged(a, move)
 
 
 def _check_order(a: Expression, arguments: list[Any]) -> None:

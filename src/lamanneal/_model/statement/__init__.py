@@ -5,13 +5,16 @@ Results are judged by this, so it imports nothing from `compiler` or `constraint
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lamanneal._model import forms
 from lamanneal._model.graph import Floats, Graph, Ids
+from lamanneal._model.statement.arrays import ArrayCondition
 from lamanneal._model.statement.evaluation import Evaluation
 from lamanneal._model.statement.logic import Logic
 
@@ -24,13 +27,17 @@ class Statement:
         objective: Ids,
         sign: float,
         conditions: list[Ids],
+        arrays: Sequence[ArrayCondition],
         names: list[str],
     ) -> None:
         self.graph, self.variables, self.objective, self.sign = graph, variables, objective, sign
         self.conditions = np.concatenate([np.zeros(0, np.int32), *conditions])
         self.names, self.starts = names, np.cumsum([0, *map(len, conditions)])
         self.is_whole = bool(graph.whole[objective].all())
-        self.evaluation = Evaluation(graph, variables, np.append(objective, self.conditions))
+        self.arrays, self.constraint_of = arrays, np.arange(len(names)).repeat(np.diff(self.starts))
+        inputs = (leaf.data for each in arrays for leaf in forms.leaves(each.form))
+        roots = forms.distinct_nodes(graph, objective, self.conditions, *inputs)
+        self.evaluation = Evaluation(graph, variables, roots)
 
     @cached_property
     def logic(self) -> Logic:
@@ -50,13 +57,15 @@ class Statement:
         return cost + 0.0 if math.isfinite(cost) else math.inf
 
     def _violations(self, values: Floats) -> dict[str, float]:
-        if values[self.conditions].all():
-            return {}
-        amounts = self.logic.amounts(values)
-        return self.by_name(np.flatnonzero(amounts), amounts[amounts != 0])
+        constraints = [each.constraint for each in self.arrays]
+        amounts = np.array([each.violation(self.graph, values) for each in self.arrays])
+        if not values[self.conditions].all():
+            amounts = np.append(amounts, self.logic.amounts(values))
+            return self.by_name(np.append(constraints, self.constraint_of), amounts)
+        return self.by_name(np.array(constraints), amounts)
 
-    def by_name(self, conditions: NDArray[Any], amounts: Floats) -> dict[str, float]:
-        sums = np.bincount(np.searchsorted(self.starts, conditions, "right") - 1, amounts)
+    def by_name(self, constraints: NDArray[Any], amounts: Floats) -> dict[str, float]:
+        sums = np.bincount(constraints.astype(np.intp), amounts)
         found = defaultdict[str, float](float)
         for constraint in np.flatnonzero(sums):
             found[self.names[constraint]] += float(sums[constraint])

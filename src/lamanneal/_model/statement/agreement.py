@@ -9,6 +9,7 @@ import numpy as np
 from lamanneal._annealable import Verdict
 from lamanneal._model.graph import Floats
 from lamanneal._model.statement import Statement
+from lamanneal._tolerances import WIDEST
 
 # Shares of a violation, and of the largest real on the way to a cost.
 OF_THE_VALUE, OF_ITS_PARTS = 1e-9, 1e-11
@@ -45,6 +46,11 @@ def verdict(
     elif violations != theirs and (not violations or compiled().is_graded):
         # The search keeps further inside the tolerances, so it may count what they forgive.
         slack = 2 * statement.logic.tolerances(statement.evaluation.at(cells)[0]).sum()
+        slack += (
+            2
+            * WIDEST
+            * sum(math.prod(each.shape) for each in statement.arrays if not each.is_of_wholes)
+        )
         for name in violations | theirs:
             amounts = violations.get(name, 0), theirs.get(name, 0)
             agrees &= math.isclose(*amounts, rel_tol=OF_THE_VALUE, abs_tol=slack)

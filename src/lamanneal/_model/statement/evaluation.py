@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lamanneal._model import forms
 from lamanneal._model.graph import Floats, Graph, Ids
 from lamanneal._model.ops import Op
 from lamanneal._native.interpreter import Interpreter, Rules, Step
@@ -10,7 +11,7 @@ _REAL, _WHOLE = "d", np.dtype(np.int64).char
 _RUNNING = {Op.RUNNING_SUM: np.add, Op.RUNNING_MAXIMUM: np.maximum, Op.RUNNING_MINIMUM: np.minimum}
 _STEPS = {op: Step[op.name] for op in Op if op.name in Step.__members__}
 _STEPS |= dict.fromkeys(_RUNNING, Step.RUNNING)
-_OF_THE_COMPILER = {Op.INDICATOR, Op.PAIRS, Op.PATH}
+_OF_THE_COMPILER = {Op.INDICATOR, Op.PAIRS, Op.PATH, Op.PLACED_PAIRS, Op.PRECEDENCES}
 # Any other operation is numpy's ufunc of the same name, on reals.
 _UFUNCS: dict[Op, tuple[np.ufunc, str]] = {
     Op.WHOLE_DIVIDE: (np.floor_divide, _WHOLE),
@@ -29,6 +30,20 @@ _UFUNCS |= {
 _RULES = Rules(_STEPS, _UFUNCS)
 
 
+def entries_of(form: forms.Form, shape: tuple[int, ...], values: Floats) -> Floats:
+    """Given the values by node."""
+    return np.broadcast_to(forms.values_of(form, lambda leaf: values.take(leaf.data)), shape)
+
+
+@np.errstate(all="ignore")
+def _accurate_sums(terms: Floats) -> Floats:
+    """Of rows. The terms' leading parts lie on a grid, on which they add up exactly."""
+    rounder = np.ldexp(1.5, np.frexp(abs(terms).sum(axis=1, keepdims=True))[1] + 2)
+    leading = terms + rounder - rounder
+    sums = leading.sum(axis=1) + (terms - leading).sum(axis=1)
+    return np.where(np.isfinite(sums), sums, terms.sum(axis=1))
+
+
 class Evaluation:
     """Of the nodes that `roots` need, in time linear in the graph's size."""
 
@@ -36,11 +51,21 @@ class Evaluation:
         graph.flush()
         self.op, self.operands = graph.op[: graph.count], graph.operands[: graph.count]
         constants, tables = graph.low[: graph.count], np.concatenate([*graph.tables, [0.0]])
-        self._variables = variables
+        self._variables, self._reductions = variables, graph.reductions
         self.interpreter = Interpreter(
             _RULES, self.op, self.operands, constants, tables, graph.terms, roots
         )
 
     def at(self, cells: Floats) -> tuple[Floats, bool]:
         """The values by node, and whether numpy would raise."""
-        return self.interpreter.run(self._variables, np.ascontiguousarray(cells, np.float64))
+        cells = np.ascontiguousarray(cells, np.float64)
+        return self.interpreter.run(self._variables, cells, self._reduce)
+
+    def _reduce(self, node: int, values: Floats) -> None:
+        op, form, shape = self._reductions[node]
+        terms = entries_of(form, shape, values)
+        if op == Op.SUM:
+            rows = terms.sum(axis=1) if form.whole else _accurate_sums(terms)
+        else:
+            rows = terms.min(axis=1) if op == Op.MINIMUM else terms.max(axis=1)
+        values[node + 1 : node + 1 + shape[0]] = rows

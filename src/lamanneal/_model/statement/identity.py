@@ -4,6 +4,7 @@ Checkpoints hold digests of them: change nothing here, but add a new part under 
 """
 
 import hashlib
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,14 +12,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._layout import Layout, probe_shares
+from lamanneal._model import forms
 from lamanneal._model.graph import Floats
 from lamanneal._model.ops import Op
 from lamanneal._model.statement import Statement
+from lamanneal._model.statement.logic import Logic
 
 TURNS = 4  # by which each of the scattered states is shifted through the variables' ranges
 RUNGS = 8  # states ever nearer to the low corner, where a capacity begins to hold
+MARKED_OF_AN_ARRAY = 1000  # conditions that are kept whole; of the others, only the truth counts
 KEPT_BITS = 30  # of a real; the rest may differ between platforms
 MARK_BITS = 24  # so that sums of marks are exact
+
+
+def _truths(statement: Statement, values: Floats) -> Floats:
+    """Of all conditions, in the order in which they were stated."""
+    parts = np.split(values[statement.conditions], [each.place for each in statement.arrays])
+    arrays = [*(each.truths(values) for each in statement.arrays), np.zeros(0)]
+    return np.concatenate([part for pair in zip(parts, arrays, strict=True) for part in pair])
 
 
 def outline(statement: Statement, layout: Layout) -> dict[str, Any]:
@@ -27,7 +38,7 @@ def outline(statement: Statement, layout: Layout) -> dict[str, Any]:
     for shares in probe_shares(layout.cells):
         values, raises = statement.evaluation.at(layout.sample(shares))
         if not raises:
-            seen = statement.sign * values[statement.objective], values[statement.conditions]
+            seen = statement.sign * values[statement.objective], _truths(statement, values)
             found = np.append(found, np.frexp(np.nan_to_num(np.concatenate(seen))))
     return layout.identity() | {"values": np.round(found, 8) + 0.0}
 
@@ -58,9 +69,8 @@ def _scrambled(bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
     return bits
 
 
-def _marks(statement: Statement, values: Floats) -> Floats:
+def _marks(logic: Logic, values: Floats) -> Floats:
     """Two numbers for each condition, which follow from both sides of each comparison in it."""
-    logic = statement.logic
     a, b = _scrambled(_settled(values[logic.sides]).view(np.uint64))
     kinds = np.select([logic.kinds == op for op in (Op.LESS, Op.EQUAL, Op.NOT_EQUAL)], [1, 2, 3])
     mixed = _scrambled(a + np.where(logic.is_equality, b, _scrambled(~b)) + kinds.astype(np.uint64))
@@ -75,7 +85,12 @@ def _tables(statement: Statement, values: Floats) -> list[bytes]:
     nodes = evaluation.interpreter.nodes
     places = values[evaluation.operands[nodes[evaluation.op[nodes] == Op.LOOKUP], 0]]
     read = np.unique(np.searchsorted(np.cumsum([*map(len, tables)]), places, "right"))
-    entries = (_settled(np.sort(tables[number])).astype("<f8") for number in read)
+    reductions = statement.graph.reductions
+    whole = [reductions[node].form for node in nodes[evaluation.op[nodes] == Op.FUSED].tolist()]
+    whole += [each.form for each in statement.arrays]
+    of_forms = {step.data for step in forms.steps(*whole) if step.op == Op.LOOKUP}
+    found = [*(tables[number] for number in read), *(table.values for table in of_forms)]
+    entries = (_settled(np.sort(table, axis=None)).astype("<f8") for table in found)
     return sorted({hashlib.sha256(each.data).digest() for each in entries})
 
 
@@ -87,7 +102,13 @@ def details(statement: Statement, layout: Layout) -> dict[str, str]:
         values = statement.evaluation.at(cells)[0]
         objective.update(_settled(values[statement.objective]).astype("<f8").data)
         if len(statement.conditions):
-            constraints.update(_marks(statement, values).astype("<f8").data)
+            constraints.update(_marks(statement.logic, values).astype("<f8").data)
+        for each in statement.arrays:
+            entries = np.linspace(0, math.prod(each.shape) - 1, MARKED_OF_AN_ARRAY).astype(np.intp)
+            constraints.update(np.packbits(each.truths(values) != 0).data)
+            constraints.update(
+                _marks(*each.logic(statement.graph, values, entries)).astype("<f8").data
+            )
     tables = hashlib.sha256(b"".join(_tables(statement, values)))
     parts = {"objective": objective, "constraints": constraints, "tables": tables}
     return {name: digest.hexdigest() for name, digest in parts.items()}

@@ -1,0 +1,445 @@
+/* The fused kind: finds the entries that a proposal touches, and runs the formula over those. */
+#include "fused_block.h"
+
+/* In the evaluator's steps, as timed: to begin on a block or a step, and steps of entries for one. */
+enum { BLOCK_WORK = 8, ENTRY_STEPS_A_WORK = 12, STEPS_TO_LIST_AN_ENTRY = 8 };
+
+typedef struct blocks {
+    fused_block *all;
+    size_t count;
+} blocks;
+
+typedef struct runs {
+    fused_run *all;
+    uint32_t *touched, touched_count;
+} runs;
+
+static fused_state place_state(const fused_block *self, model_arena *arena) {
+    fused_state state;
+    state.inputs = model_take(arena, self->input_count, sizeof *state.inputs);
+    state.arrays = model_take(arena, self->array_count * self->formula.stride, sizeof(double));
+    state.tiles = model_take(arena, self->tile_count * TILE, sizeof *state.tiles);
+    state.totals = model_take(arena, self->row_count, sizeof *state.totals);
+    state.results = model_take(arena, self->formula.step_count, sizeof *state.results);
+    return state;
+}
+
+static fused_state state_in(const fused_block *self, model_evaluation evaluation) {
+    model_arena arena = {evaluation.arrays + self->place, 0};
+    return place_state(self, &arena);
+}
+
+/* The first pass counts each input's entries. The second lists them, from the back. */
+static void list_touches(fused_block *self, int32_t *latest) {
+    const formula *of = &self->formula;
+    memset(latest, -1, self->input_count * sizeof *latest);
+    for (int32_t entry = (int32_t)self->entry_count; entry--;)
+        for (const formula_step *step = of->steps; step < of->steps + of->step_count; step++) {
+            const int32_t input = step->op == STEP_INPUT ? of->indices[step->offset + entry] : -1;
+            if (input < 0 || latest[input] == entry)
+                continue;
+            latest[input] = entry;
+            if (self->touches)
+                self->touches[--self->touch_starts[input]] = entry;
+            else
+                self->touch_starts[input]++;
+        }
+}
+
+static void index_entries(fused_block *self, lam_setup *setup) {
+    int32_t *latest = setup->allocate(setup, self->input_count, sizeof *latest);
+    self->touch_starts = setup->allocate(setup, self->input_count + 1, sizeof *self->touch_starts);
+    if (setup->error)
+        return;
+    list_touches(self, latest);
+    size_t count = 0;
+    for (size_t input = 0; input <= self->input_count; input++)
+        self->touch_starts[input] = count += self->touch_starts[input];
+    if ((self->touches = setup->allocate(setup, count + LANES, sizeof *self->touches)))
+        list_touches(self, latest);
+    if (self->row_count == 1 && self->reduction <= SUM_OF_REALS)
+        return;
+    if (!(self->row_of = setup->allocate(setup, self->entry_count, sizeof *self->row_of)))
+        return;
+    memset(self->row_of, -1, self->entry_count * sizeof *self->row_of);
+    for (size_t row = 0; row < self->row_count; row++)
+        for (int32_t entry = self->row_spans[2 * row]; entry < self->row_spans[2 * row + 1];)
+            self->row_of[entry++] = (int32_t)row;
+}
+
+static void read_sources(fused_block *self, lam_setup *setup, const char *owner) {
+    static const source_kind *const kinds[] = {&product_source, &nearest_source};
+    const int64_t *rows = fused_argument(setup, owner, "sources", LAM_INT64, &self->source_count);
+    self->sources = setup->allocate(setup, self->source_count /= 2, sizeof *self->sources);
+    for (size_t k = 0; !setup->error && k < self->source_count; k++) {
+        char name[64];
+        snprintf(name, sizeof name, "%s.%lu", owner, (unsigned long)k);
+        const source_kind *kind = kinds[rows[2 * k] != 0];
+        self->sources[k] = (fused_source){kind, kind->create(setup, name), (size_t)rows[2 * k + 1]};
+    }
+}
+
+static void read_block(fused_block *self, model_program *program, lam_setup *setup) {
+    char name[32];
+    snprintf(name, sizeof name, "%lu", (unsigned long)program->offset[self->node]);
+    formula *of = &self->formula;
+    of->steps = fused_argument(setup, name, "steps", LAM_INT64, &of->step_count);
+    of->step_count /= sizeof(formula_step) / sizeof(int64_t);
+    of->indices = fused_argument(setup, name, "indices", LAM_INT32, NULL);
+    of->numbers = fused_argument(setup, name, "numbers", LAM_FLOAT64, NULL);
+    of->stride = fused_number(setup, name, "stride");
+    self->row_spans = fused_argument(setup, name, "row_spans", LAM_INT32, &self->row_count);
+    self->row_count /= 2;
+    self->entry_count = fused_number(setup, name, "entries");
+    self->tile_count = fused_number(setup, name, "tiles");
+    self->array_count = fused_number(setup, name, "arrays");
+    self->has_running = fused_number(setup, name, "has_running") != 0;
+    self->reduction = (fused_reduction)fused_number(setup, name, "reduction");
+    self->inputs = program->term_nodes + program->term_starts[self->node];
+    self->input_count = model_input_count(program, self->node);
+    self->run = formula_best_runner();
+    self->add_terms = fused_best_adder(self->reduction);
+    read_sources(self, setup, name);
+    if (!setup->error)
+        index_entries(self, setup);
+    model_arena size = {NULL, 0};
+    place_state(self, &size);
+    self->place = program->array_bytes;
+    program->array_bytes += size.size;
+}
+
+/* A fused node gets its number in c, and a reduced one its row in a. */
+static void *create(model_program *program, lam_setup *setup) {
+    blocks *self = setup->allocate(setup, 1, sizeof *self);
+    model_node *nodes = program->nodes;
+    for (size_t id = 0; self && id < program->count; id++)
+        if (nodes[id].op == OP_FUSED)
+            nodes[id].c = (int32_t)self->count++;
+    if (!self || !(self->all = setup->allocate(setup, self->count, sizeof *self->all)))
+        return NULL;
+    for (size_t id = 0; id < program->count && !setup->error; id++)
+        if (nodes[id].op == OP_FUSED) {
+            self->all[nodes[id].c].node = id;
+            read_block(&self->all[nodes[id].c], program, setup);
+        } else if (nodes[id].op == OP_REDUCED) {
+            fused_block *block = &self->all[nodes[nodes[id].b].c];
+            block->first_row = block->first_row ? block->first_row : id;
+        }
+    return self;
+}
+
+LAM__INLINE const fused_block *block_of(const model_program *program, size_t id) {
+    return &((const blocks *)program->data[OP_FUSED])->all[program->nodes[id].c];
+}
+
+/* An edge's weight is the input's number. */
+static void connect(model_program *program, size_t id) {
+    const fused_block *self = block_of(program, id);
+    for (size_t input = 0; input < self->input_count; input++)
+        model_listen(program, self->inputs[input], OP_FUSED, (uint32_t)program->nodes[id].c,
+                     (double)input);
+}
+
+static source_view view_of(const fused_run *run, size_t source) {
+    const fused_block *self = run->block;
+    const size_t at = self->sources[source].array * self->formula.stride;
+    return (source_view){self->entry_count,
+                         self->formula.stride,
+                         run->proposed.inputs,
+                         run->kept.inputs,
+                         run->proposed.arrays + at,
+                         run->kept.arrays + at,
+                         run->changed,
+                         run->changed_count,
+                         run->source_memory ? run->source_memory[source] : NULL};
+}
+
+/* Works out the terms of a stretch of entries, or of a list. */
+LAM__INLINE void work_out(const fused_block *self, const fused_state *into, const double *before,
+                          const int32_t *entries, size_t first, size_t count) {
+    formula_pass pass = {entries,      first,  0,           into->inputs,
+                         into->arrays, before, into->tiles, into->results};
+    for (double *terms = into->arrays + first; count; terms += TILE) {
+        count -= pass.count = count < TILE ? count : TILE;
+        memcpy(terms, self->run(&self->formula, &pass), pass.count * sizeof *terms);
+        if (!count)
+            return;
+        pass.first += TILE;
+        pass.entries = entries ? pass.entries + TILE : NULL;
+        pass.arrays_before = into->arrays;
+    }
+}
+
+static void evaluate(const model_program *program, model_evaluation into, size_t id, size_t end) {
+    for (; id < end; id++) {
+        const fused_block *self = block_of(program, id);
+        const fused_state state = state_in(self, into);
+        const fused_run run = {.block = self, .kept = state, .proposed = state};
+        for (size_t input = 0; input < self->input_count; input++)
+            state.inputs[input] = into.values[self->inputs[input]].value;
+        for (size_t k = 0; k < self->source_count; k++) {
+            const source_view view = view_of(&run, k);
+            self->sources[k].kind->evaluate(self->sources[k].data, &view);
+        }
+        work_out(self, &state, state.arrays, NULL, 0, self->entry_count);
+        for (size_t row = 0; row < self->row_count; row++) {
+            state.totals[row] = fused_row_total(self, state.arrays, row);
+            into.values[self->first_row + row].value = fused_row_value(self, &state.totals[row]);
+            state.totals[row].lost = 0;
+        }
+    }
+}
+
+static fused_run place_run(const fused_block *self, model_arena *arena) {
+    fused_run run = {.block = self, .proposed = place_state(self, arena)};
+    const size_t stride = self->formula.stride;
+    run.changed = model_take(arena, self->input_count, sizeof *run.changed);
+    run.is_changed = model_take(arena, self->input_count, 1);
+    run.rows = model_take(arena, self->row_count, sizeof *run.rows);
+    run.row_marks = model_take(arena, self->row_count, 1);
+    run.entry_marks = model_take(arena, stride, 1);
+    run.union_of_touches = model_take(arena, stride, sizeof *run.union_of_touches);
+    run.old_terms = model_take(arena, stride, sizeof *run.old_terms);
+    run.source_memory = model_take(arena, self->source_count, sizeof *run.source_memory);
+    for (size_t k = 0; k < self->source_count; k++) {
+        void *memory = self->sources[k].kind->place(self->sources[k].data, stride, arena);
+        if (memory)
+            run.source_memory[k] = memory;
+    }
+    return run;
+}
+
+static void *place(const model_program *program, model_arena *arena, size_t rounds) {
+    (void)rounds;
+    const blocks *of = program->data[OP_FUSED];
+    runs *self = model_take(arena, 1, sizeof *self), placed = {0};
+    placed.all = model_take(arena, of->count, sizeof *placed.all);
+    placed.touched = model_take(arena, of->count, sizeof *placed.touched);
+    for (size_t number = 0; number < of->count; number++) {
+        const fused_run run = place_run(&of->all[number], arena);
+        if (self)
+            placed.all[number] = run;
+    }
+    if (self)
+        *self = placed;
+    return self;
+}
+
+static void follow(model_evaluator *evaluator, const model_edge *edge, double old, double value) {
+    runs *self = evaluator->memory[OP_FUSED];
+    fused_run *run = &self->all[edge->target];
+    const int32_t input = (int32_t)edge->weight;
+    if (value == old)
+        return;
+    if (!run->changed_count)
+        self->touched[self->touched_count++] = edge->target;
+    if (!run->is_changed[input])
+        run->is_changed[run->changed[run->changed_count++] = input] = 1;
+    run->proposed.inputs[input] = value;
+    model_wake(evaluator, run->block->node);
+    model_enlist(evaluator, OP_FUSED);
+}
+
+/* Leaves the entries that the changed inputs touch in `run`, as a list or as a stretch. */
+static void find_entries(fused_run *run) {
+    const fused_block *self = run->block;
+    size_t first = self->entry_count, end = 0, touches = 0;
+    for (const int32_t *input = run->changed; input < run->changed + run->changed_count; input++) {
+        const size_t *span = self->touch_starts + *input;
+        if (span[0] == span[1])
+            continue;
+        const size_t least = (size_t)self->touches[span[0]];
+        const size_t most = (size_t)self->touches[span[1] - 1];
+        first = least < first ? least : first, end = most >= end ? most + 1 : end;
+        touches += span[1] - span[0];
+    }
+    if (self->source_count)
+        first = 0, end = self->entry_count;
+    run->entries = NULL, run->first = first < end ? first : 0, run->count = end - run->first;
+    if (self->source_count || self->has_running || 3 * touches >= 2 * run->count)
+        return;
+    run->first = 0;
+    if (run->changed_count == 1) {
+        run->entries = self->touches + self->touch_starts[run->changed[0]], run->count = touches;
+        return;
+    }
+    int32_t *restrict listed = run->union_of_touches;
+    uint8_t *restrict marks = run->entry_marks;
+    size_t count = 0;
+    for (const int32_t *input = run->changed; input < run->changed + run->changed_count; input++)
+        for (const int32_t *entry = self->touches + self->touch_starts[*input],
+                           *last = self->touches + self->touch_starts[*input + 1];
+             entry < last; entry++) {
+            listed[count] = *entry;
+            count += !marks[*entry];
+            marks[*entry] = 1;
+        }
+    for (size_t k = 0; k < count; k++)
+        marks[listed[k]] = 0;
+    run->entries = listed, run->count = count;
+}
+
+/* Whether a running value at the end of the stretch is not what it was. */
+static int runs_on(const fused_run *run) {
+    const fused_block *self = run->block;
+    const size_t last = run->first + run->count - 1, stride = self->formula.stride;
+    if (!run->count || last + 1 == self->entry_count)
+        return 0;
+    for (size_t at = stride + last; at < self->array_count * stride; at += stride)
+        if (run->proposed.arrays[at] != run->kept.arrays[at])
+            return 1;
+    return 0;
+}
+
+/* Each round starts again from what was kept, with all the inputs that have changed so far. */
+static void propose(model_evaluator *evaluator, fused_run *run) {
+    const fused_block *self = run->block;
+    for (size_t k = 0; k < self->source_count; k++) {
+        const source_view view = view_of(run, k);
+        evaluator->work += self->sources[k].kind->propose(self->sources[k].data, &view);
+    }
+    find_entries(run);
+    work_out(self, &run->proposed, run->kept.arrays, run->entries, run->first, run->count);
+    size_t steps = self->formula.step_count, passes = 1;
+    if (self->has_running && runs_on(run)) {
+        const size_t next = run->first + run->count;
+        work_out(self, &run->proposed, run->proposed.arrays, NULL, next, self->entry_count - next);
+        run->count = self->entry_count - run->first, passes++;
+    }
+    if (run->entries) {
+        for (size_t k = 0; k < run->count; k++)
+            run->old_terms[k] = run->kept.arrays[run->entries[k]];
+        memset(run->old_terms + run->count, 0, LANES * sizeof *run->old_terms);
+    }
+    evaluator->work += BLOCK_WORK + passes * steps / 2 +
+                       run->count * (steps + (run->entries ? STEPS_TO_LIST_AN_ENTRY : 1)) /
+                           ENTRY_STEPS_A_WORK;
+    fused_update_rows(evaluator, run);
+}
+
+static void propagate(model_evaluator *evaluator, const uint32_t *at, const uint32_t *end) {
+    for (const runs *self = evaluator->memory[OP_FUSED]; at < end; at++) {
+        evaluator->present.values[*at].queued = 0;
+        propose(evaluator, &self->all[evaluator->program->nodes[*at].c]);
+    }
+}
+
+/* Ends a proposal, after which the inputs of both states are those of `inputs`. */
+LAM__INLINE void close_run(fused_run *run, const double *inputs) {
+    for (; run->changed_count; run->changed_count--) {
+        const int32_t input = run->changed[run->changed_count - 1];
+        run->kept.inputs[input] = run->proposed.inputs[input] = inputs[input];
+        run->is_changed[input] = 0;
+    }
+    while (run->row_count)
+        run->row_marks[run->rows[--run->row_count]] = 0;
+}
+
+static void keep_run(model_evaluator *evaluator, fused_run *run) {
+    const fused_block *self = run->block;
+    for (size_t k = 0; k < self->source_count; k++) {
+        const source_view view = view_of(run, k);
+        evaluator->work += self->sources[k].kind->keep(self->sources[k].data, &view);
+    }
+    for (size_t k = 0; run->entries && k < run->count; k++)
+        run->kept.arrays[run->entries[k]] = run->proposed.arrays[k];
+    for (size_t array = 0; !run->entries && array < self->array_count; array++) {
+        const size_t at = array * self->formula.stride + run->first;
+        memcpy(run->kept.arrays + at, run->proposed.arrays + at, run->count * sizeof(double));
+    }
+    for (size_t k = 0; k < run->row_count; k++)
+        run->kept.totals[run->rows[k]] = run->proposed.totals[run->rows[k]];
+    evaluator->work += self->array_count * run->count / ENTRY_STEPS_A_WORK;
+    close_run(run, run->proposed.inputs);
+}
+
+static void keep(model_evaluator *evaluator) {
+    for (runs *self = evaluator->memory[OP_FUSED]; self->touched_count;)
+        keep_run(evaluator, &self->all[self->touched[--self->touched_count]]);
+}
+
+static void undo(model_evaluator *evaluator) {
+    for (runs *self = evaluator->memory[OP_FUSED]; self->touched_count;) {
+        fused_run *run = &self->all[self->touched[--self->touched_count]];
+        close_run(run, run->kept.inputs);
+    }
+}
+
+static void reset(model_evaluator *evaluator) {
+    runs *self = evaluator->memory[OP_FUSED];
+    const size_t count = ((const blocks *)evaluator->program->data[OP_FUSED])->count;
+    self->touched_count = 0;
+    for (fused_run *run = self->all; run < self->all + count; run++) {
+        const fused_block *block = run->block;
+        run->kept = state_in(block, evaluator->present);
+        close_run(run, run->kept.inputs);
+        memcpy(run->proposed.inputs, run->kept.inputs, block->input_count * sizeof(double));
+        for (size_t k = 0; k < block->source_count; k++) {
+            const source_view view = view_of(run, k);
+            block->sources[k].kind->reset(block->sources[k].data, &view);
+        }
+    }
+}
+
+static void validate(const model_evaluator *evaluator, model_evaluation truth, model_flaw *flaw) {
+    const runs *self = evaluator->memory[OP_FUSED];
+    const size_t count = ((const blocks *)evaluator->program->data[OP_FUSED])->count;
+    for (const fused_run *run = self->all; run < self->all + count; run++) {
+        const fused_block *block = run->block;
+        const fused_state due = state_in(block, truth);
+        for (size_t k = 0; k < block->input_count; k++) {
+            const double value = evaluator->present.values[block->inputs[k]].value;
+            model_compare(flaw, "the kept input", k, run->kept.inputs[k], value, 0);
+            model_compare(flaw, "the proposed input", k, run->proposed.inputs[k], value, 0);
+            if (value != due.inputs[k]) /* by the last digit of a sum, which has been checked */
+                return;
+        }
+        for (size_t array = 0; array < block->array_count; array++)
+            for (size_t k = 0, at = array * block->formula.stride; k < block->entry_count; k++)
+                model_compare(flaw, "a fused array's entry", k, run->kept.arrays[at + k],
+                              due.arrays[at + k], 0);
+    }
+}
+
+/* At an input of one of the row's entries: for a fall, of one that is above zero. */
+static model_wish aim_row(const model_aim *self, size_t id, double amount) {
+    const model_program *program = self->evaluator->program;
+    const runs *all = self->evaluator->memory[OP_FUSED];
+    const fused_run *run = &all->all[program->nodes[program->nodes[id].b].c];
+    const fused_block *block = run->block;
+    const int32_t *span = block->row_spans + 2 * (id - block->first_row);
+    const uint32_t length = (uint32_t)(span[1] - span[0]);
+    if (!length || !block->input_count)
+        return AIM_NOWHERE;
+    uint32_t at = lam_below(self->rng, length), looks = 0;
+    for (const double *terms = run->kept.arrays + span[0]; looks < length; looks++) {
+        if (block->reduction <= SUM_OF_REALS ? amount > 0 || terms[at] > 0
+                                             : terms[at] == aim_value_of(self, (int32_t)id))
+            break;
+        at = at + 1 < length ? at + 1 : 0;
+    }
+    self->evaluator->work += looks / ENTRY_STEPS_A_WORK;
+    int32_t input = (int32_t)lam_below(self->rng, (uint32_t)block->input_count);
+    const formula *of = &block->formula;
+    for (uint32_t k = 0, seen = 0; k < of->step_count; k++)
+        if (of->steps[k].op == STEP_INPUT && !lam_below(self->rng, ++seen))
+            input = of->indices[of->steps[k].offset + span[0] + at];
+    return aim_at_any_other_value(self, block->inputs[input]);
+}
+
+const node_kind fused_kind = {
+    .has_terms = 1,
+    .create = create,
+    .connect = connect,
+    .evaluate = evaluate,
+    .place = place,
+    .reset = reset,
+    .follow = follow,
+    .propagate = propagate,
+    .keep = keep,
+    .undo = undo,
+    .validate = validate,
+};
+
+/* Its fused node gives it its value. Naming `propagate` says that it can change. */
+const node_kind reduced_kind = {.propagate = propagate, .aim = aim_row};

@@ -1,0 +1,108 @@
+"""A form over a flat list of entries, which lie in rows that are each reduced to one number."""
+
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamanneal._model import forms
+from lamanneal._model.forms import Form
+from lamanneal._model.fusion.patterns import Degree
+from lamanneal._model.graph import Floats, Graph, Ids
+from lamanneal._model.ops import Op
+
+Arguments = dict[str, Any]
+# Ranges are worked out for this many entries at a time, which then stay in the cache.
+CHUNK = 16_384
+# They are not worth working out for all, unless this share of a sample is idle.
+SAMPLE, LEAST_IDLE_SHARE = 1024, 0.1
+
+
+class Source(Protocol):
+    """The data of a GROUP leaf: an array that the kernel keeps up to date by means of its own."""
+
+    kind: int  # as in csrc/model/nodes/fused.c
+    arrays: int
+    inputs: Ids
+    degree: Degree
+    is_of_wholes: bool
+    # The nanoseconds that a change of one input takes, with nodes and without.
+    scalar_work: float
+    fused_work: float
+    reach: float  # how many of the entries it changes
+
+    def arguments(self, inputs: Ids, stride: int) -> Arguments:
+        """`inputs` are those of the whole block, in order."""
+
+
+class Block(NamedTuple):
+    op: Op
+    form: Form
+    entries: int
+    spans: NDArray[Any]  # each row's first entry and its end
+
+    def inputs(self, graph: Graph) -> Ids:
+        of_sources = (leaf.data.inputs for leaf in forms.leaves(self.form, Op.GROUP))
+        return forms.distinct_nodes(graph, *(f.data for f in forms.leaves(self.form)), *of_sources)
+
+    def lowered(self, graph: Graph) -> Ids:
+        """A node for each row, made of nodes for each entry."""
+        rows = np.arange(len(self.spans), dtype=np.int32).repeat(np.diff(self.spans).ravel())
+        nodes = forms.lowered(graph, self.form, (self.entries,)) if self.entries else rows
+        if self.op == Op.SUM:
+            return graph.sums(len(self.spans), rows, nodes)
+        return graph.extremes(self.op, rows, nodes)
+
+
+def spans_of(rows: NDArray[Any], count: int) -> NDArray[Any]:
+    """Given each entry's row, in order."""
+    ends = np.searchsorted(rows, np.arange(count + 1))
+    return np.stack([ends[:-1], ends[1:]], axis=1)
+
+
+def flattened(form: Form, shape: tuple[int, ...]) -> Form:
+    return forms.rearranged(form, shape, np.ravel)
+
+
+def only(form: Form, count: int, entries: Any) -> Form:
+    """Of a flat form."""
+    return forms.rearranged(form, (count,), lambda array: array[entries])
+
+
+def entry_ranges(graph: Graph, form: Form, count: int) -> tuple[Floats, Floats]:
+    """Of a flat form."""
+    low, high = np.empty((2, count))
+    for first in range(0, count, CHUNK):
+        chunk = slice(first, first + CHUNK)
+        low[chunk], high[chunk] = forms.ranges_of(graph, only(form, count, chunk))
+    return low, high
+
+
+def may_have_idle_entries(graph: Graph, form: Form, count: int) -> bool:
+    """Whether enough of a flat form's entries are constant."""
+    sample = (np.arange(1, SAMPLE + 1) * 5**0.5 % 1 * count).astype(np.intp)
+    low, high = forms.ranges_of(graph, only(form, count, sample))
+    return bool(np.mean(low == high) >= LEAST_IDLE_SHARE)
+
+
+def pruned(graph: Graph, op: Op, form: Form, shape: tuple[int, int]) -> tuple[Block, Floats]:
+    """Without the entries that can never matter; and what those add to each row of a sum.
+
+    It is exact, since ranges are rounded as the values are.
+    """
+    rows, length = shape
+    form, count, offsets = flattened(form, shape), rows * length, np.zeros(rows)
+    if op == Op.SUM and not may_have_idle_entries(graph, form, count):
+        return Block(op, form, count, length * (np.arange(rows)[:, None] + [0, 1])), offsets
+    low, high = (ends.reshape(shape) for ends in entry_ranges(graph, form, count))
+    if op == Op.SUM:
+        matters = low != high
+        offsets = low.sum(axis=1, where=~matters)
+    elif op == Op.MINIMUM:
+        matters = low < high.min(axis=1, keepdims=True)
+        matters[np.arange(rows), high.argmin(axis=1)] = True
+    else:
+        matters = high > low.max(axis=1, keepdims=True)
+        matters[np.arange(rows), low.argmax(axis=1)] = True
+    kept = np.flatnonzero(matters)
+    return Block(op, only(form, count, kept), len(kept), spans_of(kept // length, rows)), offsets

@@ -1,0 +1,219 @@
+"""Goes through a model's large arrays and long sums, and gives each the quickest way to its value."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lamanneal._model import forms
+from lamanneal._model.forms import Form
+from lamanneal._model.fusion import block, conditions, work
+from lamanneal._model.fusion.assembly import assembled
+from lamanneal._model.fusion.block import Arguments, Block
+from lamanneal._model.fusion.lifting import Lifter, weighted
+from lamanneal._model.fusion.patterns import suits_scalars
+from lamanneal._model.fusion.placed import placed_pairs
+from lamanneal._model.fusion.sources import nearest_of
+from lamanneal._model.fusion.splice import Splice
+from lamanneal._model.graph import NONE, Floats, Graph, Ids
+from lamanneal._model.ops import LARGEST_WHOLE, Op
+
+# Sums and lines of these lengths are lifted. Longer ones were kept whole, or suit nodes.
+FEWEST_LIFTED, MOST_LIFTED = 16, 20_000
+# And only so many, the longest: a model with more has no block that a move spends much time in.
+MOST_TRIED = 64
+# A sum goes straight into the objective if at most so many linear steps lie between.
+MOST_LINEAR_STEPS = 16
+
+
+class Fused(NamedTuple):
+    graph: Graph
+    number: Ids  # of each node that was given
+    arguments: dict[int, Arguments]  # by node
+    # For each array of conditions: its conditions, or else its sums of violations.
+    conditions: list[Ids]
+    violations: list[Ids]
+
+
+class _Choice:
+    def __init__(self, graph: Graph, objective: Ids, of_constraints: Ids) -> None:
+        self.graph, self.splice, self.arguments = graph, Splice(graph), dict[int, Arguments]()
+        self.stays = graph.needed_by(of_constraints)
+        self.live = graph.needed_by(objective) | self.stays
+        self.reductions = {head: each for head, each in graph.reductions.items() if self.live[head]}
+        found = {head: nearest_of(each) for head, each in self.reductions.items()}
+        self.nearest = {head: source for head, source in found.items() if source}
+        self.lifter = Lifter(graph, self.nearest)
+        self.is_done = np.zeros(graph.count, bool)
+        self.in_objective = self._linear_parts(objective)
+
+    def _linear_parts(self, nodes: Ids) -> set[int]:
+        graph, found = self.graph, set[int]()
+        for _ in range(MOST_LINEAR_STEPS):
+            found |= {*nodes.tolist()}
+            op, (a, b) = graph.op[nodes], graph.operands[nodes, :2].T
+            scaled = (op == Op.MULTIPLY) & (graph.op[a] == Op.CONSTANT)
+            scaled |= np.isin(op, (Op.MULTIPLY, Op.DIVIDE)) & (graph.op[b] == Op.CONSTANT)
+            linear = scaled | np.isin(op, (Op.ADD, Op.SUBTRACT))
+            nodes = np.unique(np.append(a[linear], b[linear]))
+        return {node for node in found if not self.stays[node]}
+
+    def _add_block(self, fused: Block, low: Any, high: Any, whole: Any) -> Ids:
+        graph, inputs = self.graph, fused.inputs(self.graph)
+        form, longest = fused.form, int(np.diff(fused.spans).max())
+        is_exact = form.whole and longest * max(-form.low, form.high) < LARGEST_WHOLE / 4
+        head = graph.groups(inputs[None], Op.FUSED)
+        self.arguments[int(head[0])] = assembled(fused, inputs, is_exact)
+        return graph.add(Op.REDUCED, [np.full(len(fused.spans), NONE), head], low, high, whole)
+
+    def _fuse(self, fused: Block, old: Ids, offsets: Floats | None = None) -> Ids:
+        """A sum's rows may lack these offsets."""
+        low, high, whole = self.graph.low[old], self.graph.high[old], self.graph.whole[old]
+        if offsets is not None and offsets.any():
+            size = np.diff(fused.spans).ravel() * max(-fused.form.low, fused.form.high)
+            low, high = -2 * size, 2 * size
+        return self._add_block(fused, low, high, whole)
+
+    def _plus(self, nodes: Ids, offsets: Any) -> Ids:
+        graph = self.graph
+        return graph.apply(Op.ADD, nodes, graph.constants(offsets)) if np.any(offsets) else nodes
+
+    def _as_placed_pairs(self, form: Form, count: int, old: Ids) -> Ids | None:
+        graph = self.graph
+        found = placed_pairs(graph, self.lifter, form, count, int(old[0]) in self.in_objective)
+        if not found:
+            return None
+        made = graph.groups(found.sites[None], found.op)
+        graph.low[made], graph.high[made] = -2 * found.bound, 2 * found.bound
+        graph.whole[made], self.arguments[int(made[0])] = found.is_exact, found.arguments
+        return self._plus(made, found.offset)
+
+    def place_reduction(self, head: int) -> None:
+        graph, (op, form, shape) = self.graph, self.reductions[head]
+        old = np.arange(head + 1, head + 1 + shape[0], dtype=np.int32)
+        made = None
+        if source := self.nearest.get(head):
+            like = forms.of_nodes(graph, old)
+            spans = np.arange(len(old))[:, None] + [0, 1]
+            form = source.as_form(like.low, like.high, like.whole)
+            made = self._fuse(Block(op, form, len(old), spans), old)
+        elif op == Op.SUM and len(old) == 1:
+            made = self._as_placed_pairs(block.flattened(form, shape), shape[1], old)
+        if made is None:
+            rest, offsets = block.pruned(graph, op, form, shape)
+            pays = work.pays(graph, rest)
+            made = self._plus(
+                self._fuse(rest, old, offsets) if pays else rest.lowered(graph), offsets
+            )
+        self.splice.replace(old, made, before=head)
+
+    def _lifted(self, nodes: Ids) -> tuple[Form, list[Ids]]:
+        """Nodes that several steps would do the work of stay, as do those of constraints."""
+        form, taken = self.lifter.lift(nodes, self.stays)
+        uses = np.bincount(np.concatenate([nodes[:0], *taken]), minlength=len(self.stays))
+        return self.lifter.lift(nodes, self.stays | (uses > 1)) if uses.max() > 1 else (form, taken)
+
+    def lift_sum(self, node: int, terms: Ids, weights: Floats) -> None:
+        form, taken = self._lifted(terms)
+        if not np.isfinite(weights).all() or suits_scalars(form := weighted(form, weights)):
+            return
+        old, made = np.array([node], np.int32), None
+        if not any(each.op == Op.GROUP or each.op in work.RUNNING for each in forms.steps(form)):
+            made = self._as_placed_pairs(form, len(terms), old)
+        fused = Block(Op.SUM, form, len(terms), np.array([[0, len(terms)]]))
+        if made is None and work.pays(self.graph, fused):
+            made = self._fuse(fused, old)
+        if made is not None:
+            self.splice.replace(old, made, before=node)
+            self.is_done[np.concatenate([old, *taken])] = True
+
+    def lift_line(self, line: Ids, is_read: NDArray[np.bool_]) -> None:
+        form, taken = self._lifted(line)
+        read = np.flatnonzero(is_read[line])
+        fused = Block(Op.MINIMUM, form, len(line), read[:, None] + [0, 1])
+        if taken and len(read) and work.pays(self.graph, fused):
+            self.splice.replace(line[read], self._fuse(fused, line[read]), before=int(line[0]))
+            self.is_done[np.concatenate(taken)] = True
+
+    def place_conditions(self, form: Form, shape: tuple[int, ...]) -> tuple[Ids, Ids]:
+        graph, none = self.graph, np.zeros(0, np.int32)
+        form, count = conditions.open_conditions(graph, form, shape)
+        rows = conditions.violations_by_row(form, count)
+        if not rows or not work.pays(graph, rows):
+            return forms.lowered(graph, form, (count,)) if count else none, none
+        most = np.diff(rows.spans).ravel() * rows.form.high
+        return none, self._add_block(rows, 0.0, (2 - rows.form.whole) * most, rows.form.whole)
+
+
+def _chains(graph: Graph, is_free: NDArray[np.bool_]) -> dict[int, Ids]:
+    """The terms of long chains of `total + term`, as Python's `sum` makes them, by their ends."""
+    op, operands = graph.op[: len(is_free)], graph.operands[: len(is_free)]
+    links = np.flatnonzero(is_free & (op == Op.ADD))
+    if len(links) < FEWEST_LIFTED:
+        return {}
+    earlier = operands[links, 0]
+    follows = is_free[earlier] & (op[earlier] == Op.ADD)
+    follows &= np.bincount(earlier, minlength=len(op))[earlier] == 1
+    start = np.arange(len(op))
+    start[links[follows]] = earlier[follows]
+    while ((further := start[start[links]]) != start[links]).any():
+        start[links] = further
+    lengths, found = np.bincount(start[links]), {}
+    for first in np.flatnonzero(lengths >= FEWEST_LIFTED)[:MOST_TRIED]:
+        chain, opening = links[start[links] == first], operands[first, :1]
+        is_zero = op[opening[0]] == Op.CONSTANT and graph.low[opening[0]] == 0
+        found[int(chain[-1])] = np.append(opening[int(is_zero) :], operands[chain, 1])
+    return found
+
+
+def _lift(choice: _Choice, objective: Ids) -> None:
+    """From the objective down, so that each block takes in as much as it can."""
+    graph, lifter, count = choice.graph, choice.lifter, len(choice.live)
+    op, is_free = graph.op[:count], choice.live & ~choice.stays
+    chains = _chains(graph, is_free)
+    is_running = (op >= Op.RUNNING_SUM) & (op <= Op.RUNNING_MINIMUM) & is_free
+    lines = np.unique(graph.operands[:count][is_running, 1])
+    nodes = np.append(np.flatnonzero(is_free & (op == Op.SUM)), lines)
+    lengths = (
+        np.append(lifter.term_counts(nodes), [*map(len, chains.values())])
+        if len(nodes)
+        else np.array([*map(len, chains.values())])
+    )
+    nodes = np.append(nodes, [*chains]).astype(np.int32)
+    fits = np.flatnonzero((lengths >= FEWEST_LIFTED) & (lengths <= MOST_LIFTED))
+    tried = nodes[fits[np.lexsort((nodes[fits], lengths[fits]))[-MOST_TRIED:]]]
+    is_read = graph.read_by(choice.live, objective) if len(lines) else is_free
+    for node in np.sort(tried)[::-1].tolist():
+        if op[node] == Op.GROUP:
+            line = np.flatnonzero(is_running & (graph.operands[:count, 1] == node)).astype(np.int32)
+            if not choice.is_done[line[0]]:
+                choice.lift_line(line, is_read)
+        elif node in chains and not choice.is_done[node]:
+            choice.lift_sum(node, chains[node], np.ones(len(chains[node])))
+        elif not choice.is_done[node]:
+            choice.lift_sum(node, *lifter.terms_of(np.array([node], np.int32))[1:])
+
+
+@np.errstate(all="ignore")
+def fuse(
+    graph: Graph, objective: Ids, scalar_conditions: Ids, arrays: list[tuple[Form, tuple[int, ...]]]
+) -> Fused:
+    """`graph` is a copy, which is added to."""
+    inputs = (leaf.data for form, _ in arrays for leaf in forms.leaves(form))
+    choice = _Choice(graph, objective, forms.distinct_nodes(graph, scalar_conditions, *inputs))
+    _lift(choice, objective)
+    is_read = None
+    for head, (_, _, (rows, _)) in choice.reductions.items():
+        if choice.is_done[head + 1]:  # a block has taken it in, but others may read it too
+            is_read = (
+                graph.read_by(choice.live & ~choice.is_done, objective)
+                if is_read is None
+                else is_read
+            )
+            if not is_read[head + 1 : head + 1 + rows].any():
+                continue
+        choice.place_reduction(head)
+    placed = [choice.place_conditions(*each) for each in arrays]
+    graph, number = choice.splice.finished()
+    arguments = {int(number[node]): each for node, each in choice.arguments.items()}
+    return Fused(graph, number, arguments, *([number[each[k]] for each in placed] for k in (0, 1)))

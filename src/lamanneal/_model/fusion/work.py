@@ -1,0 +1,55 @@
+"""Estimates the nanoseconds that a change of one input takes, with nodes and in a fused block."""
+
+from lamanneal._model import forms
+from lamanneal._model.forms import Form
+from lamanneal._model.fusion.block import Block
+from lamanneal._model.fusion.patterns import is_linear
+from lamanneal._model.graph import Graph
+from lamanneal._model.ops import COMPARISONS, Op
+
+# All as timed. A node is queued, logged and undone; a term of a sum needs no node.
+NODE, WHOLE_TERM, REAL_TERM = 8.0, 1.5, 6.0
+# To begin on a block and on each step; and for each entry, once and at each step and leaf.
+BLOCK, STEP, ENTRY, ENTRY_STEP, ENTRY_LEAF = 40.0, 2.5, 2.0, 0.25, 0.6
+# Of a function that the C library works out, either way.
+FUNCTION = 12.0
+_FUNCTIONS = frozenset({Op.POWER, Op.HYPOT, Op.EXP, Op.SIN, Op.COS, Op.TANH, Op.LOG, Op.LOG2})
+_FUNCTIONS |= {Op.LOG10, Op.FLOOR_DIVIDE, Op.REMAINDER, Op.WHOLE_DIVIDE, Op.WHOLE_REMAINDER}
+# A change gets through these about every other time.
+_DAMPING = COMPARISONS | {Op.MINIMUM, Op.MAXIMUM, Op.AND, Op.OR, Op.ALL, Op.ANY, Op.FLOOR}
+RUNNING = (Op.RUNNING_SUM, Op.RUNNING_MAXIMUM, Op.RUNNING_MINIMUM)
+# A change runs along about this share of a line.
+SHARE_OF_A_LINE = 0.25
+
+
+def _scalar_work(root: Form, share_of_a_leaf: float, is_sum: bool) -> float:
+    """Of an entry that a change touches."""
+    changes, work = dict[Form, float](), 0.0
+    for form in forms.steps(root):
+        if not form.operands:
+            changes[form] = {Op.CONSTANT: 0, Op.VARIABLE: share_of_a_leaf}.get(form.op, 1)
+            continue
+        visits = min(sum(changes[each] for each in form.operands), 1)
+        changes[form] = visits / 2 if form.op in _DAMPING else visits
+        work += visits * (0 if is_linear(form) else NODE + FUNCTION * (form.op in _FUNCTIONS))
+    reducing = (WHOLE_TERM if root.whole else REAL_TERM) if is_sum else 2 * NODE
+    return work + changes[root] * reducing
+
+
+def pays(graph: Graph, block: Block) -> bool:
+    """Whether fusing does."""
+    steps, inputs = forms.steps(block.form), block.inputs(graph)
+    sources = [form.data for form in steps if form.op == Op.GROUP]
+    leaves = sum(form.op == Op.VARIABLE for form in steps)
+    if not block.entries or not len(inputs):
+        return False
+    touched = computed = min(block.entries * leaves / len(inputs), block.entries)
+    if any(form.op in RUNNING for form in steps):
+        touched = computed = max(touched, SHARE_OF_A_LINE * block.entries)
+    if sources:
+        touched, computed = max(touched, *(each.reach for each in sources)), block.entries
+    scalar = touched * _scalar_work(block.form, 1 / max(leaves, 1), block.op == Op.SUM)
+    functions = sum(form.op in _FUNCTIONS for form in steps)
+    of_entry = ENTRY + ENTRY_STEP * len(steps) + ENTRY_LEAF * leaves + FUNCTION * functions
+    fused = BLOCK + STEP * len(steps) + computed * of_entry
+    return bool(fused + sum(each.fused_work - each.scalar_work for each in sources) < scalar)
