@@ -22,7 +22,8 @@ def assert_as_numpy_says(problem, result):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_any_state_a_checked_walk_and_the_optimum(seed):
+def test_any_state_a_checked_walk_and_the_optimum(seed, treat_as_large):
+    treat_as_large(seed)
     problem = RandomProblem(seed)
     model = problem.model()
     for x in random.Random(seed).sample(problem.states, 6):

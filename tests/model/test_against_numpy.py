@@ -78,7 +78,8 @@ class Case:
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_values_and_long_walks(seed):
+def test_values_and_long_walks(seed, treat_as_large):
+    treat_as_large(seed // 2)
     case = Case(seed)
     for x in case.states:
         case.assert_values_are_numpys(x)

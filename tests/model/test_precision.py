@@ -196,7 +196,8 @@ def random_function(seed):
 
 @pytest.mark.parametrize("seed", range(SEEDS))
 @np.errstate(all="ignore")
-def test_random_mixed_scales(seed):
+def test_random_mixed_scales(seed, treat_as_large):
+    treat_as_large(seed // 4)
     (objective, side, states), model = random_function(seed), la.Model()
     spaces = {"x": la.Choices(3, 4), "y": la.Bits(3), "z": la.Box((0, 1), 3)}
     variables = {name: model.variable(name, space) for name, space in spaces.items()}
@@ -217,5 +218,5 @@ def test_random_mixed_scales(seed):
     if abs(model.cost(start)) < 1e150:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "every move was forbidden")
-            result = la.anneal(model, 1500, start=start, seed=seed)
+            result = la.anneal(model, 1500, start=start, seed=seed, check=seed % 4 > 1)
         assert result.feasible and result.cost == objective(result.x, np.asarray)

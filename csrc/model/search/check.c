@@ -146,6 +146,8 @@ static double size_of_log(const model *self, workspace *space) {
             continue;
         const lam_penalty *of = &space->penalties.of[entry->id - first_residual(self)];
         size += (lam_penalty_factor(steering) * of->weight + fabs(of->multiplier)) * value;
+        if (of->samples < SCALE_SAMPLES) /* its weight may just have fallen by many digits */
+            size += lam_penalty_factor(steering) * lam__max(check->weighted, value);
         check->violation = lam__max(check->violation, value);
         check->weighted = lam__max(check->weighted, of->weight * value);
     }

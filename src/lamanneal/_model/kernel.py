@@ -10,6 +10,7 @@ from lamanneal._model.compiler import compile_objective
 from lamanneal._model.constraints.residuals import Residuals, residuals_of
 from lamanneal._model.constraints.structure import Structure, find_structure
 from lamanneal._model.fusion.choice import fuse
+from lamanneal._model.fusion.placed import would_drift
 from lamanneal._model.graph import Floats, Ids
 from lamanneal._model.ops import Op
 from lamanneal._model.statement import Statement
@@ -27,8 +28,8 @@ class Compiled(NamedTuple):
     structure: Structure | None
     residuals: Residuals  # in the kernel's order, and with its nodes
     is_graded: bool  # whether the residuals have the amounts that `require` documents
-    begun: float
-    seconds: float
+    begun: float = 0
+    seconds: float = 0
 
     @property
     def unit(self) -> float:
@@ -51,10 +52,18 @@ def _sums_of_violations(owners: list[int], nodes: list[Ids]) -> Residuals:
 
 
 def compile_model(statement: Statement, layout: Layout) -> Compiled:
+    begun = perf_counter()
+    for places_reals in True, False:
+        made = _compiled(statement, layout, places_reals)
+        if not would_drift(made.kernel.arguments):
+            break
+    return made._replace(begun=begun, seconds=perf_counter() - begun)
+
+
+def _compiled(statement: Statement, layout: Layout, places_reals: bool) -> Compiled:
     """A residual's owner is its constraint."""
-    residuals, structure, is_graded, begun = _NO_RESIDUALS, None, True, perf_counter()
-    graph, arrays, sign = statement.graph.copy(), statement.arrays, statement.sign
-    fused = fuse(graph, statement.objective, statement.conditions, [each[:2] for each in arrays])
+    residuals, structure, is_graded = _NO_RESIDUALS, None, True
+    fused, arrays, sign = fuse(statement, places_reals), statement.arrays, statement.sign
     # An index must stay within its array, also where nothing is left that reads the entry.
     needed = statement.evaluation.interpreter.nodes
     checked = fused.number[needed[statement.graph.op[needed] == Op.CHECKED]]
@@ -87,4 +96,4 @@ def compile_model(statement: Statement, layout: Layout) -> Compiled:
         tolerances=residuals.tolerance,
         is_equality=residuals.is_equality,
     )
-    return Compiled(kernel, layout, structure, residuals, is_graded, begun, perf_counter() - begun)
+    return Compiled(kernel, layout, structure, residuals, is_graded)

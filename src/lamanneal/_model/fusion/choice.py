@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._model import forms
+from lamanneal._model.compiler.nodes import one_of
 from lamanneal._model.forms import Form
 from lamanneal._model.fusion import block, conditions, work
 from lamanneal._model.fusion.assembly import assembled
@@ -16,14 +17,13 @@ from lamanneal._model.fusion.placed import placed_pairs
 from lamanneal._model.fusion.sources import nearest_of
 from lamanneal._model.fusion.splice import Splice
 from lamanneal._model.graph import NONE, Floats, Graph, Ids
-from lamanneal._model.ops import LARGEST_WHOLE, Op
+from lamanneal._model.ops import JUMPS, LARGEST_WHOLE, Op
+from lamanneal._model.statement import Statement
 
 # Sums and lines of these lengths are lifted. Longer ones were kept whole, or suit nodes.
 FEWEST_LIFTED, MOST_LIFTED = 16, 20_000
 # And only so many, the longest: a model with more has no block that a move spends much time in.
 MOST_TRIED = 64
-# A sum goes straight into the objective if at most so many linear steps lie between.
-MOST_LINEAR_STEPS = 16
 
 
 class Fused(NamedTuple):
@@ -36,7 +36,9 @@ class Fused(NamedTuple):
 
 
 class _Choice:
-    def __init__(self, graph: Graph, objective: Ids, of_constraints: Ids) -> None:
+    def __init__(
+        self, graph: Graph, objective: Ids, of_constraints: Ids, places_reals: bool
+    ) -> None:
         self.graph, self.splice, self.arguments = graph, Splice(graph), dict[int, Arguments]()
         self.stays = graph.needed_by(of_constraints)
         self.live = graph.needed_by(objective) | self.stays
@@ -45,18 +47,7 @@ class _Choice:
         self.nearest = {head: source for head, source in found.items() if source}
         self.lifter = Lifter(graph, self.nearest)
         self.is_done = np.zeros(graph.count, bool)
-        self.in_objective = self._linear_parts(objective)
-
-    def _linear_parts(self, nodes: Ids) -> set[int]:
-        graph, found = self.graph, set[int]()
-        for _ in range(MOST_LINEAR_STEPS):
-            found |= {*nodes.tolist()}
-            op, (a, b) = graph.op[nodes], graph.operands[nodes, :2].T
-            scaled = (op == Op.MULTIPLY) & (graph.op[a] == Op.CONSTANT)
-            scaled |= np.isin(op, (Op.MULTIPLY, Op.DIVIDE)) & (graph.op[b] == Op.CONSTANT)
-            linear = scaled | np.isin(op, (Op.ADD, Op.SUBTRACT))
-            nodes = np.unique(np.append(a[linear], b[linear]))
-        return {node for node in found if not self.stays[node]}
+        self.places_reals = places_reals
 
     def _add_block(self, fused: Block, low: Any, high: Any, whole: Any) -> Ids:
         graph, inputs = self.graph, fused.inputs(self.graph)
@@ -78,9 +69,9 @@ class _Choice:
         graph = self.graph
         return graph.apply(Op.ADD, nodes, graph.constants(offsets)) if np.any(offsets) else nodes
 
-    def _as_placed_pairs(self, form: Form, count: int, old: Ids) -> Ids | None:
+    def _as_placed_pairs(self, form: Form, count: int) -> Ids | None:
         graph = self.graph
-        found = placed_pairs(graph, self.lifter, form, count, int(old[0]) in self.in_objective)
+        found = placed_pairs(graph, self.lifter, form, count, self.places_reals)
         if not found:
             return None
         made = graph.groups(found.sites[None], found.op)
@@ -98,7 +89,7 @@ class _Choice:
             form = source.as_form(like.low, like.high, like.whole)
             made = self._fuse(Block(op, form, len(old), spans), old)
         elif op == Op.SUM and len(old) == 1:
-            made = self._as_placed_pairs(block.flattened(form, shape), shape[1], old)
+            made = self._as_placed_pairs(block.flattened(form, shape), shape[1])
         if made is None:
             rest, offsets = block.pruned(graph, op, form, shape)
             pays = work.pays(graph, rest)
@@ -119,7 +110,7 @@ class _Choice:
             return
         old, made = np.array([node], np.int32), None
         if not any(each.op == Op.GROUP or each.op in work.RUNNING for each in forms.steps(form)):
-            made = self._as_placed_pairs(form, len(terms), old)
+            made = self._as_placed_pairs(form, len(terms))
         fused = Block(Op.SUM, form, len(terms), np.array([[0, len(terms)]]))
         if made is None and work.pays(self.graph, fused):
             made = self._fuse(fused, old)
@@ -171,6 +162,10 @@ def _lift(choice: _Choice, objective: Ids) -> None:
     graph, lifter, count = choice.graph, choice.lifter, len(choice.live)
     op, is_free = graph.op[:count], choice.live & ~choice.stays
     chains = _chains(graph, is_free)
+    if not graph.whole[[*chains]].all():  # a block adds up in another order
+        compared = graph.operands[:count][choice.live & one_of(op, *JUMPS), :2].ravel()
+        is_rigid = graph.needed_by(compared[compared >= 0]) & ~graph.whole[: graph.count]
+        chains = {end: terms for end, terms in chains.items() if not is_rigid[end]}
     is_running = (op >= Op.RUNNING_SUM) & (op <= Op.RUNNING_MINIMUM) & is_free
     lines = np.unique(graph.operands[:count][is_running, 1])
     nodes = np.append(np.flatnonzero(is_free & (op == Op.SUM)), lines)
@@ -195,12 +190,12 @@ def _lift(choice: _Choice, objective: Ids) -> None:
 
 
 @np.errstate(all="ignore")
-def fuse(
-    graph: Graph, objective: Ids, scalar_conditions: Ids, arrays: list[tuple[Form, tuple[int, ...]]]
-) -> Fused:
-    """`graph` is a copy, which is added to."""
-    inputs = (leaf.data for form, _ in arrays for leaf in forms.leaves(form))
-    choice = _Choice(graph, objective, forms.distinct_nodes(graph, scalar_conditions, *inputs))
+def fuse(statement: Statement, places_reals: bool) -> Fused:
+    """`places_reals` allows sums of placed pairs that are right only straight in the objective."""
+    graph, objective = statement.graph.copy(), statement.objective
+    inputs = (leaf.data for each in statement.arrays for leaf in forms.leaves(each.form))
+    of_constraints = forms.distinct_nodes(graph, statement.conditions, *inputs)
+    choice = _Choice(graph, objective, of_constraints, places_reals)
     _lift(choice, objective)
     is_read = None
     for head, (_, _, (rows, _)) in choice.reductions.items():
@@ -213,7 +208,7 @@ def fuse(
             if not is_read[head + 1 : head + 1 + rows].any():
                 continue
         choice.place_reduction(head)
-    placed = [choice.place_conditions(*each) for each in arrays]
+    placed = [choice.place_conditions(each.form, each.shape) for each in statement.arrays]
     graph, number = choice.splice.finished()
     arguments = {int(number[node]): each for node, each in choice.arguments.items()}
     return Fused(graph, number, arguments, *([number[each[k]] for each in placed] for k in (0, 1)))

@@ -41,6 +41,8 @@ def _factored(form: Form) -> tuple[Any, Form, Any] | None:
     """As weight * function + offset, where the function is the same for all entries."""
     if not _has_arrays(form):
         return 1.0, form, 0.0
+    if form.op not in (Op.MULTIPLY, Op.DIVIDE, Op.WHERE):
+        return None
     known = [None if forms.leaves(f) else forms.values_of(f, float) for f in form.operands]
     varying = [side for side, each in enumerate(known) if each is None]
     if len(varying) != 1 or not (inner := _factored(form.operands[side := varying[0]])):
@@ -98,7 +100,7 @@ def _spread(array: Floats) -> float:
 
 @np.errstate(all="ignore")
 def placed_pairs(
-    graph: Graph, lifter: Lifter, form: Form, count: int, is_in_objective: bool
+    graph: Graph, lifter: Lifter, form: Form, count: int, allows_reals: bool
 ) -> Placed | None:
     """Of the sum of a flat form."""
     if not (factors := _factored(form)) or not (found := _on_sites(graph, lifter, factors[1])):
@@ -129,7 +131,7 @@ def placed_pairs(
     is_exact = not (weight % 1).any() if np.ndim(weight) else weight % 1 == 0
     is_exact = bool(is_exact and not (table % 1).any() and bound < LARGEST_WHOLE / 8)
     are_variables = (graph.op[sites] == Op.VARIABLE).all()
-    is_direct = is_in_objective and are_variables
+    is_direct = allows_reals and are_variables
     if not is_exact and not (is_direct and _spread(weights) * _spread(table) <= WIDEST_SPREAD):
         return None
 
@@ -156,3 +158,14 @@ def placed_pairs(
         "lowest": int(lowest),
     }
     return Placed(Op.PLACED_PAIRS, sites, arguments, offset, bound, is_exact)
+
+
+def would_drift(program: dict[str, Any]) -> bool:
+    """Whether a compiled program has to keep the value of such a sum of reals."""
+    nodes = np.flatnonzero((program["op"] >= Op.PLACED_PAIRS) & ~program["whole"])
+    if not len(nodes):
+        return False
+    starts, terms = program["term_starts"], program["term_nodes"]
+    are_cells = all(terms[starts[at] : starts[at + 1]].max() < program["cells"] for at in nodes)
+    is_read = np.isin(nodes, np.concatenate([terms, program["operands"].ravel()]))
+    return not are_cells or bool((is_read | (program["gain"][nodes] == 0)).any())

@@ -172,6 +172,13 @@ def extremes_unless_within(value: Expression, least: float, most: float) -> tupl
     return extremes(value)
 
 
+def is_whole(value: Expression) -> bool:
+    if isinstance(value, Formula):
+        return value._form.whole
+    nodes = value._nodes
+    return bool(value._graph.whole[nodes].all())
+
+
 def is_finite(value: Expression) -> bool:
     """Whether no entry can be infinite or NaN."""
     return all(map(math.isfinite, extremes_unless_within(value, -math.inf, math.inf)))

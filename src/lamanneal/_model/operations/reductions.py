@@ -28,6 +28,7 @@ from lamanneal._model.operations.operands import (
     folded,
     forms_of,
     is_large,
+    is_whole,
     truth,
 )
 from lamanneal._model.ops import LARGEST_WHOLE, Op
@@ -60,9 +61,13 @@ def _reduce(function: Any, combine: Combiner, a: Expression, axis: Any, keepdims
     return combined.reshape(lengths if keepdims else [lengths[each] for each in others])
 
 
+def _longest_short_row(op: Op, a: Expression, dtype: np.dtype[Any]) -> int:
+    return SHORT_ROW_OF_REALS if op == Op.SUM and "f" in (a.dtype.kind, dtype.kind) else SHORT_ROW
+
+
 def _of_rows(op: Op, a: Expression, dtype: np.dtype[Any]) -> Expression | None:
     """Without a node for each entry, unless nodes serve better."""
-    if not isinstance(a, Formula) or a.shape[1] <= SHORT_ROW:
+    if not isinstance(a, Formula) or a.shape[1] <= _longest_short_row(op, a, dtype):
         return None
     form, (rows, length) = a._form, a.shape
     low, high, whole = form.low, form.high, form.whole
@@ -84,15 +89,11 @@ def _of_rows(op: Op, a: Expression, dtype: np.dtype[Any]) -> Expression | None:
 
 def _short_sums(a: Any, dtype: np.dtype[Any]) -> Expression | None:
     rows, length = a.shape
-    if (
-        not 0
-        < length
-        <= (SHORT_ROW_OF_REALS if a.dtype.kind == "f" or dtype.kind == "f" else SHORT_ROW)
-    ):
-        return None
-    if not is_large(rows) or isinstance(a, Constant):
+    if not is_large(rows) or not 0 < length <= _longest_short_row(Op.SUM, a, dtype):
         return None
     terms = forms_of([a[:, column] for column in range(length)], (rows,))
+    if not terms:
+        return None
     return fitted(Formula(a._graph, forms.applied(Op.SUM, *terms), (rows,), dtype))
 
 
@@ -166,7 +167,7 @@ def _variance(a: Any, ddof: float) -> Any:
     count, (low, high) = a.shape[1], extremes(a)
     divisor, dtype = max(count - ddof, 0), a.dtype if a.dtype.kind == "f" else FLOAT
     widest = (high - low) * count
-    exact = count and a._graph.whole[a._nodes].all() and widest * widest < LARGEST_WHOLE
+    exact = count and is_whole(a) and widest * widest < LARGEST_WHOLE
     if not exact and (count <= MOST_CENTRED_ENTRIES or not math.isfinite(widest * widest)):
         return (np.square(a - _mean(a)[:, None]).sum(axis=1) / divisor).astype(dtype)
     reals = a.astype(FLOAT)

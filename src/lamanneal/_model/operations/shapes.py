@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from lamanneal._model import hints
-from lamanneal._model.expression import Constant, Expression, from_nodes, implements
+from lamanneal._model.expression import Constant, Expression, Formula, from_nodes, implements
 from lamanneal._model.operations.data import check_count, count_entries, is_sparse
 from lamanneal._model.operations.operands import (
     folded,
@@ -56,7 +56,7 @@ def _check_order(a: Expression, arguments: list[Any]) -> None:
     follows_memory = any(isinstance(v, str) and v.upper() in ("A", "K") for v in arguments)
     if not follows_memory or a.size <= max(a.shape, default=1):
         return
-    if isinstance(a, Constant) or (a._graph.op[a._nodes] != Op.VARIABLE).any():
+    if isinstance(a, (Constant, Formula)) or (a._graph.op[a._nodes] != Op.VARIABLE).any():
         raise ValueError("an expression has no layout in memory to follow: give order 'C' or 'F'")
 
 

@@ -1,0 +1,216 @@
+"""Dense models, whose arrays the kernel works on whole: each takes the way meant for it, and every
+move and result agrees with numpy."""
+
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from checkpoint_calls import past
+
+import lamanneal as la
+from lamanneal._model.ops import Op
+
+RNG = np.random.default_rng(0)
+N = 48
+A, B = RNG.integers(0, 9, (2, N, N))
+REALS, POINTS = RNG.random((N, N)), RNG.normal(size=(N, 2))
+TALL, TIMES = RNG.normal(size=(300, 12)), RNG.integers(1, 30, (N, 4))
+FIRST, SECOND = np.triu_indices(N, 1)
+ABOVE = np.triu(np.ones((N, N), bool), 1)
+ORDER, SPOTS = la.Permutations(N), la.Box((-2, 2), (N, 2))
+
+
+def squares(x):
+    return ((x[FIRST] - x[SECOND]) ** 2).sum(axis=1)
+
+
+def makespan(order, c):
+    ends = 0
+    for duration in c(TIMES)[order].T:
+        busy = np.cumsum(duration)
+        ends = busy + np.maximum.accumulate(ends - busy + duration)
+    return ends[-1]
+
+
+def correlations(bits, _):
+    signs = 2 * bits - 1
+    return sum(np.dot(signs[:-k], signs[k:]) ** 2 for k in range(1, N))
+
+
+def by_a_loop(x, _):
+    return sum(np.exp(-((x[i] - x[k]) ** 2)) for i in range(N) for k in range(i))
+
+
+FUSED = {
+    "atoms": (lambda x, _: ((r := np.sqrt(squares(x))) ** -12 - r**-6).sum(), SPOTS),
+    "masked": (
+        lambda x, _: np.where(ABOVE, 1 / (abs(x[:, None] - x) + 0.1), 0).sum(),
+        la.Box((0, 1), N),
+    ),
+    "closest pair": (lambda x, _: -squares(x).min(), SPOTS),
+    "rows of reals": (
+        lambda x, _: np.log(np.exp(-abs(x[:, None] - x)).sum(axis=1)).max(),
+        la.Box((0, 9), N),
+    ),
+    "rows of wholes": (lambda x, _: (A * abs(x[:, None] - x)).sum(axis=1).max(), ORDER),
+    "farthest": (lambda x, _: (A * abs(x[:, None] - x)).max(axis=1).sum(), ORDER),
+    "where": (lambda x, _: np.where(x == 1, A, 99).min(axis=1).sum(), la.Subsets(N, 5)),
+    "infinite": (
+        lambda x, _: np.where(x == 1, REALS, np.inf).min(axis=1).sum() + x.sum(),
+        la.Bits(N),
+    ),
+    "added": (lambda x, _: (A + 1000 * (1 - x[:, None])).min(axis=0).max(), la.Subsets(N, 5)),
+    "picked": (lambda x, c: -c(REALS)[:, x].max(axis=1) @ A[0], la.Choices(24, N)),
+    "matrix": (lambda x, _: np.tanh(TALL @ x + 1).sum(), la.Box((-1, 1), 12)),
+    "matrix of wholes": (lambda x, _: abs(A @ x - 90).sum(), la.Integers(-1, 2, N)),
+    "correlations": (correlations, la.Bits(N)),
+    "lateness": (
+        lambda x, c: np.maximum(np.cumsum(c(A[0])[x]) - c(20 * B[0])[x], 0) @ c(A[1])[x],
+        ORDER,
+    ),
+    "makespan": (makespan, ORDER),
+    "loop": (by_a_loop, la.Box((0, 9), N)),
+    "huge beside small": (
+        lambda x, c: (REALS * c(np.where(A == 8, 1e9, REALS))[np.ix_(x, x)]).sum(),
+        ORDER,
+    ),
+    "reals under a root": (lambda x, c: np.sqrt((A * c(REALS)[np.ix_(x, x)]).sum()), ORDER),
+}
+PLACED = {
+    "assignment": (lambda x, c: (A * c(B)[np.ix_(x, x)]).sum(), ORDER),
+    "indexed twice": (lambda x, c: ((A + A.T) * c(B)[x][:, x]).sum(), ORDER),
+    "of reals": (lambda x, c: (REALS * c(REALS + REALS.T)[x[:, None], x]).sum() / 3, ORDER),
+    "on a grid": (
+        lambda x, _: (
+            A[ABOVE] @ (abs(x[FIRST] // 7 - x[SECOND] // 7) + abs(x[FIRST] % 7 - x[SECOND] % 7))
+        ),
+        ORDER,
+    ),
+    "under a root": (lambda x, c: np.sqrt((A * c(B)[np.ix_(x, x)]).sum()), ORDER),
+    "labels": (lambda x, c: np.where(A > 3, c(B)[x[:, None], x], 2).sum(), la.Integers(3, 9, N)),
+    "places": (lambda x, _: (A * ((at := np.argsort(x))[:, None] < at)).sum(), ORDER),
+}
+PRECEDENCES = {
+    "triangle": (lambda x, c: np.triu(c(A)[np.ix_(x, x)]).sum(), ORDER),
+    "listed": (lambda x, c: -c(REALS)[x[SECOND], x[FIRST]].sum(), ORDER),
+    "squared": (lambda x, c: ((ABOVE * c(A)[x][:, x]).sum() - 4000) ** 2, ORDER),
+}
+CASES = {
+    name: (*case, op)
+    for op, cases in ((Op.FUSED, FUSED), (Op.PLACED_PAIRS, PLACED), (Op.PRECEDENCES, PRECEDENCES))
+    for name, case in cases.items()
+}
+each_case = pytest.mark.parametrize(("function", "space", "op"), CASES.values(), ids=CASES)
+
+
+def stated(function, space):
+    model = la.Model()
+    model.minimize(function(model.variable("x", space), model.constant))
+    return model
+
+
+def ops_of(model):
+    return model._kernel.arguments["op"]
+
+
+@each_case
+def test_every_move_is_right(function, space, op):
+    model = stated(function, space)
+    assert {*ops_of(model)[ops_of(model) >= Op.FUSED]} == {op}
+    assert len(ops_of(model)) < 8 * N
+    for schedule in None, la.Linear(3, 0):
+        found = la.anneal(model, 1200, schedule=schedule, seed=0, check=True)
+        assert found.cost == pytest.approx(function(found.x["x"], np.asarray), 1e-12)
+
+
+@pytest.mark.parametrize(
+    "name", ["atoms", "rows of reals", "where", "matrix", "makespan", "of reals"]
+)
+def test_a_resumed_or_unpickled_run_is_the_same(name, tmp_path):
+    model, options = stated(*CASES[name][:2]), {"seed": 1, "trace": 20}
+    expected = la.anneal(model, 6000, **options)
+    la.anneal(model, 6000, checkpoint=tmp_path / "run", callback=past(0.4), **options)
+    found = la.anneal(
+        pickle.loads(pickle.dumps(model)), 6000, checkpoint=tmp_path / "run", **options
+    )
+    np.testing.assert_array_equal(found.x["x"], expected.x["x"])
+    np.testing.assert_array_equal(found.trace.cost, expected.trace.cost)
+
+
+def costs_of_all():
+    return [la.anneal(stated(f, space), 1500, seed=2).cost for f, space, _ in CASES.values()]
+
+
+def test_the_portable_loops_give_the_same(monkeypatch):
+    monkeypatch.setenv("LAMANNEAL_PORTABLE", "1")
+    code = (
+        f"import sys; sys.path[:0] = {[str(Path(__file__).parent), *sys.path]}; from test_arrays import *; print(costs_of_all())"
+    )
+    portable = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    monkeypatch.undo()
+    assert portable.stdout.strip() == str(costs_of_all())
+
+
+def test_pairs_that_can_never_matter_are_left_out():
+    def overlaps(side, c):
+        xy = 30 * POINTS + c(np.array([[0, 0], [-9, 0], [0, -4]]))[side]
+        return (abs(xy[FIRST] - xy[SECOND]) < [9, 4]).all(axis=1).sum()
+
+    model = stated(overlaps, la.Choices(N, 3))
+    entries = [value for name, value in model._kernel.arguments.items() if "entries" in name]
+    assert sum(entries) + len(ops_of(model)) < len(FIRST)
+    found = la.anneal(model, 3000, seed=0, check=True)
+    assert found.cost == overlaps(found.x["x"], np.asarray)
+
+
+def test_an_index_is_checked_in_entries_that_are_left_out():
+    model = la.Model()
+    x = model.variable("x", la.Integers(0, 5, N))
+    y = model.constant(np.arange(8))[x + x[::-1]]
+    model.minimize((abs(y[:, None] - y) > 99).sum() - x.sum())
+    assert la.anneal(model, 50_000, seed=0, start={"x": np.zeros(N, int)}).cost == -7 * N // 2
+
+
+@pytest.mark.parametrize(
+    ("space", "rule", "amounts"),
+    [
+        (la.Permutations(210), lambda d, gap: abs(d) != gap, lambda d, gap: abs(d) == gap),
+        (
+            la.Box((0, 400), 210),
+            lambda d, _: abs(d) >= 0.5,
+            lambda d, _: np.maximum(0.5 - abs(d), 0),
+        ),
+        (
+            la.Integers(0, 3000, 210),
+            lambda d, gap: (d > gap % 4) | ~(d > -3),
+            lambda d, gap: np.minimum(gap % 4 + 1 - d, d + 3).clip(0),
+        ),
+    ],
+)
+def test_many_conditions_are_summed_by_rows(space, rule, amounts):
+    model, (i, k) = la.Model(), np.triu_indices(210, 1)
+    x = model.variable("x", space)
+    model.require([x[0] <= 100, rule(x[i] - x[k], k - i)], "apart")
+    assert Op.FUSED in ops_of(model) and "21,946 conditions" in repr(model)
+    with pytest.warns(RuntimeWarning, match="no feasible state"):
+        early = la.anneal(model, 40, seed=0, check=True)
+    y = early.x["x"]
+    assert early.violations == pytest.approx(
+        {"apart": amounts(y[i] - y[k], k - i).sum() + max(y[0] - 100, 0)}
+    )
+    y = la.anneal(model, 200_000, seed=0).x["x"]
+    assert rule(y[i] - y[k], k - i).all() and y[0] <= 100
+
+
+def test_a_large_array_that_was_changed_in_place_warns_of_its_other_names():
+    model = la.Model()
+    x = model.variable("x", ORDER)
+    table = other_name = x[:, None] * x
+    table += 1
+    with pytest.warns(RuntimeWarning, match="left side of an operator"):
+        assert model.value(table - other_name, {"x": np.arange(N)}).min() == 1
