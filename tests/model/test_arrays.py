@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from checkpoint_calls import past
+from numpy.lib.stride_tricks import sliding_window_view
 
 import lamanneal as la
 from lamanneal._model.ops import Op
@@ -98,11 +99,19 @@ PRECEDENCES = {
     "listed": (lambda x, c: -c(REALS)[x[SECOND], x[FIRST]].sum(), ORDER),
     "squared": (lambda x, c: ((ABOVE * c(A)[x][:, x]).sum() - 4000) ** 2, ORDER),
 }
-CASES = {
-    name: (*case, op)
-    for op, cases in ((Op.FUSED, FUSED), (Op.PLACED_PAIRS, PLACED), (Op.PRECEDENCES, PRECEDENCES))
-    for name, case in cases.items()
+WINDOWS = {
+    "limit": (
+        lambda x, c: np.maximum(sliding_window_view(c(A[0] % 2)[x], 5).sum(axis=1) - 2, 0).sum(),
+        ORDER,
+    ),
+    "one way": (
+        lambda x, c: np.maximum((k := c(A[0] % 3 / 7)[x])[:-3] - k[3:], k[1:-2] / 2).sum(),
+        ORDER,
+    ),
+    "of parity": (lambda x, _: np.sqrt(abs(x[2:] % 4 - x[:-2] % 2 * 3 + x[1:-1] % 2).sum()), ORDER),
 }
+KINDS = {Op.FUSED: FUSED, Op.PLACED_PAIRS: PLACED, Op.PRECEDENCES: PRECEDENCES, Op.WINDOWS: WINDOWS}
+CASES = {name: (*case, op) for op, cases in KINDS.items() for name, case in cases.items()}
 each_case = pytest.mark.parametrize(("function", "space", "op"), CASES.values(), ids=CASES)
 
 
@@ -146,9 +155,7 @@ def costs_of_all():
 
 def test_the_portable_loops_give_the_same(monkeypatch):
     monkeypatch.setenv("LAMANNEAL_PORTABLE", "1")
-    code = (
-        f"import sys; sys.path[:0] = {[str(Path(__file__).parent), *sys.path]}; from test_arrays import *; print(costs_of_all())"
-    )
+    code = f"import sys; sys.path[:0] = {[str(Path(__file__).parent), *sys.path]}; from test_arrays import *; print(costs_of_all())"
     portable = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )

@@ -98,6 +98,17 @@ LAM__INLINE void model_wake(model_evaluator *self, size_t id) {
     model_wake_in(self, id, self->program->bucket_of[id]);
 }
 
+/* For a node that model_propagate_totals follows, unless it is direct. */
+LAM__INLINE void model_add_to_total(model_evaluator *self, size_t id, double change) {
+    const model_node *node = &self->program->nodes[id];
+    if (node->traits & NODE_DIRECT) {
+        self->delta += node->gain * change;
+    } else {
+        self->present.values[id].pending += change;
+        model_wake(self, id);
+    }
+}
+
 /* Changes one term of a node's compensated total. */
 LAM__INLINE void model_replace_term(model_evaluator *self, size_t id, double old, double term) {
     compensated_sum *sum = &self->present.sums[self->program->nodes[id].c];

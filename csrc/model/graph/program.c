@@ -92,6 +92,30 @@ void model_listen(model_program *self, int32_t source, int op, uint32_t target, 
     add_edge(self, source, 1, (model_edge){target, (uint32_t)op, weight});
 }
 
+void model_connect_nothing(model_program *self, size_t node) {
+    (void)self, (void)node;
+}
+
+void *model_number_nodes(model_program *self, int op, size_t *count, size_t size,
+                         lam_setup *setup) {
+    for (model_node *node = self->nodes; node < self->nodes + self->count; node++)
+        if (node->op == op)
+            node->c = (int32_t)(*count)++;
+    return setup->allocate(setup, *count, size);
+}
+
+void model_make_unread_direct(model_program *self, int op) {
+    for (size_t id = 0; id < self->count; id++) {
+        model_node *node = &self->nodes[id];
+        if (node->op != op || model_has_users(node))
+            continue;
+        uint8_t traits = NODE_DIRECT;
+        for (uint32_t k = 0, count = model_input_count(self, id); k < count; k++)
+            traits &= self->nodes[model_input_of(self, id, k).node].traits;
+        node->traits |= traits ? NODE_DIRECT | NODE_UNTRACKED : 0;
+    }
+}
+
 static void add_edges(model_program *self) {
     for (uint32_t id = self->count; id--;) {
         const node_kind *kind = model_kind_of(self, id);

@@ -83,6 +83,15 @@ void model_connect(model_program *, int32_t source, size_t node, double weight);
 /* A change of `source` is passed at once to the `follow` of that operation's kind. */
 void model_listen(model_program *, int32_t source, int op, uint32_t target, double weight);
 
+/* For a kind that follows its terms only by `reorder`. */
+void model_connect_nothing(model_program *, size_t node);
+/* For a kind's `create`. Gives its nodes numbers, in c, and returns an item of this size for each.
+ */
+void *model_number_nodes(model_program *, int op, size_t *count, size_t size, lam_setup *);
+/* For the `settle` of a kind whose changes are known at once: a node that only the objective reads
+ * needs no place in the queue. */
+void model_make_unread_direct(model_program *, int op);
+
 typedef struct model_input {
     int32_t node; /* -1 for a missing operand */
     double weight;

@@ -19,8 +19,7 @@ void model_validate(const model_evaluator *self, model_evaluation truth, model_f
         const double of_total = ROUNDING * fabs(due.total) + OF_CANCELLED_TERMS * size;
         model_compare(flaw, "the value of node", id, kept.value, due.value,
                       ROUNDING * fabs(due.value) + OF_CANCELLED_TERMS * size);
-        model_compare(flaw, "the total of node", id, kept.total, due.total,
-                      of_total);
+        model_compare(flaw, "the total of node", id, kept.total, due.total, of_total);
         if (program->nodes[id].total == TOTAL_COMPENSATED) {
             compensated_sum sum = self->present.sums[program->nodes[id].c];
             model_compare(flaw, "the compensated sum of node", id, compensated_value(&sum),

@@ -11,14 +11,15 @@ enum { TILE = 256, LANES = 4 };
 
 /* A step is one of these, or an elementwise or running operation of the table. */
 enum {
-    STEP_INPUT = 64,        /* the input that indices[offset + entry] names */
-    STEP_NUMBERS,           /* numbers[offset + entry] */
-    STEP_NUMBER,            /* a tile of equal numbers, from `offset` on */
-    STEP_ARRAY,             /* the array `offset`, which a source keeps up to date */
-    STEP_LEAST, STEP_MOST,  /* of two numbers that are not NaN */
-    STEP_RUNNING_MOST,      /* the same, along the entries */
+    STEP_INPUT = 64, /* the input that indices[offset + entry] names */
+    STEP_NUMBERS,    /* numbers[offset + entry] */
+    STEP_NUMBER,     /* a tile of equal numbers, from `offset` on */
+    STEP_ARRAY,      /* the array `offset`, which a source keeps up to date */
+    STEP_LEAST,
+    STEP_MOST,         /* of two numbers that are not NaN */
+    STEP_RUNNING_MOST, /* the same, along the entries */
     STEP_SQUARED_DIFFERENCE,
-    STEP_PRODUCT_PLUS       /* a b + c, rounded twice */
+    STEP_PRODUCT_PLUS /* a b + c, rounded twice */
 };
 
 /* The operands are earlier steps. A look-up reads numbers[offset + a], for a in 0..last. A running

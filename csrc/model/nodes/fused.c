@@ -1,7 +1,8 @@
 /* The fused kind: finds the entries that a proposal touches, and runs the formula over those. */
 #include "fused_block.h"
 
-/* In the evaluator's steps, as timed: to begin on a block or a step, and steps of entries for one. */
+/* In the evaluator's steps, as timed: to begin on a block or a step, and steps of entries for one.
+ */
 enum { BLOCK_WORK = 8, ENTRY_STEPS_A_WORK = 12, STEPS_TO_LIST_AN_ENTRY = 8 };
 
 typedef struct blocks {
@@ -80,8 +81,8 @@ static void read_sources(fused_block *self, lam_setup *setup, const char *owner)
 }
 
 static void read_block(fused_block *self, model_program *program, lam_setup *setup) {
-    char name[32];
-    snprintf(name, sizeof name, "%lu", (unsigned long)program->offset[self->node]);
+    const fused_name own = fused_name_of(program, self->node);
+    const char *name = own.text;
     formula *of = &self->formula;
     of->steps = fused_argument(setup, name, "steps", LAM_INT64, &of->step_count);
     of->step_count /= sizeof(formula_step) / sizeof(int64_t);
@@ -108,14 +109,11 @@ static void read_block(fused_block *self, model_program *program, lam_setup *set
     program->array_bytes += size.size;
 }
 
-/* A fused node gets its number in c, and a reduced one its row in a. */
 static void *create(model_program *program, lam_setup *setup) {
     blocks *self = setup->allocate(setup, 1, sizeof *self);
     model_node *nodes = program->nodes;
-    for (size_t id = 0; self && id < program->count; id++)
-        if (nodes[id].op == OP_FUSED)
-            nodes[id].c = (int32_t)self->count++;
-    if (!self || !(self->all = setup->allocate(setup, self->count, sizeof *self->all)))
+    if (!self || !(self->all = model_number_nodes(program, OP_FUSED, &self->count,
+                                                  sizeof(fused_block), setup)))
         return NULL;
     for (size_t id = 0; id < program->count && !setup->error; id++)
         if (nodes[id].op == OP_FUSED) {
@@ -311,9 +309,9 @@ static void propose(model_evaluator *evaluator, fused_run *run) {
             run->old_terms[k] = run->kept.arrays[run->entries[k]];
         memset(run->old_terms + run->count, 0, LANES * sizeof *run->old_terms);
     }
-    evaluator->work += BLOCK_WORK + passes * steps / 2 +
-                       run->count * (steps + (run->entries ? STEPS_TO_LIST_AN_ENTRY : 1)) /
-                           ENTRY_STEPS_A_WORK;
+    evaluator->work +=
+        BLOCK_WORK + passes * steps / 2 +
+        run->count * (steps + (run->entries ? STEPS_TO_LIST_AN_ENTRY : 1)) / ENTRY_STEPS_A_WORK;
     fused_update_rows(evaluator, run);
 }
 

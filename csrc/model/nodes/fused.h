@@ -1,14 +1,25 @@
 /* A formula over the entries of an array, and a reduction of each row of them.
  *
  * The fused node lists its inputs as its terms, and its `offset` names its arguments. Each
- * row has a reduced node, with the fused node in b. Of the entries only the last step is stored, and
- * the arrays of running steps and of sources. lamanneal/_model/fusion/ makes the arguments. */
+ * row has a reduced node, with the fused node in b. Of the entries only the last step is stored,
+ * and the arrays of running steps and of sources. lamanneal/_model/fusion/ makes the arguments. */
 #ifndef LAM_MODEL_FUSED_H
 #define LAM_MODEL_FUSED_H
 
 #include <stdio.h>
 
 #include "formula.h"
+
+typedef struct fused_name {
+    char text[32];
+} fused_name;
+
+/* By which a node's arguments go. */
+static inline fused_name fused_name_of(const model_program *program, size_t node) {
+    fused_name name;
+    snprintf(name.text, sizeof name.text, "%lu", (unsigned long)program->offset[node]);
+    return name;
+}
 
 /* Reads one of the arguments of a block, or of one of its sources. */
 static inline const void *fused_argument(lam_setup *setup, const char *owner, const char *name,

@@ -27,8 +27,8 @@ typedef struct fused_block {
     int has_running;
     const int32_t *inputs;
     const int32_t *row_spans; /* each row's first entry and its end */
-    int32_t *row_of;          /* by entry, -1 for none; NULL if all are in one row, which is a sum */
-    size_t *touch_starts;     /* by input: the entries that read it, in order */
+    int32_t *row_of;      /* by entry, -1 for none; NULL if all are in one row, which is a sum */
+    size_t *touch_starts; /* by input: the entries that read it, in order */
     int32_t *touches;
     fused_source *sources;
     size_t place; /* of its state, in an evaluation's arrays */

@@ -1,18 +1,18 @@
 /* A source: for each entry, the least of many columns. An input picks each column from a table.
  *
  * Each entry remembers its two least columns. So a column that leaves costs no scan in a proposal,
- * and one of only the entries that had it when the move is kept. */
+ * and when the move is kept, only the entries that had it are scanned. */
 #include "fused.h"
 
 typedef void merger(size_t count, double *out, const double *least, const double *second,
                     const double *owners, double leaving, const double *column);
 
 typedef struct nearest {
-    size_t count;             /* of the columns */
-    const int32_t *input_of;  /* by column */
-    const int64_t *starts;    /* by input, in `by_input` */
-    const int32_t *by_input;  /* the columns */
-    const int64_t *first_line; /* by column: its line in the table, were its input 0 */
+    size_t count;                 /* of the columns */
+    const int32_t *input_of;      /* by column */
+    const int64_t *starts;        /* by input, in `by_input` */
+    const int32_t *by_input;      /* the columns */
+    const int64_t *first_line;    /* by column: its line in the table, were its input 0 */
     const double *table, *floors; /* and the least of each line */
     double last_line;
     merger *merge;
@@ -20,12 +20,17 @@ typedef struct nearest {
 
 typedef struct memory {
     double *second, *owners; /* the column of each least, as a real so that it fits the vectors */
-    int32_t *runners_up;
-    int32_t *holdings; /* by column: how many entries remember it. Number `count` stands for none */
-    int32_t *changed, *stale;
+    int32_t *runners_up;     /* number `count` stands for no column */
+    int32_t *changed, *stale, *listed, *heirs;
+    const double **lines; /* of the listed columns */
     uint8_t *is_changed;
-    double highest; /* of the second least, so no column above it matters */
+    double highest; /* of the second least, so no column that lies above it is remembered */
 } memory;
+
+typedef struct two_least {
+    double first, second;
+    int64_t first_column, second_column;
+} two_least;
 
 /* The least of what is left without one column, and another column. */
 LAM__INLINE void merge(size_t count, double *restrict out, const double *restrict least,
@@ -48,7 +53,7 @@ LAM__INLINE void merge(size_t count, double *restrict out, const double *restric
 MERGE(merge_portable)
 LAM_AVX2 MERGE(merge_avx2)
 
-static void *create(lam_setup *setup, const char *name) {
+    static void *create(lam_setup *setup, const char *name) {
     nearest *self = setup->allocate(setup, 1, sizeof *self);
     size_t lines = 0;
     if (!self)
@@ -85,7 +90,9 @@ static void *place(const void *data, size_t stride, model_arena *arena) {
     placed.owners = model_take(arena, stride, sizeof *placed.owners);
     placed.runners_up = model_take(arena, stride, sizeof *placed.runners_up);
     placed.stale = model_take(arena, stride, sizeof *placed.stale);
-    placed.holdings = model_take(arena, columns, sizeof *placed.holdings);
+    placed.listed = model_take(arena, columns, sizeof *placed.listed);
+    placed.heirs = model_take(arena, columns, sizeof *placed.heirs);
+    placed.lines = model_take(arena, columns, sizeof *placed.lines);
     placed.changed = model_take(arena, columns, sizeof *placed.changed);
     placed.is_changed = model_take(arena, columns, sizeof *placed.is_changed);
     if (self)
@@ -93,50 +100,82 @@ static void *place(const void *data, size_t stride, model_arena *arena) {
     return self;
 }
 
-LAM__INLINE void offer(memory *known, double *least, size_t entry, size_t column, double value) {
-    if (!(value < known->second[entry]))
-        return;
-    known->holdings[known->runners_up[entry]]--;
-    known->holdings[column]++;
-    const int is_least = value < least[entry];
-    known->runners_up[entry] = is_least ? (int32_t)known->owners[entry] : (int32_t)column;
-    known->second[entry] = is_least ? least[entry] : value;
-    known->owners[entry] = is_least ? (double)column : known->owners[entry];
-    least[entry] = lam__min(value, least[entry]);
+/* Without a branch, since none could be foreseen. */
+LAM__INLINE two_least offered(two_least so_far, double value, int64_t column) {
+    const int64_t first_stays = lam__mask_at_most(so_far.first, value);
+    const int64_t second_stays = lam__mask_at_most(so_far.second, value);
+    const int64_t loser = (column & first_stays) | (so_far.first_column & ~first_stays);
+    return (two_least){lam__min(so_far.first, value),
+                       lam__min(so_far.second, lam__max(so_far.first, value)),
+                       so_far.first_column ^ column ^ loser,
+                       (so_far.second_column & second_stays) | (loser & ~second_stays)};
 }
 
-/* Finds the two least columns of the stale entries, which must hold none. */
-static void rescan(const nearest *self, const source_view *view, size_t stale_count) {
+LAM__INLINE void remember(const source_view *view, size_t entry, two_least found) {
     memory *known = view->memory;
-    double highest = INFINITY;
-    for (const int32_t *entry = known->stale; entry < known->stale + stale_count; entry++) {
-        view->kept_arrays[*entry] = known->second[*entry] = INFINITY;
-        known->owners[*entry] = known->runners_up[*entry] = (int32_t)self->count;
-        known->holdings[self->count] += 2;
-    }
-    for (size_t column = 0; column < self->count && stale_count; column++) {
+    view->kept_arrays[entry] = found.first, known->second[entry] = found.second;
+    known->owners[entry] = (double)found.first_column;
+    known->runners_up[entry] = (int32_t)found.second_column;
+}
+
+/* Lists the unmarked columns that reach down to `height`. Returns their count, and how far down the
+ * others reach. */
+static size_t list_columns(const nearest *self, const source_view *view, double height,
+                           double *rest) {
+    memory *known = view->memory;
+    size_t count = 0;
+    double lowest = INFINITY;
+    for (size_t column = 0; column < self->count; column++) {
         const size_t line = line_of(self, view->inputs, column);
-        if (!(self->floors[line] < highest))
-            continue;
-        const double *values = self->table + line * view->stride;
-        highest = -INFINITY;
-        for (const int32_t *entry = known->stale; entry < known->stale + stale_count; entry++) {
-            offer(known, view->kept_arrays, (size_t)*entry, column, values[*entry]);
-            highest = lam__max(highest, known->second[*entry]);
+        const double floor = self->floors[line];
+        known->listed[count] = (int32_t)column;
+        known->lines[count] = self->table + line * view->stride;
+        count += (floor <= height) & !known->is_changed[column];
+        lowest = lam__min(lowest, lam__if_at_most(floor, height, INFINITY, floor));
+    }
+    *rest = lowest;
+    return count;
+}
+
+/* Finds the two least unmarked columns of the stale entries: for good, or for a proposal.
+ * Most columns may lie far above all that is remembered, and are read only where they might matter.
+ */
+LAM__INLINE void rescan(const nearest *self, const source_view *view, size_t stale_count,
+                        int is_kept) {
+    memory *known = view->memory;
+    for (double height = known->highest, rest; stale_count; height = INFINITY) {
+        const size_t count = list_columns(self, view, height, &rest), entries = stale_count;
+        stale_count = 0;
+        for (const int32_t *entry = known->stale; entry < known->stale + entries; entry++) {
+            two_least found = {INFINITY, INFINITY, (int64_t)self->count, (int64_t)self->count};
+            for (size_t k = 0; k < count; k++)
+                found = offered(found, known->lines[k][*entry], known->listed[k]);
+            if (is_kept)
+                remember(view, (size_t)*entry, found);
+            else
+                view->arrays[*entry] = found.first;
+            if (rest < (is_kept ? found.second : found.first))
+                known->stale[stale_count++] = *entry;
         }
     }
+}
+
+static void rescan_for_good(const nearest *self, const source_view *view, size_t stale_count) {
+    memory *known = view->memory;
+    rescan(self, view, stale_count, 1);
     double most[LANES] = {-INFINITY, -INFINITY, -INFINITY, -INFINITY};
     FOR_EACH_LANE(k, view->count) most[lane] = lam__max(most[lane], known->second[k]);
     known->highest = lam__max(lam__max(most[0], most[1]), lam__max(most[2], most[3]));
 }
 
 static void reset(const void *data, const source_view *view) {
-    const nearest *self = data;
     memory *known = view->memory;
-    memset(known->holdings, 0, (self->count + 1) * sizeof *known->holdings);
+    known->highest = INFINITY;
+    for (int32_t column = 0; (size_t)column <= ((const nearest *)data)->count; column++)
+        known->heirs[column] = column;
     for (size_t entry = 0; entry < view->stride; entry++)
         known->stale[entry] = (int32_t)entry, known->second[entry] = -INFINITY;
-    rescan(self, view, view->count);
+    rescan_for_good(data, view, view->count);
 }
 
 static size_t mark_changed(const nearest *self, const source_view *view) {
@@ -149,8 +188,33 @@ static size_t mark_changed(const nearest *self, const source_view *view) {
 }
 
 static void unmark(memory *known, size_t count) {
-    while (count--)
-        known->is_changed[known->changed[count]] = 0;
+    for (const int32_t *column = known->changed; column < known->changed + count; column++)
+        known->is_changed[*column] = 0, known->heirs[*column] = *column;
+}
+
+/* Whether the changed columns have only exchanged their lines. Each then has an heir. */
+static int are_exchanged(const nearest *self, const source_view *view, size_t count) {
+    memory *known = view->memory;
+    int32_t *left = memcpy(known->listed, known->changed, count * sizeof *left);
+    for (; count; count--) {
+        const int32_t column = known->changed[count - 1];
+        const size_t line = line_of(self, view->kept_inputs, (size_t)column);
+        size_t k = 0;
+        while (k < count && line_of(self, view->inputs, (size_t)left[k]) != line)
+            k++;
+        if (k == count)
+            return 0;
+        known->heirs[column] = left[k], left[k] = left[count - 1];
+    }
+    return 1;
+}
+
+static void pass_to_heirs(const source_view *view) {
+    memory *known = view->memory;
+    for (size_t entry = 0; entry < view->count; entry++) {
+        known->owners[entry] = known->heirs[(int32_t)known->owners[entry]];
+        known->runners_up[entry] = known->heirs[known->runners_up[entry]];
+    }
 }
 
 /* The least of the unchanged columns, when several that are remembered have changed. */
@@ -162,22 +226,11 @@ static void leave_out_changed(const nearest *self, const source_view *view) {
         if (!known->is_changed[(int32_t)known->owners[entry]])
             continue;
         const int is_stale = known->is_changed[known->runners_up[entry]];
-        view->arrays[entry] = is_stale ? INFINITY : known->second[entry];
+        view->arrays[entry] = known->second[entry];
         known->stale[stale_count] = (int32_t)entry;
         stale_count += (size_t)is_stale;
     }
-    double highest = INFINITY;
-    for (size_t column = 0; column < self->count && stale_count; column++) {
-        const size_t line = line_of(self, view->inputs, column);
-        if (known->is_changed[column] || !(self->floors[line] < highest))
-            continue;
-        const double *values = self->table + line * view->stride;
-        highest = -INFINITY;
-        for (const int32_t *entry = known->stale; entry < known->stale + stale_count; entry++) {
-            view->arrays[*entry] = lam__min(view->arrays[*entry], values[*entry]);
-            highest = lam__max(highest, view->arrays[*entry]);
-        }
-    }
+    rescan(self, view, stale_count, 0);
 }
 
 /* Ties decide which columns are remembered, and a resumed run may have others. So the work that is
@@ -186,13 +239,16 @@ static size_t propose(const void *data, const source_view *view) {
     const nearest *self = data;
     memory *known = view->memory;
     const size_t count = mark_changed(self, view);
-    size_t held = 0, near = 0;
-    double leaving = -1;
-    for (const int32_t *column = known->changed; column < known->changed + count; column++) {
-        if (known->holdings[*column])
-            held++, leaving = *column;
-        near += self->floors[line_of(self, view->kept_inputs, (size_t)*column)] < known->highest;
+    if (are_exchanged(self, view, count)) {
+        memcpy(view->arrays, view->kept_arrays, view->count * sizeof *view->arrays);
+        unmark(known, count);
+        return count;
     }
+    size_t held = 0;
+    double leaving = -1;
+    for (const int32_t *column = known->changed; column < known->changed + count; column++)
+        if (self->floors[line_of(self, view->kept_inputs, (size_t)*column)] <= known->highest)
+            held++, leaving = *column;
     const double *least = held > 1 ? NULL : view->kept_arrays;
     if (!least)
         leave_out_changed(self, view);
@@ -208,31 +264,41 @@ static size_t propose(const void *data, const source_view *view) {
         self->merge(view->count, view->arrays, least, known->second, known->owners, leaving,
                     known->second);
     unmark(known, count);
-    return (count + 4 * (near > 1)) * view->count / 20;
+    return (count + 8 * (held > 1)) * view->count / 20;
 }
 
 static size_t keep(const void *data, const source_view *view) {
     const nearest *self = data;
     memory *known = view->memory;
     const size_t count = mark_changed(self, view);
+    if (are_exchanged(self, view, count)) {
+        pass_to_heirs(view);
+        unmark(known, count);
+        return view->count / 4;
+    }
     size_t stale_count = 0;
     for (size_t entry = 0; entry < view->count; entry++) {
         const int32_t owner = (int32_t)known->owners[entry], runner_up = known->runners_up[entry];
         if (LAM__RARELY(known->is_changed[owner] | known->is_changed[runner_up])) {
             known->stale[stale_count++] = (int32_t)entry;
-            known->holdings[owner]--, known->holdings[runner_up]--;
             known->second[entry] = -INFINITY; /* which refuses all offers */
         }
     }
     for (const int32_t *column = known->changed; column < known->changed + count; column++) {
         const size_t line = line_of(self, view->inputs, (size_t)*column);
         const double *values = self->table + line * view->stride;
-        for (size_t entry = 0; self->floors[line] < known->highest && entry < view->count; entry++)
-            offer(known, view->kept_arrays, entry, (size_t)*column, values[entry]);
+        if (!(self->floors[line] < known->highest))
+            continue;
+        for (size_t entry = 0; entry < view->count; entry++)
+            if (LAM__RARELY(values[entry] < known->second[entry])) {
+                const two_least old = {view->kept_arrays[entry], known->second[entry],
+                                       (int64_t)known->owners[entry], known->runners_up[entry]};
+                remember(view, entry, offered(old, values[entry], *column));
+            }
     }
     unmark(known, count);
-    rescan(self, view, stale_count);
-    return count * view->count / 2;
+    rescan_for_good(self, view, stale_count);
+    return count * view->count;
 }
 
 const source_kind nearest_source = {create, evaluate, propose, place, reset, keep};

@@ -60,7 +60,7 @@ LAM__INLINE void add_real(size_t count, size_t stride, const double *restrict co
 ADD_COLUMN(add_portable)
 LAM_AVX2 ADD_COLUMN(add_avx2)
 
-static void *create(lam_setup *setup, const char *name) {
+    static void *create(lam_setup *setup, const char *name) {
     product *self = setup->allocate(setup, 1, sizeof *self);
     if (!self)
         return NULL;
@@ -122,7 +122,9 @@ static size_t propose(const void *data, const source_view *view) {
         return work;
     for (size_t k = 0; k < view->changed_count; k++) {
         const size_t input = (size_t)view->changed[k];
-        work += add_products(self, input, view->inputs[input] - before[input], before, view->arrays) / 4;
+        work +=
+            add_products(self, input, view->inputs[input] - before[input], before, view->arrays) /
+            4;
         before[input] = view->inputs[input];
     }
     for (size_t k = 0; k < view->changed_count; k++)

@@ -112,7 +112,8 @@ static void mend_rows(fused_run *run, const double *old, const double *terms) {
         } else if (sign * terms[k] <= sign * total->high) {
             total->high = terms[k];
             run->row_marks[row] = IS_LISTED;
-        } else if (!(sign * old[k] > sign * total->high) && !(sign * total->high < sign * run->kept.totals[row].high)) {
+        } else if (!(sign * old[k] > sign * total->high) &&
+                   !(sign * total->high < sign * run->kept.totals[row].high)) {
             run->row_marks[row] = IS_LISTED | IS_STALE;
         }
     }
@@ -158,13 +159,16 @@ void fused_update_rows(model_evaluator *evaluator, fused_run *run) {
         compensated_sum *total = &run->proposed.totals[row];
         double value = fused_row_value(self, total);
         const int is_stale = run->row_marks[row] & IS_STALE;
-        if (is_stale || (self->reduction == SUM_OF_REALS && !(total->lost <= SPOILT * fabs(total->high)))) {
+        if (is_stale ||
+            (self->reduction == SUM_OF_REALS && !(total->lost <= SPOILT * fabs(total->high)))) {
             if (!is_swapped++)
                 swap_terms(run, terms);
             *total = fused_row_total(self, run->kept.arrays, row);
             value = fused_row_value(self, total);
             total->lost = 0;
-            evaluator->work += is_stale ? (uint64_t)(self->row_spans[2 * row + 1] - self->row_spans[2 * row]) / 4 : 0;
+            evaluator->work +=
+                is_stale ? (uint64_t)(self->row_spans[2 * row + 1] - self->row_spans[2 * row]) / 4
+                         : 0;
         }
         model_update(evaluator, self->first_row + row, value, 0);
     }

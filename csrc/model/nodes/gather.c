@@ -173,7 +173,8 @@ static void validate(const model_evaluator *evaluator, model_evaluation truth, m
         for (uint32_t number = self->first[source], previous = 0; number && listed <= count;
              previous = number, number = self->readers[number].next, listed++) {
             const reader *each = &self->readers[number];
-            model_compare(flaw, "the list of gather", each->id, source, truth.values[each->id].total, 0);
+            model_compare(flaw, "the list of gather", each->id, source,
+                          truth.values[each->id].total, 0);
             model_compare(flaw, "the link of gather", each->id, each->previous, previous, 0);
         }
     model_compare(flaw, "the length of the gathers' lists, of", count, listed, count, 0);

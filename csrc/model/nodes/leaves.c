@@ -7,7 +7,6 @@ static void evaluate(const model_program *program, model_evaluation into, size_t
         into.values[id].value = program->offset[id];
 }
 
-const node_kind constant_kind = {
-    .is_function = 1, .evaluate = evaluate};
+const node_kind constant_kind = {.is_function = 1, .evaluate = evaluate};
 
 const node_kind inert_kind = {0};

@@ -10,11 +10,10 @@ typedef double differ(size_t count, const double *weights, const double *a, cons
 typedef struct form {
     size_t node, sites, values, layers, stride;
     const int32_t *nodes;
-    const double *weights;       /* by layer and site, `stride` apart */
-    const double *tables;        /* by layer and two values */
+    const double *weights;                 /* by layer and site, `stride` apart */
+    const double *tables;                  /* by layer and two values */
     const double *own_weights, *own_table; /* of a site with itself */
-    double lowest;               /* of the values */
-    double gain;                 /* the node's, if that is direct; and else 0 */
+    double lowest;                         /* of the values */
     differ *dot;
 } form;
 
@@ -37,7 +36,8 @@ LAM__INLINE double dot(size_t count, const double *restrict weights, const doubl
     for (size_t base = 0; base < count; base += 2 * LANES)
         for (size_t k = 0; k < 2 * LANES; k++)
             sums[k] += weights[base + k] * (a[base + k] - b[base + k]);
-    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
+           ((sums[1] + sums[5]) + (sums[3] + sums[7]));
 }
 
 static double dot_portable(size_t count, const double *weights, const double *a, const double *b) {
@@ -50,25 +50,22 @@ LAM_AVX2 static double dot_avx2(size_t count, const double *weights, const doubl
 }
 
 static void read_form(form *self, const model_program *program, lam_setup *setup) {
-    char name[32];
-    snprintf(name, sizeof name, "%lu", (unsigned long)program->offset[self->node]);
+    const fused_name name = fused_name_of(program, self->node);
     self->nodes = program->term_nodes + program->term_starts[self->node];
-    self->weights = fused_argument(setup, name, "weights", LAM_FLOAT64, NULL);
-    self->tables = fused_argument(setup, name, "tables", LAM_FLOAT64, NULL);
-    self->own_weights = fused_argument(setup, name, "own_weights", LAM_FLOAT64, &self->sites);
-    self->own_table = fused_argument(setup, name, "own_table", LAM_FLOAT64, &self->values);
-    self->layers = fused_number(setup, name, "layers");
-    self->stride = fused_number(setup, name, "stride");
-    self->lowest = (double)(int64_t)fused_number(setup, name, "lowest");
+    self->weights = fused_argument(setup, name.text, "weights", LAM_FLOAT64, NULL);
+    self->tables = fused_argument(setup, name.text, "tables", LAM_FLOAT64, NULL);
+    self->own_weights = fused_argument(setup, name.text, "own_weights", LAM_FLOAT64, &self->sites);
+    self->own_table = fused_argument(setup, name.text, "own_table", LAM_FLOAT64, &self->values);
+    self->layers = fused_number(setup, name.text, "layers");
+    self->stride = fused_number(setup, name.text, "stride");
+    self->lowest = (double)(int64_t)fused_number(setup, name.text, "lowest");
     self->dot = FORMULA_PICK(dot_portable, dot_avx2);
 }
 
 static void *create(model_program *program, lam_setup *setup) {
     forms *self = setup->allocate(setup, 1, sizeof *self);
-    for (size_t id = 0; self && id < program->count; id++)
-        if (program->nodes[id].op == OP_PLACED_PAIRS)
-            program->nodes[id].c = (int32_t)self->count++;
-    if (!self || !(self->all = setup->allocate(setup, self->count, sizeof *self->all)))
+    if (!self || !(self->all = model_number_nodes(program, OP_PLACED_PAIRS, &self->count,
+                                                  sizeof(form), setup)))
         return NULL;
     for (size_t id = 0; id < program->count && !setup->error; id++)
         if (program->nodes[id].op == OP_PLACED_PAIRS) {
@@ -90,23 +87,14 @@ static void connect(model_program *program, size_t id) {
         model_listen(program, self->nodes[site], OP_PLACED_PAIRS, number, (double)site);
 }
 
-/* A sum of direct nodes that only the objective uses needs no place in the queue. */
 static void settle(model_program *program) {
-    const forms *all = forms_of(program);
-    for (form *self = all->all; self < all->all + all->count; self++) {
-        model_node *node = &program->nodes[self->node];
-        int is_direct = node->gain != 0 && !model_has_users(node);
-        for (size_t site = 0; site < self->sites; site++)
-            is_direct &= (program->nodes[self->nodes[site]].traits & NODE_DIRECT) != 0;
-        self->gain = is_direct ? node->gain : 0;
-        node->traits |= is_direct ? NODE_DIRECT | NODE_UNTRACKED : 0;
-    }
+    model_make_unread_direct(program, OP_PLACED_PAIRS);
 }
 
 static void preview(const model_program *program, const model_edge *edge, size_t cell,
                     model_preview *of_cell) {
     (void)cell;
-    if (forms_of(program)->all[edge->target].gain != 0)
+    if (program->nodes[forms_of(program)->all[edge->target].node].traits & NODE_DIRECT)
         of_cell->margin = INFINITY;
 }
 
@@ -153,8 +141,9 @@ static void *place(const model_program *program, model_arena *arena, size_t roun
 /* The other layer's table is this one's transpose, as is a lone layer's own. */
 static void fill_column(const form *self, form_run *run, size_t site) {
     for (size_t layer = 0; layer < self->layers; layer++) {
-        const double *line = self->tables + ((self->layers - 1 - layer) * self->values +
-                                             (size_t)run->kept[site]) * self->values;
+        const double *line =
+            self->tables +
+            ((self->layers - 1 - layer) * self->values + (size_t)run->kept[site]) * self->values;
         double *column = run->rows + layer * self->values * self->stride + site;
         for (size_t value = 0; value < self->values; value++)
             column[value * self->stride] = line[value];
@@ -185,7 +174,8 @@ static void follow(model_evaluator *evaluator, const model_edge *edge, double ol
     for (size_t layer = 0; layer < self->layers; layer++) {
         const double *weights = self->weights + (layer * self->sites + site) * stride;
         const size_t gained = layer * self->values + to, lost = layer * self->values + from;
-        change += self->dot(stride, weights, run->rows + gained * stride, run->rows + lost * stride);
+        change +=
+            self->dot(stride, weights, run->rows + gained * stride, run->rows + lost * stride);
         const double *a = self->tables + gained * self->values;
         const double *b = self->tables + lost * self->values;
         for (const int32_t *k = run->touched; k < run->touched + run->touched_count; k++) {
@@ -198,12 +188,7 @@ static void follow(model_evaluator *evaluator, const model_edge *edge, double ol
         run->is_touched[run->touched[run->touched_count++] = (int32_t)site] = 1;
     run->proposed[site] = (int32_t)to;
     model_enlist(evaluator, OP_PLACED_PAIRS);
-    if (self->gain != 0) {
-        evaluator->delta += self->gain * change;
-    } else {
-        evaluator->present.values[self->node].pending += change;
-        model_wake(evaluator, self->node);
-    }
+    model_add_to_total(evaluator, self->node, change);
 }
 
 static void keep(model_evaluator *evaluator) {
@@ -246,7 +231,8 @@ static void validate(const model_evaluator *evaluator, model_evaluation truth, m
             model_compare(flaw, "the proposed value of site", site, run->proposed[site],
                           (double)own, 0);
             for (size_t row = 0; row < self->layers * self->values; row++)
-                model_compare(flaw, "the column of site", site, run->rows[row * self->stride + site],
+                model_compare(flaw, "the column of site", site,
+                              run->rows[row * self->stride + site],
                               self->tables[row * self->values + own], 0);
         }
 }

@@ -18,35 +18,24 @@ enum { PAIRS_A_WORK = 6 };
 
 static void *create(model_program *program, lam_setup *setup) {
     orders *self = setup->allocate(setup, 1, sizeof *self);
-    for (size_t id = 0; self && id < program->count; id++)
-        if (program->nodes[id].op == OP_PRECEDENCES)
-            program->nodes[id].c = (int32_t)self->count++;
-    if (!self || !(self->all = setup->allocate(setup, self->count, sizeof *self->all)))
+    if (!self || !(self->all = model_number_nodes(program, OP_PRECEDENCES, &self->count,
+                                                  sizeof(order), setup)))
         return NULL;
     for (size_t id = 0; id < program->count; id++) {
         if (program->nodes[id].op != OP_PRECEDENCES)
             continue;
-        char name[32];
-        snprintf(name, sizeof name, "%lu", (unsigned long)program->offset[id]);
+        const fused_name name = fused_name_of(program, id);
         self->all[program->nodes[id].c] =
             (order){id, (size_t)program->term_nodes[program->term_starts[id]],
                     model_input_count(program, id),
-                    fused_argument(setup, name, "table", LAM_FLOAT64, NULL),
-                    fused_argument(setup, name, "leads", LAM_FLOAT64, NULL)};
+                    fused_argument(setup, name.text, "table", LAM_FLOAT64, NULL),
+                    fused_argument(setup, name.text, "leads", LAM_FLOAT64, NULL)};
     }
     return self;
 }
 
-static void connect(model_program *program, size_t id) {
-    (void)program, (void)id;
-}
-
-/* A sum that only the objective uses needs no place in the queue. */
 static void settle(model_program *program) {
-    const orders *all = program->data[OP_PRECEDENCES];
-    for (const order *self = all->all; self < all->all + all->count; self++)
-        if (!model_has_users(&program->nodes[self->node]))
-            program->nodes[self->node].traits |= NODE_DIRECT | NODE_UNTRACKED;
+    model_make_unread_direct(program, OP_PRECEDENCES);
 }
 
 static void evaluate(const model_program *program, model_evaluation into, size_t id, size_t end) {
@@ -74,8 +63,10 @@ LAM__INLINE double passing(const order *self, double item, const double *x, cons
     return even + odd + (x < end ? leads[(int32_t)x[0]] : 0);
 }
 
-static double change_of(const order *self, const model_move *move, const double *x, uint64_t *pairs) {
-    const double *const end = x + move->length, *const cut = x + (move->shift > 0 ? move->shift : 0);
+static double change_of(const order *self, const model_move *move, const double *x,
+                        uint64_t *pairs) {
+    const double *const end = x + move->length, *const cut =
+                                                    x + (move->shift > 0 ? move->shift : 0);
     double change = 0;
     if (move->shift == STRETCH_ENDS_SWAPPED) {
         *pairs = 2 * move->length;
@@ -102,23 +93,16 @@ static void reorder(model_evaluator *evaluator, const model_move *move, const do
     for (const order *self = all->all; self < all->all + all->count; self++) {
         if (move->first - self->first_cell >= self->length)
             continue;
-        const model_node *node = &evaluator->program->nodes[self->node];
         uint64_t pairs;
-        const double change = change_of(self, move, x + move->first, &pairs);
+        model_add_to_total(evaluator, self->node, change_of(self, move, x + move->first, &pairs));
         evaluator->work += pairs / PAIRS_A_WORK;
-        if (node->traits & NODE_DIRECT) {
-            evaluator->delta += node->gain * change;
-        } else {
-            evaluator->present.values[self->node].pending += change;
-            model_wake(evaluator, self->node);
-        }
     }
 }
 
 const node_kind precedences_kind = {
     .has_terms = 1,
     .create = create,
-    .connect = connect,
+    .connect = model_connect_nothing,
     .settle = settle,
     .evaluate = evaluate,
     .reorder = reorder,

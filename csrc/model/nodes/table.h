@@ -48,11 +48,12 @@
     ROW(OP_PAIRS, 39, pairs_kind)                                                                  \
     ROW(OP_PATH, 40, path_kind)                                                                    \
     ROW(OP_LOG2, 51, elementwise_kind)                                                             \
-    ROW(OP_LOG10, 52, elementwise_kind) \
-    ROW(OP_REDUCED, 53, reduced_kind) \
-    ROW(OP_FUSED, 54, fused_kind) \
-    ROW(OP_PLACED_PAIRS, 55, placed_pairs_kind) \
-    ROW(OP_PRECEDENCES, 56, precedences_kind)
+    ROW(OP_LOG10, 52, elementwise_kind)                                                            \
+    ROW(OP_REDUCED, 53, reduced_kind)                                                              \
+    ROW(OP_FUSED, 54, fused_kind)                                                                  \
+    ROW(OP_PLACED_PAIRS, 55, placed_pairs_kind)                                                    \
+    ROW(OP_PRECEDENCES, 56, precedences_kind)                                                      \
+    ROW(OP_WINDOWS, 57, windows_kind)
 
 #define MODEL_OP_NUMBER(op, number, kind) op = number,
 typedef enum model_op {

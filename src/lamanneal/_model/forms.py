@@ -166,6 +166,10 @@ def with_leaves(root: Form, replaced: Callable[[Form], Form]) -> Form:
     return fold(root, lambda f, operands: f.of(operands, f.data) if operands else replaced(f))
 
 
+def substituted(root: Form, replacements: dict[Form, Form]) -> Form:
+    return with_leaves(root, lambda leaf: replacements.get(leaf, leaf))
+
+
 def rearranged(root: Form, shape: tuple[int, ...], move: Callable[[Any], Any]) -> Form:
     """`move` picks or reorders the entries of an array of that shape."""
 
@@ -208,6 +212,10 @@ def ranges_of(graph: Graph, root: Form) -> tuple[Floats, Floats]:
             return graph.low.take(form.data), graph.high.take(form.data)
         if form.op == Op.LOOKUP:
             low, high, _ = form.data.range_at(*operands[0])
+        elif form.op == Op.WHERE:
+            (always, ever), yes, no = operands
+            low = np.minimum(np.where(ever, yes[0], no[0]), np.where(always, yes[0], no[0]))
+            high = np.maximum(np.where(ever, yes[1], no[1]), np.where(always, yes[1], no[1]))
         else:
             low, high = (np.asarray(e, np.float64) for e in _range(form.op, operands, form.whole))
         if form.is_tame:

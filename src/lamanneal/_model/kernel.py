@@ -10,7 +10,7 @@ from lamanneal._model.compiler import compile_objective
 from lamanneal._model.constraints.residuals import Residuals, residuals_of
 from lamanneal._model.constraints.structure import Structure, find_structure
 from lamanneal._model.fusion.choice import fuse
-from lamanneal._model.fusion.placed import would_drift
+from lamanneal._model.fusion.tabulated import would_drift
 from lamanneal._model.graph import Floats, Ids
 from lamanneal._model.ops import Op
 from lamanneal._model.statement import Statement
@@ -53,17 +53,17 @@ def _sums_of_violations(owners: list[int], nodes: list[Ids]) -> Residuals:
 
 def compile_model(statement: Statement, layout: Layout) -> Compiled:
     begun = perf_counter()
-    for places_reals in True, False:
-        made = _compiled(statement, layout, places_reals)
+    for tabulates_reals in True, False:
+        made = _compiled(statement, layout, tabulates_reals)
         if not would_drift(made.kernel.arguments):
             break
     return made._replace(begun=begun, seconds=perf_counter() - begun)
 
 
-def _compiled(statement: Statement, layout: Layout, places_reals: bool) -> Compiled:
+def _compiled(statement: Statement, layout: Layout, tabulates_reals: bool) -> Compiled:
     """A residual's owner is its constraint."""
     residuals, structure, is_graded = _NO_RESIDUALS, None, True
-    fused, arrays, sign = fuse(statement, places_reals), statement.arrays, statement.sign
+    fused, arrays, sign = fuse(statement, tabulates_reals), statement.arrays, statement.sign
     # An index must stay within its array, also where nothing is left that reads the entry.
     needed = statement.evaluation.interpreter.nodes
     checked = fused.number[needed[statement.graph.op[needed] == Op.CHECKED]]

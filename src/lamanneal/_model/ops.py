@@ -79,6 +79,7 @@ class Op(IntEnum):
     # The compiler makes these of such arrays. They have their sites as terms.
     PLACED_PAIRS = 55
     PRECEDENCES = 56
+    WINDOWS = 57
 
 
 def _whole_only(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -127,8 +128,9 @@ FUNCTIONS: dict[Op, Callable[..., Any]] = {
     Op.ANY: lambda total, _count: total > 0,
 }
 
+RUNNING = (Op.RUNNING_SUM, Op.RUNNING_MAXIMUM, Op.RUNNING_MINIMUM)
 # Nodes that are found by their place after their group, so that all of one group stay together.
-FOLLOWERS = (Op.BIN, Op.RUNNING_SUM, Op.RUNNING_MAXIMUM, Op.RUNNING_MINIMUM, Op.REDUCED)
+FOLLOWERS = (Op.BIN, *RUNNING, Op.REDUCED)
 COMPARISONS = frozenset({Op.LESS, Op.LESS_EQUAL, Op.EQUAL, Op.NOT_EQUAL})
 # The last digit of an operand can change the result of these by a whole step.
 JUMPS = (*COMPARISONS, Op.FLOOR_DIVIDE, Op.REMAINDER, Op.FLOOR, Op.TRUNC, Op.RINT)

@@ -52,7 +52,7 @@ def _totals(nodes: Nodes, tolerated: Floats) -> tuple[Any, Floats]:
     bins = nodes.op == Op.BIN
     total[bins] = np.where(nodes.whole[bins], Total.EXACT, Total.COMPENSATED)
     total[nodes.op == Op.PAIRS], total[nodes.op == Op.PATH] = Total.EXACT, Total.COMPENSATED
-    total[one_of(nodes.op, Op.PLACED_PAIRS, Op.PRECEDENCES)] = Total.EXACT
+    total[nodes.op > Op.FUSED] = Total.EXACT
     return total, rounder
 
 

@@ -15,9 +15,8 @@ from lamanneal._model import forms
 from lamanneal._model.forms import Form
 from lamanneal._model.fusion.block import Arguments, Block
 from lamanneal._model.fusion.patterns import may_be_nan
-from lamanneal._model.fusion.work import RUNNING
 from lamanneal._model.graph import Ids
-from lamanneal._model.ops import JUMPS, Op
+from lamanneal._model.ops import JUMPS, RUNNING, Op
 
 TILE, LANES = 256, 4
 LARGEST_POWER = 32
@@ -64,6 +63,10 @@ def padded(array: Any, stride: int, fill: float = 0) -> Any:
     return made
 
 
+def _is_small_whole(exponent: Form) -> bool:
+    return exponent.is_number and exponent.whole and 0 < abs(exponent.low) <= LARGEST_POWER
+
+
 class _Writer:
     def __init__(self, block: Block, inputs: Ids) -> None:
         self.entries, self.stride = block.entries, stride_for(block.entries)
@@ -101,10 +104,6 @@ class _Writer:
             self.arrays += form.data.arrays
             return self._add(Code.ARRAY, offset=self.sources[-1][1])
         is_input, data = form.op == Op.VARIABLE, np.broadcast_to(form.data, self.entries)
-        for other, number in self.number_of.items():
-            is_alike = (other.op, other.low, other.high) == (form.op, form.low, form.high)
-            if is_alike and (other.data.flat[0] == data[0]) and (other.data == data).all():
-                return number
         array = padded(self.place.take(data) if is_input else data.astype(np.float64), self.stride)
         offset = self._stored(form, self.indices if is_input else self.numbers, array)
         return self._add(Code.INPUT if is_input else Code.NUMBERS, offset=offset)
@@ -141,9 +140,8 @@ class _Writer:
             return self._add(Op.SUBTRACT, self._number(1), *operands)
         if op == Op.ANY:
             return self._add(Op.LESS, self._number(0), operands[0])
-        if op == Op.POWER and form not in self.rigid and (power := form.operands[1]).is_number:
-            if power.whole and 0 < abs(power.low) <= LARGEST_POWER:
-                return self._power(form.operands[0], int(power.low))
+        if op == Op.POWER and form not in self.rigid and _is_small_whole(form.operands[1]):
+            return self._power(form.operands[0], int(form.operands[1].low))
         if form.op in _WITHOUT_NAN and not any(map(may_be_nan, form.operands)):
             op = _WITHOUT_NAN[form.op]
         if form.op in RUNNING:

@@ -16,6 +16,8 @@ Arguments = dict[str, Any]
 CHUNK = 16_384
 # They are not worth working out for all, unless this share of a sample is idle.
 SAMPLE, LEAST_IDLE_SHARE = 1024, 0.1
+# By operation: the sides on which a number changes nothing, and that number.
+_NEUTRAL = {Op.ADD: ((0, 0), (1, 0)), Op.MULTIPLY: ((0, 1), (1, 1)), Op.AND: ((0, 1), (1, 1))}
 
 
 class Source(Protocol):
@@ -61,12 +63,37 @@ def spans_of(rows: NDArray[Any], count: int) -> NDArray[Any]:
 
 
 def flattened(form: Form, shape: tuple[int, ...]) -> Form:
-    return forms.rearranged(form, shape, np.ravel)
+    return forms.rearranged(simplified(form), shape, np.ravel)
 
 
 def only(form: Form, count: int, entries: Any) -> Form:
     """Of a flat form."""
     return forms.rearranged(form, (count,), lambda array: array[entries])
+
+
+def simplified(root: Form) -> Form:
+    """Steps that are the same become one, and those that change nothing go. It is exact."""
+    known: dict[Any, list[Form]] = {}
+
+    def visit(form: Form, operands: list[Form]) -> Form:
+        if form.op == Op.WHERE and operands[0].is_number:
+            return operands[1 if operands[0].low else 2]
+        for side, neutral in _NEUTRAL.get(form.op, ()):
+            if operands[side].is_number and operands[side].low == neutral:
+                return operands[1 - side]
+        if operands:
+            return known.setdefault(
+                (form.op, *operands, form.data), [form.of(operands, form.data)]
+            )[0]
+        form = forms.of_numbers(form.data) if form.op == Op.CONSTANT else form
+        alike = known.setdefault((form.op, form.data.shape, form.data.flat[0]), [])
+        for other in alike:
+            if np.array_equal(other.data, form.data):
+                return other
+        alike.append(form)
+        return form
+
+    return forms.fold(root, visit)
 
 
 def entry_ranges(graph: Graph, form: Form, count: int) -> tuple[Floats, Floats]:
@@ -105,4 +132,5 @@ def pruned(graph: Graph, op: Op, form: Form, shape: tuple[int, int]) -> tuple[Bl
         matters = high > low.max(axis=1, keepdims=True)
         matters[np.arange(rows), low.argmax(axis=1)] = True
     kept = np.flatnonzero(matters)
-    return Block(op, only(form, count, kept), len(kept), spans_of(kept // length, rows)), offsets
+    form = simplified(only(form, count, kept)) if len(kept) else form
+    return Block(op, form, len(kept), spans_of(kept // length, rows)), offsets

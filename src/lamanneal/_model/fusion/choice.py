@@ -16,8 +16,9 @@ from lamanneal._model.fusion.patterns import suits_scalars
 from lamanneal._model.fusion.placed import placed_pairs
 from lamanneal._model.fusion.sources import nearest_of
 from lamanneal._model.fusion.splice import Splice
+from lamanneal._model.fusion.windows import windows
 from lamanneal._model.graph import NONE, Floats, Graph, Ids
-from lamanneal._model.ops import JUMPS, LARGEST_WHOLE, Op
+from lamanneal._model.ops import JUMPS, LARGEST_WHOLE, RUNNING, Op
 from lamanneal._model.statement import Statement
 
 # Sums and lines of these lengths are lifted. Longer ones were kept whole, or suit nodes.
@@ -37,7 +38,7 @@ class Fused(NamedTuple):
 
 class _Choice:
     def __init__(
-        self, graph: Graph, objective: Ids, of_constraints: Ids, places_reals: bool
+        self, graph: Graph, objective: Ids, of_constraints: Ids, tabulates_reals: bool
     ) -> None:
         self.graph, self.splice, self.arguments = graph, Splice(graph), dict[int, Arguments]()
         self.stays = graph.needed_by(of_constraints)
@@ -47,7 +48,7 @@ class _Choice:
         self.nearest = {head: source for head, source in found.items() if source}
         self.lifter = Lifter(graph, self.nearest)
         self.is_done = np.zeros(graph.count, bool)
-        self.places_reals = places_reals
+        self.tabulates_reals = tabulates_reals
 
     def _add_block(self, fused: Block, low: Any, high: Any, whole: Any) -> Ids:
         graph, inputs = self.graph, fused.inputs(self.graph)
@@ -69,9 +70,10 @@ class _Choice:
         graph = self.graph
         return graph.apply(Op.ADD, nodes, graph.constants(offsets)) if np.any(offsets) else nodes
 
-    def _as_placed_pairs(self, form: Form, count: int) -> Ids | None:
+    def _as_tabulated(self, form: Form, count: int, is_simple: bool = False) -> Ids | None:
         graph = self.graph
-        found = placed_pairs(graph, self.lifter, form, count, self.places_reals)
+        given = graph, self.lifter, form, count, self.tabulates_reals
+        found = windows(*given) or (None if is_simple else placed_pairs(*given))
         if not found:
             return None
         made = graph.groups(found.sites[None], found.op)
@@ -89,7 +91,7 @@ class _Choice:
             form = source.as_form(like.low, like.high, like.whole)
             made = self._fuse(Block(op, form, len(old), spans), old)
         elif op == Op.SUM and len(old) == 1:
-            made = self._as_placed_pairs(block.flattened(form, shape), shape[1])
+            made = self._as_tabulated(block.flattened(form, shape), shape[1])
         if made is None:
             rest, offsets = block.pruned(graph, op, form, shape)
             pays = work.pays(graph, rest)
@@ -106,13 +108,14 @@ class _Choice:
 
     def lift_sum(self, node: int, terms: Ids, weights: Floats) -> None:
         form, taken = self._lifted(terms)
-        if not np.isfinite(weights).all() or suits_scalars(form := weighted(form, weights)):
+        if not np.isfinite(weights).all():
             return
-        old, made = np.array([node], np.int32), None
-        if not any(each.op == Op.GROUP or each.op in work.RUNNING for each in forms.steps(form)):
-            made = self._as_placed_pairs(form, len(terms))
+        form, old, made = weighted(form, weights), np.array([node], np.int32), None
+        is_simple = suits_scalars(form)
+        if not any(each.op == Op.GROUP or each.op in RUNNING for each in forms.steps(form)):
+            made = self._as_tabulated(form, len(terms), is_simple)
         fused = Block(Op.SUM, form, len(terms), np.array([[0, len(terms)]]))
-        if made is None and work.pays(self.graph, fused):
+        if made is None and not is_simple and work.pays(self.graph, fused):
             made = self._fuse(fused, old)
         if made is not None:
             self.splice.replace(old, made, before=node)
@@ -166,7 +169,7 @@ def _lift(choice: _Choice, objective: Ids) -> None:
         compared = graph.operands[:count][choice.live & one_of(op, *JUMPS), :2].ravel()
         is_rigid = graph.needed_by(compared[compared >= 0]) & ~graph.whole[: graph.count]
         chains = {end: terms for end, terms in chains.items() if not is_rigid[end]}
-    is_running = (op >= Op.RUNNING_SUM) & (op <= Op.RUNNING_MINIMUM) & is_free
+    is_running = one_of(op, *RUNNING) & is_free
     lines = np.unique(graph.operands[:count][is_running, 1])
     nodes = np.append(np.flatnonzero(is_free & (op == Op.SUM)), lines)
     lengths = (
@@ -190,12 +193,12 @@ def _lift(choice: _Choice, objective: Ids) -> None:
 
 
 @np.errstate(all="ignore")
-def fuse(statement: Statement, places_reals: bool) -> Fused:
-    """`places_reals` allows sums of placed pairs that are right only straight in the objective."""
+def fuse(statement: Statement, tabulates_reals: bool) -> Fused:
+    """`tabulates_reals` allows tabulated sums that are right only straight in the objective."""
     graph, objective = statement.graph.copy(), statement.objective
     inputs = (leaf.data for each in statement.arrays for leaf in forms.leaves(each.form))
     of_constraints = forms.distinct_nodes(graph, statement.conditions, *inputs)
-    choice = _Choice(graph, objective, of_constraints, places_reals)
+    choice = _Choice(graph, objective, of_constraints, tabulates_reals)
     _lift(choice, objective)
     is_read = None
     for head, (_, _, (rows, _)) in choice.reductions.items():

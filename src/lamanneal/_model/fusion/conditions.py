@@ -68,12 +68,12 @@ def open_conditions(graph: Graph, form: Form, shape: tuple[int, ...]) -> tuple[F
     if not block.may_have_idle_entries(graph, form, count):
         return form, count
     kept = np.flatnonzero(block.entry_ranges(graph, form, count)[0] == 0)
-    return block.only(form, count, kept), len(kept)
+    return block.simplified(block.only(form, count, kept)) if len(kept) else form, len(kept)
 
 
 def violations_by_row(form: Form, count: int) -> Block | None:
     """A row has the conditions that share their first input, so each input gets its own weight."""
-    if count < FEWEST_FUSED or not (violation := _violation(form, True)):
+    if count < FEWEST_FUSED or not forms.leaves(form) or not (violation := _violation(form, True)):
         return None
     owners = np.broadcast_to(forms.leaves(form)[0].data, count)
     if (owners[1:] < owners[:-1]).any():

@@ -13,9 +13,8 @@ from lamanneal._model import forms
 from lamanneal._model.compiler.nodes import ragged
 from lamanneal._model.forms import Form, Table
 from lamanneal._model.fusion.sources import Nearest, Product
-from lamanneal._model.fusion.work import RUNNING
 from lamanneal._model.graph import Floats, Graph, Ids
-from lamanneal._model.ops import FUNCTIONS, Op
+from lamanneal._model.ops import FUNCTIONS, RUNNING, Op
 
 # A sum of fewer terms is a step. Numpy adds those one after another.
 LONG_SUM = 8
@@ -86,9 +85,9 @@ class Lifter:
         is_in_order = (operands[1] == group).all() and (np.diff(nodes) == 1).all()
         if op in RUNNING and is_in_order and len(nodes) == self.term_counts(group):
             return _step(op), operands[:1]
-        if op == Op.REDUCED and is_in_order and (source := self._nearest.get(group)):
-            if len(nodes) == source.reach:
-                return lambda like: source.as_form(like.low, like.high, like.whole), []
+        source = self._nearest.get(group) if op == Op.REDUCED and is_in_order else None
+        if source and len(nodes) == source.reach:
+            return lambda like: source.as_form(like.low, like.high, like.whole), []
         return None
 
     def _plan_sums(self, nodes: Ids) -> tuple[Any, list[Ids]] | None:
@@ -96,10 +95,13 @@ class Lifter:
         rows, terms, weights = self.terms_of(nodes)
         if not len(terms) or not np.isfinite(weights).all():
             return None
-        if counts.max() >= LONG_SUM:
-            source = Product(self._graph, rows, terms, weights, len(nodes))
+        matters = (self._graph.low[terms] != 0) | (self._graph.high[terms] != 0)
+        if counts.max() >= LONG_SUM and matters.any():
+            source = Product(
+                self._graph, rows[matters], terms[matters], weights[matters], len(nodes)
+            )
             return (_step(Op.GROUP, source), []) if source.is_fit else None
-        if (counts != counts[0]).any():
+        if (counts != counts[0]).any() or counts[0] >= LONG_SUM:
             return None
 
         def add_up(like: Form, *operands: Form) -> Form:

@@ -6,7 +6,7 @@ import numpy as np
 
 from lamanneal._model import forms
 from lamanneal._model.forms import Form
-from lamanneal._model.ops import Op
+from lamanneal._model.ops import RUNNING, Op
 
 # The compiler tabulates whatever depends on one variable with fewer values than this.
 FEW_VALUES = 64
@@ -36,8 +36,6 @@ def _degree(form: Form, operands: list[tuple[Degree, frozenset[Form]]]) -> Degre
     inputs = frozenset().union(*(each for _, each in operands))
     varying = [each for each, (degree, _) in zip(form.operands, operands, strict=True) if degree]
     top = max(degree for degree, _ in operands)
-    if form.op in (Op.RUNNING_SUM, Op.RUNNING_MAXIMUM, Op.RUNNING_MINIMUM):
-        return Degree.OTHER
     if not varying or is_linear(form) or (len(varying) == 1 and _is_bit(varying[0])):
         return top
     if form.op == Op.WHERE and form.operands[0].op == Op.CONSTANT:
@@ -63,6 +61,8 @@ def suits_scalars(root: Form) -> bool:
     ) -> tuple[Degree, frozenset[Form]]:
         if form.op == Op.CONSTANT:
             return Degree.CONSTANT, frozenset()
+        if form.op in RUNNING:
+            return Degree.OTHER, frozenset({form})
         if not operands:
             return Degree.LINEAR if form.op == Op.VARIABLE else form.data.degree, frozenset({form})
         return _degree(form, operands), frozenset().union(*(each for _, each in operands))

@@ -5,7 +5,7 @@ from lamanneal._model.forms import Form
 from lamanneal._model.fusion.block import Block
 from lamanneal._model.fusion.patterns import is_linear
 from lamanneal._model.graph import Graph
-from lamanneal._model.ops import COMPARISONS, Op
+from lamanneal._model.ops import COMPARISONS, RUNNING, Op
 
 # All as timed. A node is queued, logged and undone; a term of a sum needs no node.
 NODE, WHOLE_TERM, REAL_TERM = 8.0, 1.5, 6.0
@@ -17,7 +17,6 @@ _FUNCTIONS = frozenset({Op.POWER, Op.HYPOT, Op.EXP, Op.SIN, Op.COS, Op.TANH, Op.
 _FUNCTIONS |= {Op.LOG10, Op.FLOOR_DIVIDE, Op.REMAINDER, Op.WHOLE_DIVIDE, Op.WHOLE_REMAINDER}
 # A change gets through these about every other time.
 _DAMPING = COMPARISONS | {Op.MINIMUM, Op.MAXIMUM, Op.AND, Op.OR, Op.ALL, Op.ANY, Op.FLOOR}
-RUNNING = (Op.RUNNING_SUM, Op.RUNNING_MAXIMUM, Op.RUNNING_MINIMUM)
 # A change runs along about this share of a line.
 SHARE_OF_A_LINE = 0.25
 

@@ -11,7 +11,7 @@ _REAL, _WHOLE = "d", np.dtype(np.int64).char
 _RUNNING = {Op.RUNNING_SUM: np.add, Op.RUNNING_MAXIMUM: np.maximum, Op.RUNNING_MINIMUM: np.minimum}
 _STEPS = {op: Step[op.name] for op in Op if op.name in Step.__members__}
 _STEPS |= dict.fromkeys(_RUNNING, Step.RUNNING)
-_OF_THE_COMPILER = {Op.INDICATOR, Op.PAIRS, Op.PATH, Op.PLACED_PAIRS, Op.PRECEDENCES}
+_OF_THE_COMPILER = {Op.INDICATOR, Op.PAIRS, Op.PATH, *(op for op in Op if op > Op.FUSED)}
 # Any other operation is numpy's ufunc of the same name, on reals.
 _UFUNCS: dict[Op, tuple[np.ufunc, str]] = {
     Op.WHOLE_DIVIDE: (np.floor_divide, _WHOLE),
