@@ -43,7 +43,7 @@ def spellings(names: list[str]) -> None:
 
 
 def assignment() -> None:
-    a, b = instances.qaplib("sko100a")
+    a, b = instances.flow_and_distance("sko100a")
     model = la.Model()
     p = model.variable("p", la.Permutations(len(a), moves="swap"))
     model.minimize((a * model.constant(b)[np.ix_(p, p)]).sum())

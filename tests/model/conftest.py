@@ -1,6 +1,6 @@
 import pytest
 
-from lamanneal._model.fusion import choice, conditions, placed, sources, work
+from lamanneal._model.fusion import choice, conditions, placed, products, work
 from lamanneal._model.operations import operands, reductions
 
 
@@ -21,6 +21,6 @@ def treat_as_large(monkeypatch):
             monkeypatch.setattr(choice, "FEWEST_LIFTED", 2)
             monkeypatch.setattr(choice, "suits_scalars", lambda form: False)
             monkeypatch.setattr(placed, "SPARSEST", 0)
-            monkeypatch.setattr(sources, "SPARSEST", 0)
+            monkeypatch.setattr(products, "SPARSEST", 0)
 
     return apply

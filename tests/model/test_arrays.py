@@ -1,6 +1,7 @@
 """Dense models, whose arrays the kernel works on whole: each takes the way meant for it, and every
 move and result agrees with numpy."""
 
+import functools
 import pickle
 import subprocess
 import sys
@@ -65,6 +66,13 @@ FUSED = {
     ),
     "added": (lambda x, _: (A + 1000 * (1 - x[:, None])).min(axis=0).max(), la.Subsets(N, 5)),
     "picked": (lambda x, c: -c(REALS)[:, x].max(axis=1) @ A[0], la.Choices(24, N)),
+    "few picked": (lambda x, c: np.sqrt(c(REALS)[x].min(axis=0)).sum(), la.Choices(6, N)),
+    "picked in turn": (
+        lambda x, c: functools.reduce(
+            np.maximum, [0.9, *(c(REALS)[e] * (k % 2 + 1) for k, e in enumerate(x))]
+        ).sum(),
+        la.Choices(5, N),
+    ),
     "matrix": (lambda x, _: np.tanh(TALL @ x + 1).sum(), la.Box((-1, 1), 12)),
     "matrix of wholes": (lambda x, _: abs(A @ x - 90).sum(), la.Integers(-1, 2, N)),
     "correlations": (correlations, la.Bits(N)),
@@ -106,6 +114,10 @@ WINDOWS = {
     ),
     "one way": (
         lambda x, c: np.maximum((k := c(A[0] % 3 / 7)[x])[:-3] - k[3:], k[1:-2] / 2).sum(),
+        ORDER,
+    ),
+    "by running sums": (
+        lambda x, c: (((s := np.append(0, np.cumsum(c(A[1] % 2)[x])))[4:] - s[:-4]) ** 3).sum(),
         ORDER,
     ),
     "of parity": (lambda x, _: np.sqrt(abs(x[2:] % 4 - x[:-2] % 2 * 3 + x[1:-1] % 2).sum()), ORDER),

@@ -62,6 +62,10 @@ def spans_of(rows: NDArray[Any], count: int) -> NDArray[Any]:
     return np.stack([ends[:-1], ends[1:]], axis=1)
 
 
+def even_spans(rows: int, length: int) -> NDArray[Any]:
+    return length * (np.arange(rows)[:, None] + np.arange(2))
+
+
 def flattened(form: Form, shape: tuple[int, ...]) -> Form:
     return forms.rearranged(simplified(form), shape, np.ravel)
 
@@ -81,7 +85,7 @@ def simplified(root: Form) -> Form:
         for side, neutral in _NEUTRAL.get(form.op, ()):
             if operands[side].is_number and operands[side].low == neutral:
                 return operands[1 - side]
-        if operands:
+        if operands or form.op == Op.GROUP:
             return known.setdefault(
                 (form.op, *operands, form.data), [form.of(operands, form.data)]
             )[0]
@@ -113,14 +117,14 @@ def may_have_idle_entries(graph: Graph, form: Form, count: int) -> bool:
 
 
 def pruned(graph: Graph, op: Op, form: Form, shape: tuple[int, int]) -> tuple[Block, Floats]:
-    """Without the entries that can never matter; and what those add to each row of a sum.
+    """A flat form without the entries that can never matter; and what those add to each row of a sum.
 
     It is exact, since ranges are rounded as the values are.
     """
     rows, length = shape
-    form, count, offsets = flattened(form, shape), rows * length, np.zeros(rows)
+    count, offsets = rows * length, np.zeros(rows)
     if op == Op.SUM and not may_have_idle_entries(graph, form, count):
-        return Block(op, form, count, length * (np.arange(rows)[:, None] + [0, 1])), offsets
+        return Block(op, form, count, even_spans(rows, length)), offsets
     low, high = (ends.reshape(shape) for ends in entry_ranges(graph, form, count))
     if op == Op.SUM:
         matters = low != high

@@ -12,9 +12,9 @@ from lamanneal._model.fusion import block, conditions, work
 from lamanneal._model.fusion.assembly import assembled
 from lamanneal._model.fusion.block import Arguments, Block
 from lamanneal._model.fusion.lifting import Lifter, weighted
+from lamanneal._model.fusion.nearest import nearest_of, with_nearest
 from lamanneal._model.fusion.patterns import suits_scalars
 from lamanneal._model.fusion.placed import placed_pairs
-from lamanneal._model.fusion.sources import nearest_of
 from lamanneal._model.fusion.splice import Splice
 from lamanneal._model.fusion.windows import windows
 from lamanneal._model.graph import NONE, Floats, Graph, Ids
@@ -44,9 +44,11 @@ class _Choice:
         self.stays = graph.needed_by(of_constraints)
         self.live = graph.needed_by(objective) | self.stays
         self.reductions = {head: each for head, each in graph.reductions.items() if self.live[head]}
-        found = {head: nearest_of(each) for head, each in self.reductions.items()}
-        self.nearest = {head: source for head, source in found.items() if source}
-        self.lifter = Lifter(graph, self.nearest)
+        self.lifter = Lifter(graph)
+        found = {
+            head: nearest_of(each, self.lifter.form_of) for head, each in self.reductions.items()
+        }
+        self.lifter.nearest = {head: source for head, source in found.items() if source}
         self.is_done = np.zeros(graph.count, bool)
         self.tabulates_reals = tabulates_reals
 
@@ -81,23 +83,23 @@ class _Choice:
         graph.whole[made], self.arguments[int(made[0])] = found.is_exact, found.arguments
         return self._plus(made, found.offset)
 
+    def _reduced(self, head: int, old: Ids) -> Ids:
+        graph, (op, form, (rows, length)) = self.graph, self.reductions[head]
+        if source := self.lifter.nearest.get(head):
+            form = source.as_form(forms.of_nodes(graph, old))
+            return self._fuse(Block(op, form, rows, block.even_spans(rows, 1)), old)
+        form, count = block.flattened(form, (rows, length)), rows * length
+        if op == Op.SUM and rows == 1 and (made := self._as_tabulated(form, count)) is not None:
+            return made
+        if (mended := with_nearest(form, count)) is not form:
+            return self._fuse(Block(op, mended, count, block.even_spans(rows, length)), old)
+        rest, offsets = block.pruned(graph, op, form, (rows, length))
+        pays = work.pays(graph, rest)
+        return self._plus(self._fuse(rest, old, offsets) if pays else rest.lowered(graph), offsets)
+
     def place_reduction(self, head: int) -> None:
-        graph, (op, form, shape) = self.graph, self.reductions[head]
-        old = np.arange(head + 1, head + 1 + shape[0], dtype=np.int32)
-        made = None
-        if source := self.nearest.get(head):
-            like = forms.of_nodes(graph, old)
-            spans = np.arange(len(old))[:, None] + [0, 1]
-            form = source.as_form(like.low, like.high, like.whole)
-            made = self._fuse(Block(op, form, len(old), spans), old)
-        elif op == Op.SUM and len(old) == 1:
-            made = self._as_tabulated(block.flattened(form, shape), shape[1])
-        if made is None:
-            rest, offsets = block.pruned(graph, op, form, shape)
-            pays = work.pays(graph, rest)
-            made = self._plus(
-                self._fuse(rest, old, offsets) if pays else rest.lowered(graph), offsets
-            )
+        old = np.arange(head + 1, head + 1 + self.reductions[head].shape[0], dtype=np.int32)
+        made = self._reduced(head, old)
         self.splice.replace(old, made, before=head)
 
     def _lifted(self, nodes: Ids) -> tuple[Form, list[Ids]]:
@@ -110,11 +112,17 @@ class _Choice:
         form, taken = self._lifted(terms)
         if not np.isfinite(weights).all():
             return
-        form, old, made = weighted(form, weights), np.array([node], np.int32), None
+        form, old, made = (
+            block.simplified(weighted(form, weights)),
+            np.array([node], np.int32),
+            None,
+        )
         is_simple = suits_scalars(form)
         if not any(each.op == Op.GROUP or each.op in RUNNING for each in forms.steps(form)):
             made = self._as_tabulated(form, len(terms), is_simple)
-        fused = Block(Op.SUM, form, len(terms), np.array([[0, len(terms)]]))
+        fused = Block(
+            Op.SUM, with_nearest(form, len(terms)), len(terms), block.even_spans(1, len(terms))
+        )
         if made is None and not is_simple and work.pays(self.graph, fused):
             made = self._fuse(fused, old)
         if made is not None:

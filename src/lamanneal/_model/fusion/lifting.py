@@ -12,18 +12,20 @@ from numpy.typing import NDArray
 from lamanneal._model import forms
 from lamanneal._model.compiler.nodes import ragged
 from lamanneal._model.forms import Form, Table
-from lamanneal._model.fusion.sources import Nearest, Product
+from lamanneal._model.fusion.nearest import Nearest
+from lamanneal._model.fusion.products import Product
 from lamanneal._model.graph import Floats, Graph, Ids
 from lamanneal._model.ops import FUNCTIONS, RUNNING, Op
 
 # A sum of fewer terms is a step. Numpy adds those one after another.
 LONG_SUM = 8
-MOST_STEPS = 2000
+MOST_STEPS, WIDEST_WINDOW = 2000, 16
 
 
 class Lifter:
-    def __init__(self, graph: Graph, nearest: dict[int, Nearest]) -> None:
-        self._graph, self._nearest, self._count = graph, nearest, graph.count
+    def __init__(self, graph: Graph) -> None:
+        self._graph, self._count = graph, graph.count
+        self.nearest: dict[int, Nearest] = {}  # by fused node
         self._terms = graph.all_terms()
         self._tables: dict[int, Table] = {}
 
@@ -63,6 +65,9 @@ class Lifter:
             made[key] = plan[0](leaf, *(made[o.tobytes()] for o in plan[1])) if plan else leaf
         return made[nodes.tobytes()], taken
 
+    def form_of(self, nodes: Ids) -> Form:
+        return self.lift(nodes, np.zeros(self._graph.count, bool))[0]
+
     def _plan(self, nodes: Ids) -> tuple[Any, list[Ids]] | None:
         """A function of the nodes as a leaf and of the operands' forms; and those operands."""
         graph = self._graph
@@ -75,6 +80,8 @@ class Lifter:
         if len(forms.distinct_nodes(graph, nodes)) < len(nodes):  # shared, so done only once
             return None
         operands = [*np.ascontiguousarray(graph.operands[nodes].T)]
+        if op == Op.SUBTRACT and (items := self._window_between(*operands[:2])):
+            return _step(Op.SUM), items
         if op in FUNCTIONS:
             return _step(op), [each for each in operands if each[0] >= 0]
         if op == Op.SUM:
@@ -85,10 +92,24 @@ class Lifter:
         is_in_order = (operands[1] == group).all() and (np.diff(nodes) == 1).all()
         if op in RUNNING and is_in_order and len(nodes) == self.term_counts(group):
             return _step(op), operands[:1]
-        source = self._nearest.get(group) if op == Op.REDUCED and is_in_order else None
+        source = self.nearest.get(group) if op == Op.REDUCED and is_in_order else None
         if source and len(nodes) == source.reach:
-            return lambda like: source.as_form(like.low, like.high, like.whole), []
+            return source.as_form, []
         return None
+
+    def _window_between(self, ends: Ids, starts: Ids) -> list[Ids]:
+        """The few items by which running sums of whole numbers differ, if that is what these are."""
+        graph, width = self._graph, int(ends[-1] - starts[-1])
+        if not 0 < width <= WIDEST_WINDOW or (graph.op[ends] != Op.RUNNING_SUM).any():
+            return []
+        window, group = ends[:, None] - np.arange(width), graph.operands[ends, 1]
+        is_first = graph.operands[ends - width, 1] != group
+        is_zero = (graph.op[starts] == Op.CONSTANT) & (graph.low[starts] == 0)
+        fits = np.where(is_first, is_zero, starts == ends - width) & graph.whole[ends]
+        fits &= (graph.operands[window[:, -1], 1] == group) & (
+            graph.op[window[:, -1]] == Op.RUNNING_SUM
+        )
+        return [*np.ascontiguousarray(graph.operands[window, 0].T)] if fits.all() else []
 
     def _plan_sums(self, nodes: Ids) -> tuple[Any, list[Ids]] | None:
         counts = self.term_counts(nodes)

@@ -35,7 +35,7 @@ def seen_through(graph: Graph, lifter: Lifter, leaf: Form) -> tuple[Form, Ids]:
     """The function of one input that all of a leaf's nodes are, if only themselves; and each
     entry's input."""
     nodes = forms.distinct_nodes(graph, leaf.data)
-    function, _ = lifter.lift(nodes, np.zeros(graph.count, bool))
+    function = lifter.form_of(nodes)
     is_elementwise = not {each.op for each in forms.steps(function)} & {Op.GROUP, *RUNNING}
     inner = forms.leaves(function)
     if len(inner) != 1 or not is_elementwise or has_arrays(function):

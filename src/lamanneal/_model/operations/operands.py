@@ -17,7 +17,7 @@ from lamanneal._model.expression import (
     from_nodes,
 )
 from lamanneal._model.forms import Form
-from lamanneal._model.graph import Graph
+from lamanneal._model.graph import Graph, Ids
 from lamanneal._model.operations.data import as_array, check_count, count_entries, is_sparse
 from lamanneal._model.ops import LARGEST_WHOLE, Op
 from lamanneal._native.scalars import quick
@@ -108,8 +108,26 @@ def emit(graph: Graph, op: Op, dtype: np.dtype[Any], *values: Any) -> Expression
     operands = [operand(graph, each) for each in values]
     shape = np.broadcast_shapes(*(each.shape for each in operands))
     if parts := forms_of(operands, shape):
-        return Formula(graph, forms.applied(op, *parts), shape, dtype)
+        nodes = _once_for_each_node(graph, op, parts)
+        if nodes is None:
+            return Formula(graph, forms.applied(op, *parts), shape, dtype)
+        return Array(graph, np.broadcast_to(nodes, shape), dtype)
     return from_nodes(graph, graph.apply(op, *(each._nodes for each in operands)), dtype)
+
+
+def _once_for_each_node(graph: Graph, op: Op, parts: list[Form]) -> Ids | None:
+    """A function of one array in which nodes repeat is best worked out before they do."""
+    varying = [each for each in parts if not each.is_number]
+    if len(varying) != 1 or varying[0].op != Op.VARIABLE:
+        return None
+    nodes = forms.distinct_nodes(graph, varying[0].data)
+    if 2 * len(nodes) > varying[0].data.size:
+        return None
+    made = np.zeros(nodes[-1] + 1, np.int32)
+    made[nodes] = graph.apply(
+        op, *(graph.constants(f.data) if f.is_number else nodes for f in parts)
+    )
+    return np.asarray(made[varying[0].data])
 
 
 def is_large(size: int) -> bool:

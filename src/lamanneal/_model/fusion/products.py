@@ -1,11 +1,9 @@
-"""Arrays that the kernel mends by a vector pass for each input that changes."""
+"""A dense matrix times a vector, which the kernel mends by one pass for each input that changes."""
 
 import numpy as np
 
 from lamanneal._model import forms
-from lamanneal._model.forms import Form, Reduction
 from lamanneal._model.fusion import work
-from lamanneal._model.fusion.assembly import padded
 from lamanneal._model.fusion.block import Arguments
 from lamanneal._model.fusion.patterns import Degree
 from lamanneal._model.graph import Floats, Graph, Ids
@@ -15,8 +13,6 @@ from lamanneal._model.ops import LARGEST_WHOLE, Op
 SPARSEST = 0.1
 # The sums of reals are exact to about 1e-27 of their bound. It may be this many typical weights.
 WIDEST_BOUND = 1e11
-# A table of columns may have so many entries, or this many times those of the array itself.
-SMALL_TABLE, LARGEST_TABLE, MOST_GROWTH = 4_000_000, 100_000_000, 200
 
 
 class Product:
@@ -73,72 +69,3 @@ class Product:
             "partners": partners[order],
             "weights": self._pairs[1][order],
         }
-
-
-class Nearest:
-    """The least of each row, where each column depends on one whole input alone.
-
-    Each column is tabulated for all values of its input, by numpy. So it is exact.
-    """
-
-    kind, arrays, degree, is_of_wholes = 1, 1, Degree.OTHER, False
-
-    def __init__(self, reduction: Reduction, leaf: Form, varies_by_column: bool) -> None:
-        self._reduction, self._leaf, self._varies = reduction, leaf, varies_by_column
-        self.inputs = np.broadcast_to(leaf.data, (1, reduction.shape[1]))[0]
-        self.reach = reduction.shape[0]
-        self.scalar_work, self.fused_work = np.inf, 0.0
-
-    def as_form(self, low: float, high: float, whole: bool) -> Form:
-        """Given the range of the reduction's own rows."""
-        if self._reduction.op == Op.MINIMUM:
-            return Form(Op.GROUP, (), self, low, high, whole)
-        least = Form(Op.GROUP, (), self, -high, -low, whole)
-        return forms.applied(Op.SUBTRACT, forms.of_numbers(0), least)
-
-    def arguments(self, inputs: Ids, stride: int) -> Arguments:
-        op, form, (rows, columns) = self._reduction
-        values = np.arange(self._leaf.low, self._leaf.high + 1)
-
-        def turned(leaf: Form) -> Form:  # to the axes: column, value, row
-            if leaf.op != Op.CONSTANT or leaf.is_number:
-                return leaf
-            data = np.atleast_2d(leaf.data)
-            return leaf.of(
-                (), np.ascontiguousarray(data[:, : None if self._varies else 1].T)[:, None]
-            )
-
-        lines = forms.values_of(forms.with_leaves(form, turned), lambda _: values[:, None])
-        lines = np.broadcast_to(lines, (columns if self._varies else 1, len(values), rows))
-        table = padded(lines if op == Op.MINIMUM else -lines, stride, np.inf)
-        input_of = np.searchsorted(inputs, self.inputs)
-        order = np.argsort(input_of, kind="stable")
-        return {
-            "input_of": input_of,
-            "starts": np.searchsorted(input_of[order], np.arange(len(inputs) + 1)),
-            "by_input": order,
-            "first_line": np.arange(columns) * len(values) * self._varies - int(values[0]),
-            "table": table,
-            "floors": table.min(axis=-1),
-        }
-
-
-def _stays_along(array: Ids | Floats, axis: int) -> bool:
-    array = np.atleast_2d(array)
-    return bool(
-        (array.take([1 % array.shape[axis]], axis) == array.take([0], axis)).all()
-    ) and bool((array == array.take([0], axis)).all())
-
-
-def nearest_of(reduction: Reduction) -> Nearest | None:
-    op, form, (rows, columns) = reduction
-    first, *others = forms.leaves(form)
-    if op == Op.SUM or not first.whole or not _stays_along(first.data, 0):
-        return None
-    if not all(np.array_equal(*np.broadcast_arrays(first.data, each.data)) for each in others):
-        return None
-    varies = not all(_stays_along(leaf.data, 1) for leaf in forms.leaves(form, Op.CONSTANT))
-    entries = (columns if varies else 1) * (first.high - first.low + 1) * rows
-    if entries > min(max(SMALL_TABLE, MOST_GROWTH * rows * columns), LARGEST_TABLE):
-        return None
-    return Nearest(reduction, first.of((), np.atleast_2d(first.data)[:1]), varies)
