@@ -5,7 +5,7 @@
  * layer. Each layer keeps table[v, x[k]] for every value v, so that a change is one dot product. */
 #include "fused.h"
 
-typedef double differ(size_t count, const double *weights, const double *a, const double *b);
+typedef double differ(size_t count, const void *weights, const void *a, const void *b);
 
 typedef struct form {
     size_t node, sites, values, layers, stride;
@@ -14,6 +14,9 @@ typedef struct form {
     const double *tables;                  /* by layer and two values */
     const double *own_weights, *own_table; /* of a site with itself */
     double lowest;                         /* of the values */
+    /* The weights and the rows as `dot` reads them, with entries of this size. */
+    const char *packed;
+    size_t size;
     differ *dot;
 } form;
 
@@ -23,15 +26,15 @@ typedef struct forms {
 } forms;
 
 typedef struct form_run {
-    double *rows; /* by layer and value, `stride` apart; as of the last move that was kept */
+    char *rows; /* by layer and value, `stride` apart; as of the last move that was kept */
     int32_t *kept, *proposed, *touched;
     uint8_t *is_touched;
     size_t touched_count;
 } form_run;
 
 /* weights . (a - b) */
-LAM__INLINE double dot(size_t count, const double *restrict weights, const double *restrict a,
-                       const double *restrict b) {
+LAM__INLINE double dot_of_reals(size_t count, const double *restrict weights,
+                                const double *restrict a, const double *restrict b) {
     double sums[2 * LANES] = {0};
     for (size_t base = 0; base < count; base += 2 * LANES)
         for (size_t k = 0; k < 2 * LANES; k++)
@@ -40,13 +43,31 @@ LAM__INLINE double dot(size_t count, const double *restrict weights, const doubl
            ((sums[1] + sums[5]) + (sums[3] + sums[7]));
 }
 
-static double dot_portable(size_t count, const double *weights, const double *a, const double *b) {
-    return dot(count, weights, a, b);
+/* For small whole numbers, whose differences and sums fit. `count` is a multiple of 16. */
+LAM__INLINE double dot_of_small(size_t count, const int16_t *restrict weights,
+                                const int16_t *restrict a, const int16_t *restrict b) {
+    int32_t sum = 0;
+    for (size_t k = 0; k < count / 16 * 16; k++)
+        sum += weights[k] * (int16_t)(a[k] - b[k]);
+    return sum;
 }
 
-LAM_AVX2 static double dot_avx2(size_t count, const double *weights, const double *a,
-                                const double *b) {
-    return dot(count, weights, a, b);
+#define DOT(name, dot)                                                                             \
+    static double name(size_t count, const void *weights, const void *a, const void *b) {          \
+        return dot(count, weights, a, b);                                                          \
+    }
+DOT(of_reals_portable, dot_of_reals)
+DOT(of_small_portable, dot_of_small)
+LAM_AVX2 DOT(of_reals_avx2, dot_of_reals)
+LAM_AVX2 DOT(of_small_avx2, dot_of_small)
+
+    static void pack_small(form *self, lam_setup *setup) {
+    const size_t count = self->layers * self->sites * self->stride;
+    int16_t *packed = setup->allocate(setup, count, sizeof *packed);
+    for (size_t k = 0; !setup->error && k < count; k++)
+        packed[k] = (int16_t)self->weights[k];
+    self->packed = (const char *)packed, self->size = sizeof *packed;
+    self->dot = FORMULA_PICK(of_small_portable, of_small_avx2);
 }
 
 static void read_form(form *self, const model_program *program, lam_setup *setup) {
@@ -59,7 +80,10 @@ static void read_form(form *self, const model_program *program, lam_setup *setup
     self->layers = fused_number(setup, name.text, "layers");
     self->stride = fused_number(setup, name.text, "stride");
     self->lowest = (double)(int64_t)fused_number(setup, name.text, "lowest");
-    self->dot = FORMULA_PICK(dot_portable, dot_avx2);
+    self->packed = (const char *)self->weights, self->size = sizeof(double);
+    self->dot = FORMULA_PICK(of_reals_portable, of_reals_avx2);
+    if (fused_number(setup, name.text, "is_small"))
+        pack_small(self, setup);
 }
 
 static void *create(model_program *program, lam_setup *setup) {
@@ -127,7 +151,7 @@ static void *place(const model_program *program, model_arena *arena, size_t roun
     for (size_t number = 0; number < all->count; number++) {
         const form *self = &all->all[number];
         form_run run = {0};
-        run.rows = model_take(arena, self->layers * self->values * self->stride, sizeof *run.rows);
+        run.rows = model_take(arena, self->layers * self->values * self->stride, self->size);
         run.kept = model_take(arena, self->sites, sizeof *run.kept);
         run.proposed = model_take(arena, self->sites, sizeof *run.proposed);
         run.touched = model_take(arena, self->sites, sizeof *run.touched);
@@ -144,9 +168,14 @@ static void fill_column(const form *self, form_run *run, size_t site) {
         const double *line =
             self->tables +
             ((self->layers - 1 - layer) * self->values + (size_t)run->kept[site]) * self->values;
-        double *column = run->rows + layer * self->values * self->stride + site;
-        for (size_t value = 0; value < self->values; value++)
-            column[value * self->stride] = line[value];
+        const size_t first = layer * self->values * self->stride + site;
+        const size_t count = self->values, stride = self->stride;
+        if (self->size == sizeof(double))
+            for (size_t value = 0; value < count; value++)
+                ((double *)run->rows)[first + value * stride] = line[value];
+        else
+            for (size_t value = 0; value < count; value++)
+                ((int16_t *)run->rows)[first + value * stride] = (int16_t)line[value];
     }
 }
 
@@ -174,8 +203,9 @@ static void follow(model_evaluator *evaluator, const model_edge *edge, double ol
     for (size_t layer = 0; layer < self->layers; layer++) {
         const double *weights = self->weights + (layer * self->sites + site) * stride;
         const size_t gained = layer * self->values + to, lost = layer * self->values + from;
-        change +=
-            self->dot(stride, weights, run->rows + gained * stride, run->rows + lost * stride);
+        const size_t bytes = stride * self->size;
+        change += self->dot(stride, self->packed + (layer * self->sites + site) * bytes,
+                            run->rows + gained * bytes, run->rows + lost * bytes);
         const double *a = self->tables + gained * self->values;
         const double *b = self->tables + lost * self->values;
         for (const int32_t *k = run->touched; k < run->touched + run->touched_count; k++) {
@@ -183,7 +213,7 @@ static void follow(model_evaluator *evaluator, const model_edge *edge, double ol
             change += weights[*k] * ((a[now] - b[now]) - (a[was] - b[was]));
         }
     }
-    evaluator->work += self->layers * (2 + stride / 24 + run->touched_count / 3);
+    evaluator->work += self->layers * (2 + stride * self->size / 192 + run->touched_count / 3);
     if (!run->is_touched[site])
         run->is_touched[run->touched[run->touched_count++] = (int32_t)site] = 1;
     run->proposed[site] = (int32_t)to;
@@ -221,6 +251,10 @@ static model_wish aim(const model_aim *self, size_t id, double amount) {
     return aim_at_any_other_value(self, own->nodes[lam_below(self->rng, (uint32_t)own->sites)]);
 }
 
+static double row_entry(const form *self, const form_run *run, size_t at) {
+    return self->size == sizeof(double) ? ((double *)run->rows)[at] : ((int16_t *)run->rows)[at];
+}
+
 static void validate(const model_evaluator *evaluator, model_evaluation truth, model_flaw *flaw) {
     const forms *all = forms_of(evaluator->program);
     const form_run *run = evaluator->memory[OP_PLACED_PAIRS];
@@ -232,7 +266,7 @@ static void validate(const model_evaluator *evaluator, model_evaluation truth, m
                           (double)own, 0);
             for (size_t row = 0; row < self->layers * self->values; row++)
                 model_compare(flaw, "the column of site", site,
-                              run->rows[row * self->stride + site],
+                              row_entry(self, run, row * self->stride + site),
                               self->tables[row * self->values + own], 0);
         }
 }

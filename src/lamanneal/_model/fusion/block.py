@@ -109,10 +109,13 @@ def entry_ranges(graph: Graph, form: Form, count: int) -> tuple[Floats, Floats]:
     return low, high
 
 
+def sample_of(count: int) -> NDArray[np.intp]:
+    return (np.arange(1, SAMPLE + 1) * 5**0.5 % 1 * count).astype(np.intp)
+
+
 def may_have_idle_entries(graph: Graph, form: Form, count: int) -> bool:
     """Whether enough of a flat form's entries are constant."""
-    sample = (np.arange(1, SAMPLE + 1) * 5**0.5 % 1 * count).astype(np.intp)
-    low, high = forms.ranges_of(graph, only(form, count, sample))
+    low, high = forms.ranges_of(graph, only(form, count, sample_of(count)))
     return bool(np.mean(low == high) >= LEAST_IDLE_SHARE)
 
 

@@ -108,10 +108,14 @@ def placed_pairs(
         layers = [(weights + weights.T, table)]
     elif np.array_equal(weights, weights.T):
         layers = [(weights, table + table.T)]
-    stride = (n + 7) // 8 * 8
+    stride = (n + 15) // 16 * 16
+    weights, tables = (np.array(each) for each in zip(*layers, strict=True))
+    most_weight, most_entry = abs(weights).max(), 2 * abs(tables).max()
+    is_small = max(most_weight, most_entry) < 2**15 and n * most_weight * most_entry < 2**31
     arguments = {
-        "weights": padded(np.array([each for each, _ in layers]), stride),
-        "tables": np.array([each for _, each in layers]),
+        "weights": padded(weights, stride),
+        "tables": tables,
+        "is_small": is_exact and is_small,
         "own_weights": own_weights,
         "own_table": own_table,
         "layers": len(layers),

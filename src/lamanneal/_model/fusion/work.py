@@ -1,8 +1,10 @@
 """Estimates the nanoseconds that a change of one input takes, with nodes and in a fused block."""
 
+import numpy as np
+
 from lamanneal._model import forms
 from lamanneal._model.forms import Form
-from lamanneal._model.fusion.block import Block
+from lamanneal._model.fusion.block import Block, sample_of
 from lamanneal._model.fusion.patterns import is_linear
 from lamanneal._model.graph import Graph
 from lamanneal._model.ops import COMPARISONS, RUNNING, Op
@@ -19,6 +21,8 @@ _FUNCTIONS |= {Op.LOG10, Op.FLOOR_DIVIDE, Op.REMAINDER, Op.WHOLE_DIVIDE, Op.WHOL
 _DAMPING = COMPARISONS | {Op.MINIMUM, Op.MAXIMUM, Op.AND, Op.OR, Op.ALL, Op.ANY, Op.FLOOR}
 # A change runs along about this share of a line.
 SHARE_OF_A_LINE = 0.25
+# A move has about this many changes, which share one pass through a block.
+CHANGES_A_MOVE = 1.5
 
 
 def _scalar_work(root: Form, share_of_a_leaf: float, is_sum: bool) -> float:
@@ -35,6 +39,13 @@ def _scalar_work(root: Form, share_of_a_leaf: float, is_sum: bool) -> float:
     return work + changes[root] * reducing
 
 
+def _inputs_an_entry(block: Block) -> float:
+    """Without repeats, in the mean of a sample."""
+    sample = sample_of(block.entries)
+    read = [np.broadcast_to(leaf.data, block.entries)[sample] for leaf in forms.leaves(block.form)]
+    return 1 + np.count_nonzero(np.diff(np.sort(read, 0), axis=0)) / len(sample) if read else 0
+
+
 def pays(graph: Graph, block: Block) -> bool:
     """Whether fusing does."""
     steps, inputs = forms.steps(block.form), block.inputs(graph)
@@ -42,13 +53,14 @@ def pays(graph: Graph, block: Block) -> bool:
     leaves = sum(form.op == Op.VARIABLE for form in steps)
     if not block.entries or not len(inputs):
         return False
-    touched = computed = min(block.entries * leaves / len(inputs), block.entries)
+    read = _inputs_an_entry(block)
+    touched = computed = min(block.entries * read / len(inputs), block.entries)
     if any(form.op in RUNNING for form in steps):
         touched = computed = max(touched, SHARE_OF_A_LINE * block.entries)
     if sources:
         touched, computed = max(touched, *(each.reach for each in sources)), block.entries
-    scalar = touched * _scalar_work(block.form, 1 / max(leaves, 1), block.op == Op.SUM)
+    scalar = touched * _scalar_work(block.form, 1 / max(read, 1), block.op == Op.SUM)
     functions = sum(form.op in _FUNCTIONS for form in steps)
     of_entry = ENTRY + ENTRY_STEP * len(steps) + ENTRY_LEAF * leaves + FUNCTION * functions
-    fused = BLOCK + STEP * len(steps) + computed * of_entry
+    fused = (BLOCK + STEP * len(steps)) / CHANGES_A_MOVE + computed * of_entry
     return bool(fused + sum(each.fused_work - each.scalar_work for each in sources) < scalar)
