@@ -1,4 +1,4 @@
-"""Two more ways to write each of the timed statements. Each takes a model and the statement's data."""
+"""Two more ways to write each timed statement. Each takes a model and the statement's data."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view as windows

@@ -2,6 +2,7 @@
 move and result agrees with numpy."""
 
 import functools
+import os
 import pickle
 import subprocess
 import sys
@@ -167,7 +168,8 @@ def costs_of_all():
 
 def test_the_portable_loops_give_the_same(monkeypatch):
     monkeypatch.setenv("LAMANNEAL_PORTABLE", "1")
-    code = f"import sys; sys.path[:0] = {[str(Path(__file__).parent), *sys.path]}; from test_arrays import *; print(costs_of_all())"
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(Path(__file__).parent), *sys.path]))
+    code = "import test_arrays; print(test_arrays.costs_of_all())"
     portable = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )

@@ -282,8 +282,9 @@ class Model(NativeProblem):
     def _statement(self) -> Statement:
         with self._graph.lock:
             graph, objective = self._graph.snapshot(), (self._objective, self._sign)
-            constraints = self._conditions, self._arrays, self._names
-            return Statement(graph, self._variables, *objective, *constraints)
+            return Statement(
+                graph, self._variables, *objective, self._conditions, self._arrays, self._names
+            )
 
     @cached_property
     def _compiled(self) -> Compiled:

@@ -46,7 +46,7 @@ class Reals:
         # Solvers have absolute tolerances, so they get rows of one size.
         sizes: Any = abs(self._slopes) @ np.ones(len(column))
         self._weights: Any = 1 / np.where(sizes > 0, sizes, np.inf)
-        self._rows: Any = self._slopes.multiply(self._weights[:, None]).tocsr()
+        self._rows: Any = sparse.csr_array(self._slopes.multiply(self._weights[:, None]))
 
     def _gaps(self, sample: Floats, reals: Floats) -> Floats:
         """By dimod's own arithmetic."""

@@ -120,7 +120,7 @@ def may_have_idle_entries(graph: Graph, form: Form, count: int) -> bool:
 
 
 def pruned(graph: Graph, op: Op, form: Form, shape: tuple[int, int]) -> tuple[Block, Floats]:
-    """A flat form without the entries that can never matter; and what those add to each row of a sum.
+    """A flat form without the entries that can never matter; and what those add to each sum.
 
     It is exact, since ranges are rounded as the values are.
     """

@@ -1,4 +1,4 @@
-"""Goes through a model's large arrays and long sums, and gives each the quickest way to its value."""
+"""Gives each of a model's large arrays and long sums the quickest way to its value."""
 
 from typing import Any, NamedTuple
 

@@ -3,6 +3,7 @@
 A form does the same steps as the nodes, so this is exact.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -98,7 +99,7 @@ class Lifter:
         return None
 
     def _window_between(self, ends: Ids, starts: Ids) -> list[Ids]:
-        """The few items by which running sums of whole numbers differ, if that is what these are."""
+        """The few items by which running sums of whole numbers differ, if these are such."""
         graph, width = self._graph, int(ends[-1] - starts[-1])
         if not 0 < width <= WIDEST_WINDOW or (graph.op[ends] != Op.RUNNING_SUM).any():
             return []
@@ -151,7 +152,7 @@ class Lifter:
         return look_up, [indices]
 
 
-def _step(op: Op, data: Any = None) -> Any:
+def _step(op: Op, data: Any = None) -> Callable[..., Form]:
     return lambda like, *operands: Form(op, operands, data, like.low, like.high, like.whole)
 
 

@@ -144,7 +144,7 @@ def _of_columns(like: Form, parts: list[Form], rows: int) -> Form | None:
 
 
 def with_nearest(root: Form, count: int) -> Form:
-    """A flat form with a source in place of each tree of minima, or of maxima, that can have one."""
+    """A flat form with a source in place of each tree of minima or maxima that can have one."""
     steps, parts = forms.steps(root), dict[Form, list[Form]]()
     for form in steps:
         if form.op in (Op.MINIMUM, Op.MAXIMUM):

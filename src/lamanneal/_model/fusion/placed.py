@@ -31,7 +31,8 @@ def _factored(form: Form) -> tuple[Any, Form, Any] | None:
         return 1.0, form, 0.0
     if form.op not in (Op.MULTIPLY, Op.DIVIDE, Op.WHERE):
         return None
-    known = [None if forms.leaves(f) else forms.values_of(f, float) for f in form.operands]
+    known: list[Any]
+    known = [None if forms.leaves(f) else forms.values_of(f, np.asarray) for f in form.operands]
     varying = [side for side, each in enumerate(known) if each is None]
     if len(varying) != 1 or not (inner := _factored(form.operands[side := varying[0]])):
         return None
@@ -50,7 +51,7 @@ def _on_sites(graph: Graph, lifter: Lifter, form: Form) -> tuple[Form, list[Form
     ends, replaced = list[Form](), {}
     for leaf in forms.leaves(form):
         function, sites = seen_through(graph, lifter, leaf)
-        alike = [end for end in ends if np.array_equal(*np.broadcast_arrays(end.data, sites))]
+        alike = [end for end in ends if (end.data == sites).all()]
         end = alike[0] if alike else forms.of_nodes(graph, sites)
         ends += [] if alike else [end]
         if len(ends) > 2 or not end.whole:

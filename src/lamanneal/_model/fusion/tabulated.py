@@ -1,7 +1,8 @@
 """What the sums share whose terms are read from one table, which is found by trying all values.
 
-For whole numbers such a sum is exact. For reals only its changes are added up, each to the last digit
-of its largest term. So those have to go straight into the objective, and no term may dwarf the others.
+For whole numbers such a sum is exact. For reals only its changes are added up, each to the last
+digit of its largest term. So those have to go straight into the objective, and no term may dwarf
+the others.
 """
 
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from lamanneal._model import forms
 from lamanneal._model.forms import Form
 from lamanneal._model.fusion.block import Arguments
 from lamanneal._model.fusion.lifting import Lifter
-from lamanneal._model.graph import Floats, Graph, Ids
+from lamanneal._model.graph import Graph, Ids
 from lamanneal._model.ops import LARGEST_WHOLE, RUNNING, Op
 
 WIDEST_SPREAD = 1e6
@@ -54,7 +55,7 @@ def adds_up_exactly(bound: float, *factors: Any) -> bool:
     return bound < LARGEST_WHOLE / 8 and not any(np.any(each % 1) for each in factors)
 
 
-def is_evenly_sized(*factors: Floats) -> bool:
+def is_evenly_sized(*factors: Any) -> bool:
     sizes = [abs(each[each != 0]) for each in factors]
     return bool(np.prod([s.max() / np.median(s) for s in sizes if len(s)]) <= WIDEST_SPREAD)
 

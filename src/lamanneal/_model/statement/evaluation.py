@@ -41,7 +41,7 @@ def _accurate_sums(terms: Floats) -> Floats:
     rounder = np.ldexp(1.5, np.frexp(abs(terms).sum(axis=1, keepdims=True))[1] + 2)
     leading = terms + rounder - rounder
     sums = leading.sum(axis=1) + (terms - leading).sum(axis=1)
-    return np.where(np.isfinite(sums), sums, terms.sum(axis=1))
+    return np.asarray(np.where(np.isfinite(sums), sums, terms.sum(axis=1)))
 
 
 class Evaluation:
