@@ -12,6 +12,8 @@ from wide.sides import Side
 
 # A hand-written annealer is only timed, and its whole cooling fits into this.
 HAND_SECONDS = 1.0
+# A side that is faster by more than this gets more moves, or their time would be lost in its setup.
+LARGEST_LEAD = 4
 
 
 class Plan(NamedTuple):
@@ -56,13 +58,15 @@ def solve(
 def measure(problem: Problem, sides: Sequence[Side], plan: Plan) -> Measured:
     problem.check_data()
     with contextlib.ExitStack() as stack:
-        samples, contestants, budget = [], [], None
+        samples, contestants, budget = [], [], 0
         for side in sides:
             ask = stack.enter_context(side.worker(problem.name))
             built = ask()
             own = {"time_limit": plan.seconds + built["setup"]}
             if plan.equal_iterations:
-                own = budget = budget or {"iterations": ask(seed=0, **own)["iterations"]}
+                fitting = ask(seed=0, **own)["iterations"]
+                budget = budget or fitting
+                own = {"iterations": max(budget, fitting // LARGEST_LEAD)}
             samples.append(Sample(built["seconds"], built["megabytes"], []))
             run = partial(solve, problem, side, ask, built["setup"], **own)
             contestants.append((run, samples[-1].runs))

@@ -13,13 +13,13 @@ def treat_as_large(monkeypatch):
         if keeps_whole:
             monkeypatch.setattr(operands, "FEWEST_KEPT_WHOLE", 2)
             monkeypatch.setattr(reductions, "SHORT_ROW", 2)
-            monkeypatch.setattr(reductions, "suits_scalars", lambda form: False)
+            monkeypatch.setattr(reductions, "suits_scalars", lambda *_: False)
             monkeypatch.setattr(conditions, "FEWEST_FUSED", 2)
-            monkeypatch.setattr(conditions, "suits_scalars", lambda form: False)
+            monkeypatch.setattr(conditions, "suits_scalars", lambda *_: False)
         if fuses:
             monkeypatch.setattr(work, "BLOCK", -1e9)
             monkeypatch.setattr(choice, "FEWEST_LIFTED", 2)
-            monkeypatch.setattr(choice, "suits_scalars", lambda form: False)
+            monkeypatch.setattr(choice, "suits_scalars", lambda *_: False)
             monkeypatch.setattr(placed, "SPARSEST", 0)
             monkeypatch.setattr(products, "SPARSEST", 0)
 

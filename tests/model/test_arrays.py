@@ -235,3 +235,19 @@ def test_a_large_array_that_was_changed_in_place_warns_of_its_other_names():
     table += 1
     with pytest.warns(RuntimeWarning, match="left side of an operator"):
         assert model.value(table - other_name, {"x": np.arange(N)}).min() == 1
+
+
+@pytest.mark.parametrize(
+    ("function", "space"),
+    [
+        (lambda x, c: np.bincount(x, c(A)[x, np.arange(N)], 30).max(), la.Choices(N, 30)),
+        (lambda x, _: np.where(x[:, None] == x, A, 0).sum(), la.Choices(N, 5)),
+        (lambda x, _: (REALS * np.outer(2 * x - 1, 2 * x - 1)).sum(), la.Bits(N)),
+        (lambda x, _: (A * abs(x[:, None] - x)).sum(), la.Bits(N)),
+        (lambda x, _: x @ REALS @ x, la.Bits(N)),
+        (lambda x, c: c(REALS)[x[:-1], x[1:]].sum(), ORDER),
+        (lambda x, _: (REALS * x).sum(), la.Box((0, 1), (N, N))),
+    ],
+)
+def test_what_nodes_do_better_is_left_to_them(function, space):
+    assert ops_of(stated(function, space)).max() < Op.REDUCED

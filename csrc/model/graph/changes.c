@@ -11,9 +11,12 @@ static void reverse(double *first, size_t length) {
 void model_apply_move(const model_move *move, double *x) {
     for (uint32_t k = 0; k < move->count; k++)
         x[move->changes[k].cell] = move->changes[k].value;
-    if (!move->length)
-        return;
-    double *stretch = x + move->first, few[LONGEST_SHIFT];
+    if (move->length)
+        model_reorder_stretch(move, x + move->first);
+}
+
+void model_reorder_stretch(const model_move *move, double *stretch) {
+    double few[LONGEST_SHIFT];
     const size_t length = move->length, left = (size_t)move->shift, right = length - left;
     if (move->shift == STRETCH_REVERSED) {
         reverse(stretch, length);
@@ -22,12 +25,12 @@ void model_apply_move(const model_move *move, double *x) {
         stretch[0] = stretch[length - 1];
         stretch[length - 1] = few[0];
     } else if (left <= right) {
-        memcpy(few, stretch, left * sizeof *x);
-        memmove(stretch, stretch + left, right * sizeof *x);
-        memcpy(stretch + right, few, left * sizeof *x);
+        memcpy(few, stretch, left * sizeof *few);
+        memmove(stretch, stretch + left, right * sizeof *few);
+        memcpy(stretch + right, few, left * sizeof *few);
     } else {
-        memcpy(few, stretch + left, right * sizeof *x);
-        memmove(stretch + right, stretch, left * sizeof *x);
-        memcpy(stretch, few, right * sizeof *x);
+        memcpy(few, stretch + left, right * sizeof *few);
+        memmove(stretch + right, stretch, left * sizeof *few);
+        memcpy(stretch, few, right * sizeof *few);
     }
 }

@@ -24,6 +24,8 @@ typedef struct model_move {
 } model_move;
 
 void model_apply_move(const model_move *, double *x);
+/* The same for only its stretch, wherever that lies. */
+void model_reorder_stretch(const model_move *, double *stretch);
 
 /* The place, within the stretch, of what comes to lie at `place`. */
 LAM__INLINE uint32_t model_stretch_source(const model_move *move, uint32_t place) {

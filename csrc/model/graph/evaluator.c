@@ -25,6 +25,7 @@ static void clear_logs(model_evaluator *self) {
     self->log_end = self->unspread = self->log;
     self->sum_log_end = self->sum_log;
     self->enlisted = 0;
+    self->is_reordered = 0;
     self->delta = 0;
 }
 
@@ -76,6 +77,7 @@ void model_reorder(model_evaluator *self, const model_move *move, const double *
             break;
         model_set(self, cell, x[first + model_stretch_source(move, cell - first)]);
     }
+    self->is_reordered = 1;
     MODEL_FOR_EACH_OP(op, program->reordering_ops) {
         program->kinds[op]->reorder(self, move, x);
     }
@@ -93,6 +95,7 @@ void model_propagate(model_evaluator *self) {
             program->propagators[bucket](self, self->queue + start, self->queue + end);
         }
     self->unspread = self->log_end;
+    self->is_reordered = 0;
 }
 
 void model_propagate_totals(model_evaluator *evaluator, const uint32_t *at, const uint32_t *end) {
@@ -124,7 +127,7 @@ static void clear_queues(model_evaluator *self) {
 }
 
 void model_undo(model_evaluator *self) {
-    if (self->unspread != self->log_end || self->sum_log_end != self->sum_log)
+    if (self->unspread != self->log_end || self->is_reordered)
         clear_queues(self);
     for (const model_entry *entry = self->log_end; entry != self->log;) {
         entry--;

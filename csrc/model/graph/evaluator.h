@@ -32,6 +32,7 @@ struct model_evaluator {
     uint64_t *waiting;            /* a bit for each bucket */
     model_entry *log, *log_end;
     model_entry *unspread; /* from here on, logged changes have not woken their users */
+    int is_reordered;      /* since the last propagation, which may have woken nodes too */
     model_sum_entry *sum_log, *sum_log_end;
     uint64_t enlisted; /* the operations whose kinds have something to keep or undo */
 

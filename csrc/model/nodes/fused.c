@@ -95,6 +95,7 @@ static void read_block(fused_block *self, model_program *program, lam_setup *set
     self->tile_count = fused_number(setup, name, "tiles");
     self->array_count = fused_number(setup, name, "arrays");
     self->has_running = fused_number(setup, name, "has_running") != 0;
+    self->is_line = fused_number(setup, name, "is_line") != 0;
     self->reduction = (fused_reduction)fused_number(setup, name, "reduction");
     self->inputs = program->term_nodes + program->term_starts[self->node];
     self->input_count = model_input_count(program, self->node);
@@ -133,7 +134,7 @@ LAM__INLINE const fused_block *block_of(const model_program *program, size_t id)
 /* An edge's weight is the input's number. */
 static void connect(model_program *program, size_t id) {
     const fused_block *self = block_of(program, id);
-    for (size_t input = 0; input < self->input_count; input++)
+    for (size_t input = 0; !self->is_line && input < self->input_count; input++)
         model_listen(program, self->inputs[input], OP_FUSED, (uint32_t)program->nodes[id].c,
                      (double)input);
 }
@@ -238,10 +239,28 @@ static void follow(model_evaluator *evaluator, const model_edge *edge, double ol
     model_enlist(evaluator, OP_FUSED);
 }
 
+static void reorder(model_evaluator *evaluator, const model_move *move, const double *x) {
+    runs *self = evaluator->memory[OP_FUSED];
+    const size_t count = ((const blocks *)evaluator->program->data[OP_FUSED])->count;
+    for (fused_run *run = self->all; run < self->all + count; run++) {
+        const fused_block *block = run->block;
+        if (!block->is_line || move->first - (size_t)block->inputs[0] >= block->input_count)
+            continue;
+        run->first_place = move->first - (size_t)block->inputs[0], run->places = move->length;
+        model_reorder_stretch(move, run->proposed.inputs + run->first_place);
+        self->touched[self->touched_count++] = (uint32_t)(run - self->all);
+        model_wake(evaluator, block->node);
+        model_enlist(evaluator, OP_FUSED);
+    }
+    (void)x;
+}
+
 /* Leaves the entries that the changed inputs touch in `run`, as a list or as a stretch. */
 static void find_entries(fused_run *run) {
     const fused_block *self = run->block;
     size_t first = self->entry_count, end = 0, touches = 0;
+    if (self->is_line)
+        first = run->first_place, end = first + run->places;
     for (const int32_t *input = run->changed; input < run->changed + run->changed_count; input++) {
         const size_t *span = self->touch_starts + *input;
         if (span[0] == span[1])
@@ -329,6 +348,10 @@ LAM__INLINE void close_run(fused_run *run, const double *inputs) {
         run->kept.inputs[input] = run->proposed.inputs[input] = inputs[input];
         run->is_changed[input] = 0;
     }
+    if (run->places)
+        memcpy((inputs == run->kept.inputs ? run->proposed : run->kept).inputs + run->first_place,
+               inputs + run->first_place, run->places * sizeof *inputs);
+    run->places = 0;
     while (run->row_count)
         run->row_marks[run->rows[--run->row_count]] = 0;
 }
@@ -386,7 +409,8 @@ static void validate(const model_evaluator *evaluator, model_evaluation truth, m
         const fused_block *block = run->block;
         const fused_state due = state_in(block, truth);
         for (size_t k = 0; k < block->input_count; k++) {
-            const double value = evaluator->present.values[block->inputs[k]].value;
+            const double value =
+                block->is_line ? due.inputs[k] : evaluator->present.values[block->inputs[k]].value;
             model_compare(flaw, "the kept input", k, run->kept.inputs[k], value, 0);
             model_compare(flaw, "the proposed input", k, run->proposed.inputs[k], value, 0);
             if (value != due.inputs[k]) /* by the last digit of a sum, which has been checked */
@@ -433,6 +457,7 @@ const node_kind fused_kind = {
     .place = place,
     .reset = reset,
     .follow = follow,
+    .reorder = reorder,
     .propagate = propagate,
     .keep = keep,
     .undo = undo,

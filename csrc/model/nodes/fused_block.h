@@ -25,6 +25,7 @@ typedef struct fused_block {
     size_t input_count, entry_count, row_count, tile_count, source_count;
     size_t array_count; /* the terms come first */
     int has_running;
+    int is_line; /* along a permutation, whose stretches it takes in whole: entry k reads place k */
     const int32_t *inputs;
     const int32_t *row_spans; /* each row's first entry and its end */
     int32_t *row_of;      /* by entry, -1 for none; NULL if all are in one row, which is a sum */
@@ -48,6 +49,7 @@ typedef struct fused_run {
     int32_t *changed, *rows; /* the inputs and the rows that it has touched */
     uint8_t *is_changed, *row_marks, *entry_marks;
     size_t changed_count, row_count;
+    size_t first_place, places; /* of a line, in place of `changed` */
     /* Its entries: either a list, whose terms are in that order, or a stretch. */
     const int32_t *entries;
     size_t first, count;

@@ -227,7 +227,7 @@ class Model(NativeProblem):
             parts.append(expression)
         listed, arrays = [np.zeros(0, np.int32)], []
         for part in parts:
-            if isinstance(part, Formula) and is_kept_whole(part._form, part.size):
+            if isinstance(part, Formula) and is_kept_whole(self._graph, part._form, part.size):
                 place = sum(map(len, [*self._conditions, *listed]))
                 arrays.append(ArrayCondition(part._form, part.shape, len(self._names), place))
             else:

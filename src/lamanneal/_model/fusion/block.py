@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from lamanneal._model import forms
 from lamanneal._model.forms import Form
-from lamanneal._model.fusion.patterns import Degree
+from lamanneal._model.fusion.patterns import Degree, sample_of
 from lamanneal._model.graph import Floats, Graph, Ids
 from lamanneal._model.ops import Op
 
@@ -15,7 +15,7 @@ Arguments = dict[str, Any]
 # Ranges are worked out for this many entries at a time, which then stay in the cache.
 CHUNK = 16_384
 # They are not worth working out for all, unless this share of a sample is idle.
-SAMPLE, LEAST_IDLE_SHARE = 1024, 0.1
+LEAST_IDLE_SHARE = 0.1
 # By operation: the sides on which a number changes nothing, and that number.
 _NEUTRAL = {Op.ADD: ((0, 0), (1, 0)), Op.MULTIPLY: ((0, 1), (1, 1)), Op.AND: ((0, 1), (1, 1))}
 
@@ -107,10 +107,6 @@ def entry_ranges(graph: Graph, form: Form, count: int) -> tuple[Floats, Floats]:
         chunk = slice(first, first + CHUNK)
         low[chunk], high[chunk] = forms.ranges_of(graph, only(form, count, chunk))
     return low, high
-
-
-def sample_of(count: int) -> NDArray[np.intp]:
-    return (np.arange(1, SAMPLE + 1) * 5**0.5 % 1 * count).astype(np.intp)
 
 
 def may_have_idle_entries(graph: Graph, form: Form, count: int) -> bool:

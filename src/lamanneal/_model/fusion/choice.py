@@ -13,9 +13,10 @@ from lamanneal._model.fusion.assembly import assembled
 from lamanneal._model.fusion.block import Arguments, Block
 from lamanneal._model.fusion.lifting import Lifter, weighted
 from lamanneal._model.fusion.nearest import nearest_of, with_nearest
-from lamanneal._model.fusion.patterns import suits_scalars
+from lamanneal._model.fusion.patterns import origins, suits_scalars
 from lamanneal._model.fusion.placed import placed_pairs
 from lamanneal._model.fusion.splice import Splice
+from lamanneal._model.fusion.tabulated import is_permutation
 from lamanneal._model.fusion.windows import windows
 from lamanneal._model.graph import NONE, Floats, Graph, Ids
 from lamanneal._model.ops import JUMPS, LARGEST_WHOLE, RUNNING, Op
@@ -34,6 +35,16 @@ class Fused(NamedTuple):
     # For each array of conditions: its conditions, or else its sums of violations.
     conditions: list[Ids]
     violations: list[Ids]
+
+
+def _is_line(graph: Graph, fused: Block, inputs: Ids) -> bool:
+    """Whether it runs along a permutation, each entry reading its own place."""
+    ops, leaves = {each.op for each in forms.steps(fused.form)}, forms.leaves(fused.form)
+    if Op.GROUP in ops or ops.isdisjoint(RUNNING) or not is_permutation(graph, inputs):
+        return False
+    return graph.op[inputs[0]] == Op.VARIABLE and all(
+        np.array_equal(f.data, inputs) for f in leaves
+    )
 
 
 class _Choice:
@@ -57,7 +68,9 @@ class _Choice:
         form, longest = fused.form, int(np.diff(fused.spans).max())
         is_exact = form.whole and longest * max(-form.low, form.high) < LARGEST_WHOLE / 4
         head = graph.groups(inputs[None], Op.FUSED)
-        self.arguments[int(head[0])] = assembled(fused, inputs, is_exact)
+        self.arguments[int(head[0])] = assembled(fused, inputs, is_exact) | {
+            "is_line": _is_line(graph, fused, inputs)
+        }
         return graph.add(Op.REDUCED, [np.full(len(fused.spans), NONE), head], low, high, whole)
 
     def _fuse(self, fused: Block, old: Ids, offsets: Floats | None = None) -> Ids:
@@ -117,7 +130,7 @@ class _Choice:
             np.array([node], np.int32),
             None,
         )
-        is_simple = suits_scalars(form)
+        is_simple = suits_scalars(self.graph, form)
         if not any(each.op == Op.GROUP or each.op in RUNNING for each in forms.steps(form)):
             made = self._as_tabulated(form, len(terms), is_simple)
         fused = Block(
@@ -179,12 +192,11 @@ def _lift(choice: _Choice, objective: Ids) -> None:
         chains = {end: terms for end, terms in chains.items() if not is_rigid[end]}
     is_running = one_of(op, *RUNNING) & is_free
     lines = np.unique(graph.operands[:count][is_running, 1])
-    nodes = np.append(np.flatnonzero(is_free & (op == Op.SUM)), lines)
-    lengths = (
-        np.append(lifter.term_counts(nodes), [*map(len, chains.values())])
-        if len(nodes)
-        else np.array([*map(len, chains.values())])
-    )
+    sums = np.flatnonzero(is_free & (op == Op.SUM)).astype(np.int32)
+    sums = sums[lifter.term_counts(sums) >= FEWEST_LIFTED]
+    # A change touches only one term of a sum whose terms each have a variable of their own.
+    nodes = np.append(sums[origins(graph, lifter.first_terms(sums)) == NONE], lines)
+    lengths = np.append(lifter.term_counts(nodes), [*map(len, chains.values())])
     nodes = np.append(nodes, [*chains]).astype(np.int32)
     fits = np.flatnonzero((lengths >= FEWEST_LIFTED) & (lengths <= MOST_LIFTED))
     tried = nodes[fits[np.lexsort((nodes[fits], lengths[fits]))[-MOST_TRIED:]]]

@@ -20,8 +20,12 @@ from lamanneal._tolerances import WIDEST_RESIDUAL, strict_misses
 FEWEST_FUSED = 20_000
 
 
-def is_kept_whole(form: Form, count: int) -> bool:
-    return count >= FEWEST_FUSED and _violation(form, True) is not None and not suits_scalars(form)
+def is_kept_whole(graph: Graph, form: Form, count: int) -> bool:
+    return (
+        count >= FEWEST_FUSED
+        and _violation(form, True) is not None
+        and not suits_scalars(graph, form)
+    )
 
 
 def _violation(form: Form, holds: bool) -> Form | None:

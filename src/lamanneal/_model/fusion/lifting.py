@@ -43,6 +43,10 @@ class Lifter:
         starts = self._by_row[0]
         return np.asarray(starts[nodes + 1] - starts[nodes])
 
+    def first_terms(self, nodes: Ids) -> Ids:
+        starts, columns, _ = self._by_row
+        return columns[starts[nodes]]
+
     def terms_of(self, nodes: Ids) -> tuple[Ids, Ids, Floats]:
         """Each term's place among the nodes, its operand and its weight."""
         starts, columns, weights = self._by_row

@@ -1,15 +1,21 @@
-"""What can be told of a form from its steps alone."""
+"""What can be told of a form without working out its entries."""
 
+import math
 from enum import IntEnum
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lamanneal._model import forms
 from lamanneal._model.forms import Form
-from lamanneal._model.ops import RUNNING, Op
+from lamanneal._model.graph import NONE, Graph, Ids
+from lamanneal._model.ops import FUNCTIONS, RUNNING, Op
 
 # The compiler tabulates whatever depends on one variable with fewer values than this.
 FEW_VALUES = 64
+MOST_STEPS_TO_AN_ORIGIN = 8
+_IS_FUNCTION = np.isin(np.arange(256), [*FUNCTIONS, Op.LOOKUP])
 _ADDING = (Op.ADD, Op.SUBTRACT, Op.SUM, Op.NOT)
 
 
@@ -18,6 +24,13 @@ class Degree(IntEnum):
     LINEAR = 1  # in its inputs, or in indicators of their values
     PAIRS = 2  # products or equalities of two whole numbers
     OTHER = 3
+
+
+_Finding: TypeAlias = tuple[Degree, frozenset[Form]]  # and the inputs
+
+
+def sample_of(count: int, size: int = 1024) -> NDArray[np.intp]:
+    return (np.arange(1, size + 1) * 5**0.5 % 1 * count).astype(np.intp)
 
 
 def is_linear(form: Form) -> bool:
@@ -32,7 +45,7 @@ def _is_bit(form: Form) -> bool:
     return form.whole and form.low >= 0 and form.high <= 1
 
 
-def _degree(form: Form, operands: list[tuple[Degree, frozenset[Form]]]) -> Degree:
+def _degree(form: Form, operands: list[_Finding]) -> Degree:
     inputs = frozenset().union(*(each for _, each in operands))
     varying = [each for each, (degree, _) in zip(form.operands, operands, strict=True) if degree]
     top = max(degree for degree, _ in operands)
@@ -45,26 +58,61 @@ def _degree(form: Form, operands: list[tuple[Degree, frozenset[Form]]]) -> Degre
         return Degree.LINEAR
     if are_plain and len(inputs) == 2 and all(map(_is_bit, inputs)):
         return Degree.PAIRS
-    if form.op in (Op.EQUAL, Op.NOT_EQUAL) and are_plain and len(inputs) == len(varying):
-        return Degree(len(varying)) if top == Degree.LINEAR else Degree.OTHER
-    are_whole = all(f.whole or (f.op == Op.GROUP and f.data.is_of_wholes) for f in inputs)
+    if form.op in (Op.EQUAL, Op.NOT_EQUAL) and all(
+        f.op == Op.VARIABLE and f.whole for f in varying
+    ):
+        return Degree(len(varying))
+    leaves = (each for each in forms.steps(form) if each.op in (Op.VARIABLE, Op.GROUP))
+    are_whole = all(f.whole or (f.op == Op.GROUP and f.data.is_of_wholes) for f in leaves)
     is_product = form.op in (Op.MULTIPLY, Op.AND) and top == Degree.LINEAR and are_whole
     return Degree.PAIRS if is_product else Degree.OTHER
 
 
-def suits_scalars(root: Form) -> bool:
+def origins(graph: Graph, nodes: Ids) -> Ids:
+    """The one variable that each node is plainly a function of, or NONE."""
+    found = nodes.copy()
+    for _ in range(MOST_STEPS_TO_AN_ORIGIN):
+        if not len(left := np.flatnonzero((found != NONE) & (graph.op[found] != Op.VARIABLE))):
+            break
+        operands = graph.operands[found[left]]
+        varying = (operands >= 0) & (graph.op[operands] != Op.CONSTANT)
+        goes_on = _IS_FUNCTION[graph.op[found[left]]] & (varying.sum(axis=1) == 1)
+        found[left] = np.where(goes_on, np.where(varying, operands, NONE).max(axis=1), NONE)
+    return np.where(graph.op[found] == Op.VARIABLE, found, NONE).astype(np.int32)
+
+
+def _seen_through(graph: Graph, nodes: Ids) -> Ids:
+    found = origins(graph, nodes)
+    has_few = graph.whole[found] & (graph.high[found] - graph.low[found] < FEW_VALUES)
+    return found if (has_few & (found != NONE)).all() else nodes
+
+
+def _inputs(graph: Graph, root: Form) -> dict[Form, Form]:
+    """What each leaf depends on, by a sample of the entries. Leaves that agree on it share one."""
+    leaves, known = forms.leaves(root), dict[bytes, Form]()
+    shape = np.broadcast_shapes(*(leaf.data.shape for leaf in leaves))
+    sample = sample_of(math.prod(shape), 64)
+    found = {
+        leaf: _seen_through(graph, np.broadcast_to(leaf.data, shape).flat[sample])
+        for leaf in leaves
+    }
+    for nodes in found.values():
+        known.setdefault(nodes.tobytes(), forms.of_nodes(graph, nodes))
+    return {leaf: known[nodes.tobytes()] for leaf, nodes in found.items()}
+
+
+def suits_scalars(graph: Graph, root: Form) -> bool:
     """Whether a sum of its entries becomes a sum of inputs or of pairs, which costs a move less
     than any pass over the entries could."""
+    inputs = _inputs(graph, root)
 
-    def visit(
-        form: Form, operands: list[tuple[Degree, frozenset[Form]]]
-    ) -> tuple[Degree, frozenset[Form]]:
+    def visit(form: Form, operands: list[_Finding]) -> _Finding:
         if form.op == Op.CONSTANT:
             return Degree.CONSTANT, frozenset()
-        if form.op in RUNNING:
-            return Degree.OTHER, frozenset({form})
-        if not operands:
-            return Degree.LINEAR if form.op == Op.VARIABLE else form.data.degree, frozenset({form})
+        if form.op == Op.VARIABLE:
+            return Degree.LINEAR, frozenset({inputs[form]})
+        if form.op in RUNNING or not operands:
+            return Degree.OTHER if operands else form.data.degree, frozenset({form})
         return _degree(form, operands), frozenset().union(*(each for _, each in operands))
 
     return forms.fold(root, visit)[0] != Degree.OTHER

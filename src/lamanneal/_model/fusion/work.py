@@ -4,8 +4,8 @@ import numpy as np
 
 from lamanneal._model import forms
 from lamanneal._model.forms import Form
-from lamanneal._model.fusion.block import Block, sample_of
-from lamanneal._model.fusion.patterns import is_linear
+from lamanneal._model.fusion.block import Block
+from lamanneal._model.fusion.patterns import is_linear, sample_of
 from lamanneal._model.graph import Graph
 from lamanneal._model.ops import COMPARISONS, RUNNING, Op
 
@@ -25,6 +25,13 @@ SHARE_OF_A_LINE = 0.25
 CHANGES_A_MOVE = 1.5
 
 
+def _share_of_indicators(a: Form, b: Form) -> float:
+    """Of a family of comparisons with constants, a change visits only two."""
+    source, value = (a, b) if b.op == Op.CONSTANT else (b, a)
+    is_family = source.op == Op.VARIABLE and source.whole and value.op == Op.CONSTANT
+    return min(2 / (value.high - value.low + 1), 1) if is_family and value.whole else 1
+
+
 def _scalar_work(root: Form, share_of_a_leaf: float, is_sum: bool) -> float:
     """Of an entry that a change touches."""
     changes, work = dict[Form, float](), 0.0
@@ -33,6 +40,8 @@ def _scalar_work(root: Form, share_of_a_leaf: float, is_sum: bool) -> float:
             changes[form] = {Op.CONSTANT: 0, Op.VARIABLE: share_of_a_leaf}.get(form.op, 1)
             continue
         visits = min(sum(changes[each] for each in form.operands), 1)
+        if form.op in (Op.EQUAL, Op.NOT_EQUAL):
+            visits *= _share_of_indicators(*form.operands)
         changes[form] = visits / 2 if form.op in _DAMPING else visits
         work += visits * (0 if is_linear(form) else NODE + FUNCTION * (form.op in _FUNCTIONS))
     reducing = (WHOLE_TERM if root.whole else REAL_TERM) if is_sum else 2 * NODE

@@ -74,7 +74,7 @@ def _of_rows(op: Op, a: Expression, dtype: np.dtype[Any]) -> Expression | None:
     if op == Op.SUM:
         size = length * max(-low, high)
         whole = whole and size < LARGEST_WHOLE / 4
-        if suits_scalars(form) or (dtype.kind != "f" and not whole):
+        if suits_scalars(a._graph, form) or (dtype.kind != "f" and not whole):
             return None
         slack = 0 if whole else SUM_SLACK * size
         low, high = length * low - slack, length * high + slack
