@@ -251,3 +251,44 @@ def test_a_large_array_that_was_changed_in_place_warns_of_its_other_names():
 )
 def test_what_nodes_do_better_is_left_to_them(function, space):
     assert ops_of(stated(function, space)).max() < Op.REDUCED
+
+
+def distances(x, c):
+    return c(REALS)[:, x].min(axis=1)
+
+
+@pytest.mark.parametrize(
+    ("function", "space"),
+    [
+        (lambda x, c: (s := np.sqrt(distances(x, c))).sum() + s.max(), la.Choices(24, N)),
+        (
+            lambda x, c: np.sqrt(d := distances(x, c)).sum() + abs(d[FIRST] - d[SECOND]).sum(),
+            la.Choices(24, N),
+        ),
+        (
+            lambda x, _: (
+                ((abs(x[:, None] - 2 * x[::-1]) % 5 + 1.0) ** -2).min(axis=1) <= 0.04
+            ).sum(),
+            ORDER,
+        ),
+        (lambda x, _: ((np.sqrt(abs(x[:, None] - x) + 0.0) ** 4).max(axis=1) // 1).sum(), ORDER),
+        (
+            lambda x, _: (
+                np.where(np.arange(N) >= 30, (abs(x[:, None] - x) - 45.0).clip(0), 0.1).sum(axis=1)
+                > 3.0
+            ).sum(),
+            ORDER,
+        ),
+    ],
+)
+def test_rows_that_others_read_or_compare(function, space):
+    found = la.anneal(stated(function, space), 500, seed=0, check=True)
+    assert found.cost == pytest.approx(function(found.x["x"], np.asarray), 1e-12)
+
+
+def test_many_conditions_keep_their_tolerance():
+    model, (i, k) = la.Model(), np.triu_indices(210, 1)
+    x = model.variable("x", la.Integers(0, 5, 210))
+    model.maximize(x.sum())
+    model.require(0.1 * np.maximum(x[i], x[k]) <= 0.3)
+    assert Op.FUSED in ops_of(model) and la.anneal(model, 30_000, seed=0).cost == -3 * 210

@@ -56,14 +56,25 @@ LAM__INLINE void combine(int64_t op, size_t count, double *restrict out, const d
     }
 }
 
-LAM__INLINE void gather_inputs(const formula_pass *pass, double *restrict out,
+LAM__INLINE void gather_inputs(const formula *self, const formula_pass *pass, double *restrict out,
                                const int32_t *restrict indices) {
     const double *restrict inputs = pass->inputs;
     const int32_t *restrict entries = pass->entries;
-    const size_t count = pass->count, first = pass->first;
+    size_t count = pass->count;
+    const size_t first = pass->first;
     if (!entries) {
         EACH(inputs[indices[first + k]]);
     }
+    const size_t regular = pass->regular < count ? pass->regular : count;
+    const ptrdiff_t copies = (ptrdiff_t)self->input_count;
+    for (size_t k = 0; k < regular; k += LANES) {
+        const ptrdiff_t input = indices[entries[k]], is_same = input == indices[entries[k + 1]];
+        const double *group = inputs + input + (-is_same & (copies + (LANES - 1) * input));
+        /* A plain copy would be made a call of memmove. */
+        LAM_VECTORISED for (size_t lane = 0; lane < LANES; lane++) out[k + lane] =
+            group[lane] + 0.0;
+    }
+    out += regular, entries += regular, count -= regular;
     EACH(inputs[indices[entries[k]]]);
 }
 
@@ -72,10 +83,13 @@ LAM__INLINE void gather_numbers(const int32_t *restrict entries, size_t count, d
     EACH(numbers[entries[k]]);
 }
 
-/* Spare lanes may hold anything, so the places are kept within the table. */
+/* Ranges are proved when compiling; `last` makes it certain. */
 LAM__INLINE void look_up(size_t count, double *restrict out, const double *restrict places,
-                         const double *restrict table, double last) {
-    EACH(table[(int32_t)lam__min(lam__max(places[k], 0), last)]);
+                         const double *restrict table, uint64_t last) {
+    for (size_t k = 0; k < count; k++) {
+        const uint64_t place = (uint64_t)(int64_t)places[k];
+        out[k] = table[place < last ? place : last];
+    }
 }
 
 LAM__INLINE void run_along(int64_t op, size_t count, double *out, const double *a,
@@ -96,16 +110,16 @@ LAM__INLINE void run_along(int64_t op, size_t count, double *out, const double *
                                                         : model_minimum(running, a[k]);
 }
 
-LAM__INLINE const double *run(const formula *self, const formula_pass *given) {
+LAM__INLINE void run(const formula *self, const formula_pass *given) {
     const formula_pass pass = *given;
     const double **results = pass.results, *result = NULL;
     for (size_t number = 0; number < self->step_count; results[number++] = result) {
         const formula_step *step = &self->steps[number];
-        double *out = pass.tiles + step->tile * TILE;
+        double *out = number + 1 < self->step_count ? pass.tiles + step->tile * TILE : pass.terms;
         result = out;
         switch (step->op) {
         case STEP_INPUT:
-            gather_inputs(&pass, out, self->indices + step->offset);
+            gather_inputs(self, &pass, out, self->indices + step->offset);
             break;
         case STEP_NUMBERS:
             if (pass.entries)
@@ -121,7 +135,7 @@ LAM__INLINE const double *run(const formula *self, const formula_pass *given) {
             break;
         case OP_LOOKUP:
             look_up(pass.count, out, results[step->a], self->numbers + step->offset,
-                    (double)step->last);
+                    (uint64_t)step->last);
             break;
         case OP_RUNNING_SUM:
         case OP_RUNNING_MAXIMUM:
@@ -138,15 +152,16 @@ LAM__INLINE const double *run(const formula *self, const formula_pass *given) {
                     results[step->c]);
         }
     }
-    return result;
+    if (result != pass.terms)
+        memcpy(pass.terms, result, pass.count * sizeof *result);
 }
 
-static const double *run_portable(const formula *self, const formula_pass *pass) {
-    return run(self, pass);
+static void run_portable(const formula *self, const formula_pass *pass) {
+    run(self, pass);
 }
 
-LAM_AVX2 static const double *run_avx2(const formula *self, const formula_pass *pass) {
-    return run(self, pass);
+LAM_AVX2 static void run_avx2(const formula *self, const formula_pass *pass) {
+    run(self, pass);
 }
 
 formula_runner *formula_best_runner(void) {

@@ -30,7 +30,7 @@ typedef struct formula_step {
 
 typedef struct formula {
     const formula_step *steps;
-    size_t step_count, stride; /* from one array to the next */
+    size_t step_count, input_count, stride; /* from one array to the next */
     const int32_t *indices;
     const double *numbers;
 } formula;
@@ -38,16 +38,16 @@ typedef struct formula {
 /* Some entries, at most a tile of them, and the memory to work them out in. */
 typedef struct formula_pass {
     const int32_t *entries; /* NULL for those from `first` on */
+    size_t regular; /* how many of those lie in groups that read one input, or neighbouring ones */
     size_t first, count;
-    const double *inputs;
+    const double *inputs; /* and after those, a lane's worth of copies of each */
     double *arrays;
     const double *arrays_before; /* from which running steps go on */
-    double *tiles;
-    const double **results; /* by step */
+    double *tiles, *terms;       /* the last step goes there, spare lanes and all */
+    const double **results;      /* by step */
 } formula_pass;
 
-/* Returns the values of the last step. */
-typedef const double *formula_runner(const formula *, const formula_pass *);
+typedef void formula_runner(const formula *, const formula_pass *);
 formula_runner *formula_best_runner(void);
 
 #define FOR_EACH_LANE(k, count)                                                                    \

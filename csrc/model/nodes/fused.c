@@ -17,7 +17,7 @@ typedef struct runs {
 
 static fused_state place_state(const fused_block *self, model_arena *arena) {
     fused_state state;
-    state.inputs = model_take(arena, self->input_count, sizeof *state.inputs);
+    state.inputs = model_take(arena, (1 + LANES) * self->input_count, sizeof *state.inputs);
     state.arrays = model_take(arena, self->array_count * self->formula.stride, sizeof(double));
     state.tiles = model_take(arena, self->tile_count * TILE, sizeof *state.tiles);
     state.totals = model_take(arena, self->row_count, sizeof *state.totals);
@@ -30,34 +30,7 @@ static fused_state state_in(const fused_block *self, model_evaluation evaluation
     return place_state(self, &arena);
 }
 
-/* The first pass counts each input's entries. The second lists them, from the back. */
-static void list_touches(fused_block *self, int32_t *latest) {
-    const formula *of = &self->formula;
-    memset(latest, -1, self->input_count * sizeof *latest);
-    for (int32_t entry = (int32_t)self->entry_count; entry--;)
-        for (const formula_step *step = of->steps; step < of->steps + of->step_count; step++) {
-            const int32_t input = step->op == STEP_INPUT ? of->indices[step->offset + entry] : -1;
-            if (input < 0 || latest[input] == entry)
-                continue;
-            latest[input] = entry;
-            if (self->touches)
-                self->touches[--self->touch_starts[input]] = entry;
-            else
-                self->touch_starts[input]++;
-        }
-}
-
-static void index_entries(fused_block *self, lam_setup *setup) {
-    int32_t *latest = setup->allocate(setup, self->input_count, sizeof *latest);
-    self->touch_starts = setup->allocate(setup, self->input_count + 1, sizeof *self->touch_starts);
-    if (setup->error)
-        return;
-    list_touches(self, latest);
-    size_t count = 0;
-    for (size_t input = 0; input <= self->input_count; input++)
-        self->touch_starts[input] = count += self->touch_starts[input];
-    if ((self->touches = setup->allocate(setup, count + LANES, sizeof *self->touches)))
-        list_touches(self, latest);
+static void index_rows(fused_block *self, lam_setup *setup) {
     if (self->row_count == 1 && self->reduction <= SUM_OF_REALS)
         return;
     if (!(self->row_of = setup->allocate(setup, self->entry_count, sizeof *self->row_of)))
@@ -99,11 +72,14 @@ static void read_block(fused_block *self, model_program *program, lam_setup *set
     self->reduction = (fused_reduction)fused_number(setup, name, "reduction");
     self->inputs = program->term_nodes + program->term_starts[self->node];
     self->input_count = model_input_count(program, self->node);
+    of->input_count = self->input_count;
     self->run = formula_best_runner();
     self->add_terms = fused_best_adder(self->reduction);
     read_sources(self, setup, name);
     if (!setup->error)
-        index_entries(self, setup);
+        fused_index_touches(self, setup);
+    if (!setup->error)
+        index_rows(self, setup);
     model_arena size = {NULL, 0};
     place_state(self, &size);
     self->place = program->array_bytes;
@@ -155,15 +131,22 @@ static source_view view_of(const fused_run *run, size_t source) {
 
 /* Works out the terms of a stretch of entries, or of a list. */
 LAM__INLINE void work_out(const fused_block *self, const fused_state *into, const double *before,
-                          const int32_t *entries, size_t first, size_t count) {
-    formula_pass pass = {entries,      first,  0,           into->inputs,
-                         into->arrays, before, into->tiles, into->results};
-    for (double *terms = into->arrays + first; count; terms += TILE) {
+                          const int32_t *entries, size_t regular, size_t first, size_t count) {
+    formula_pass pass = {.entries = entries,
+                         .regular = regular,
+                         .first = first,
+                         .inputs = into->inputs,
+                         .arrays = into->arrays,
+                         .arrays_before = before,
+                         .tiles = into->tiles,
+                         .results = into->results};
+    for (pass.terms = into->arrays + first; count; pass.terms += TILE) {
         count -= pass.count = count < TILE ? count : TILE;
-        memcpy(terms, self->run(&self->formula, &pass), pass.count * sizeof *terms);
+        self->run(&self->formula, &pass);
         if (!count)
             return;
         pass.first += TILE;
+        pass.regular -= pass.regular < TILE ? pass.regular : TILE;
         pass.entries = entries ? pass.entries + TILE : NULL;
         pass.arrays_before = into->arrays;
     }
@@ -180,7 +163,7 @@ static void evaluate(const model_program *program, model_evaluation into, size_t
             const source_view view = view_of(&run, k);
             self->sources[k].kind->evaluate(self->sources[k].data, &view);
         }
-        work_out(self, &state, state.arrays, NULL, 0, self->entry_count);
+        work_out(self, &state, state.arrays, NULL, 0, 0, self->entry_count);
         for (size_t row = 0; row < self->row_count; row++) {
             state.totals[row] = fused_row_total(self, state.arrays, row);
             into.values[self->first_row + row].value = fused_row_value(self, &state.totals[row]);
@@ -198,6 +181,7 @@ static fused_run place_run(const fused_block *self, model_arena *arena) {
     run.row_marks = model_take(arena, self->row_count, 1);
     run.entry_marks = model_take(arena, stride, 1);
     run.union_of_touches = model_take(arena, stride, sizeof *run.union_of_touches);
+    run.other_touches = model_take(arena, stride, sizeof *run.other_touches);
     run.old_terms = model_take(arena, stride, sizeof *run.old_terms);
     run.source_memory = model_take(arena, self->source_count, sizeof *run.source_memory);
     for (size_t k = 0; k < self->source_count; k++) {
@@ -224,6 +208,13 @@ static void *place(const model_program *program, model_arena *arena, size_t roun
     return self;
 }
 
+LAM__INLINE void propose_input(fused_run *run, int32_t input, double value) {
+    double *copies = run->proposed.inputs + run->block->input_count + LANES * (size_t)input;
+    run->proposed.inputs[input] = value;
+    for (size_t lane = 0; lane < LANES; lane++)
+        copies[lane] = value;
+}
+
 static void follow(model_evaluator *evaluator, const model_edge *edge, double old, double value) {
     runs *self = evaluator->memory[OP_FUSED];
     fused_run *run = &self->all[edge->target];
@@ -234,7 +225,7 @@ static void follow(model_evaluator *evaluator, const model_edge *edge, double ol
         self->touched[self->touched_count++] = edge->target;
     if (!run->is_changed[input])
         run->is_changed[run->changed[run->changed_count++] = input] = 1;
-    run->proposed.inputs[input] = value;
+    propose_input(run, input, value);
     model_wake(evaluator, run->block->node);
     model_enlist(evaluator, OP_FUSED);
 }
@@ -253,47 +244,6 @@ static void reorder(model_evaluator *evaluator, const model_move *move, const do
         model_enlist(evaluator, OP_FUSED);
     }
     (void)x;
-}
-
-/* Leaves the entries that the changed inputs touch in `run`, as a list or as a stretch. */
-static void find_entries(fused_run *run) {
-    const fused_block *self = run->block;
-    size_t first = self->entry_count, end = 0, touches = 0;
-    if (self->is_line)
-        first = run->first_place, end = first + run->places;
-    for (const int32_t *input = run->changed; input < run->changed + run->changed_count; input++) {
-        const size_t *span = self->touch_starts + *input;
-        if (span[0] == span[1])
-            continue;
-        const size_t least = (size_t)self->touches[span[0]];
-        const size_t most = (size_t)self->touches[span[1] - 1];
-        first = least < first ? least : first, end = most >= end ? most + 1 : end;
-        touches += span[1] - span[0];
-    }
-    if (self->source_count)
-        first = 0, end = self->entry_count;
-    run->entries = NULL, run->first = first < end ? first : 0, run->count = end - run->first;
-    if (self->source_count || self->has_running || 3 * touches >= 2 * run->count)
-        return;
-    run->first = 0;
-    if (run->changed_count == 1) {
-        run->entries = self->touches + self->touch_starts[run->changed[0]], run->count = touches;
-        return;
-    }
-    int32_t *restrict listed = run->union_of_touches;
-    uint8_t *restrict marks = run->entry_marks;
-    size_t count = 0;
-    for (const int32_t *input = run->changed; input < run->changed + run->changed_count; input++)
-        for (const int32_t *entry = self->touches + self->touch_starts[*input],
-                           *last = self->touches + self->touch_starts[*input + 1];
-             entry < last; entry++) {
-            listed[count] = *entry;
-            count += !marks[*entry];
-            marks[*entry] = 1;
-        }
-    for (size_t k = 0; k < count; k++)
-        marks[listed[k]] = 0;
-    run->entries = listed, run->count = count;
 }
 
 /* Whether a running value at the end of the stretch is not what it was. */
@@ -315,12 +265,14 @@ static void propose(model_evaluator *evaluator, fused_run *run) {
         const source_view view = view_of(run, k);
         evaluator->work += self->sources[k].kind->propose(self->sources[k].data, &view);
     }
-    find_entries(run);
-    work_out(self, &run->proposed, run->kept.arrays, run->entries, run->first, run->count);
+    fused_find_entries(run);
+    work_out(self, &run->proposed, run->kept.arrays, run->entries, run->regular, run->first,
+             run->count);
     size_t steps = self->formula.step_count, passes = 1;
     if (self->has_running && runs_on(run)) {
         const size_t next = run->first + run->count;
-        work_out(self, &run->proposed, run->proposed.arrays, NULL, next, self->entry_count - next);
+        work_out(self, &run->proposed, run->proposed.arrays, NULL, 0, next,
+                 self->entry_count - next);
         run->count = self->entry_count - run->first, passes++;
     }
     if (run->entries) {
@@ -345,7 +297,7 @@ static void propagate(model_evaluator *evaluator, const uint32_t *at, const uint
 LAM__INLINE void close_run(fused_run *run, const double *inputs) {
     for (; run->changed_count; run->changed_count--) {
         const int32_t input = run->changed[run->changed_count - 1];
-        run->kept.inputs[input] = run->proposed.inputs[input] = inputs[input];
+        propose_input(run, input, run->kept.inputs[input] = inputs[input]);
         run->is_changed[input] = 0;
     }
     if (run->places)
@@ -394,7 +346,8 @@ static void reset(model_evaluator *evaluator) {
         const fused_block *block = run->block;
         run->kept = state_in(block, evaluator->present);
         close_run(run, run->kept.inputs);
-        memcpy(run->proposed.inputs, run->kept.inputs, block->input_count * sizeof(double));
+        for (int32_t input = 0; (size_t)input < block->input_count; input++)
+            propose_input(run, input, run->kept.inputs[input]);
         for (size_t k = 0; k < block->source_count; k++) {
             const source_view view = view_of(run, k);
             block->sources[k].kind->reset(block->sources[k].data, &view);

@@ -13,6 +13,12 @@ typedef struct fused_source {
     size_t array; /* the first of its own */
 } fused_source;
 
+/* The entries that read an input. */
+typedef struct fused_touched {
+    size_t start, count, regular; /* in `touches`; those in regular groups come first */
+    int32_t first, end;           /* of the stretch that they lie in */
+} fused_touched;
+
 /* Adds the changes of some terms to a total. The spare lanes of both must be zero. */
 typedef void term_adder(compensated_sum *, const double *old, const double *terms, size_t count);
 
@@ -28,8 +34,8 @@ typedef struct fused_block {
     int is_line; /* along a permutation, whose stretches it takes in whole: entry k reads place k */
     const int32_t *inputs;
     const int32_t *row_spans; /* each row's first entry and its end */
-    int32_t *row_of;      /* by entry, -1 for none; NULL if all are in one row, which is a sum */
-    size_t *touch_starts; /* by input: the entries that read it, in order */
+    int32_t *row_of;        /* by entry, -1 for none; NULL if all are in one row, which is a sum */
+    fused_touched *touched; /* by input */
     int32_t *touches;
     fused_source *sources;
     size_t place; /* of its state, in an evaluation's arrays */
@@ -52,11 +58,17 @@ typedef struct fused_run {
     size_t first_place, places; /* of a line, in place of `changed` */
     /* Its entries: either a list, whose terms are in that order, or a stretch. */
     const int32_t *entries;
-    size_t first, count;
-    int32_t *union_of_touches;
+    size_t regular, first, count;
+    int32_t *union_of_touches, *other_touches;
+    uint8_t mark; /* of the entries in the latest union */
     double *old_terms;
     void **source_memory;
 } fused_run;
+
+/* fused_touches.c */
+void fused_index_touches(fused_block *, lam_setup *);
+/* Leaves the entries that the changed inputs touch in the run. */
+void fused_find_entries(fused_run *);
 
 /* fused_rows.c */
 term_adder *fused_best_adder(fused_reduction);

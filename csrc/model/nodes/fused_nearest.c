@@ -1,7 +1,8 @@
 /* A source: for each entry, the least of many columns. An input picks each column from a table.
  *
  * Each entry remembers its two least columns. So a column that leaves costs no scan in a proposal,
- * and when the move is kept, only the entries that had it are scanned. */
+ * and when the move is kept, only the entries that had it are scanned. It remembers them by their
+ * seats, which columns that exchange their lines exchange too. */
 #include "fused.h"
 
 typedef void merger(size_t count, double *out, const double *least, const double *second,
@@ -19,17 +20,18 @@ typedef struct nearest {
 } nearest;
 
 typedef struct memory {
-    double *second, *owners; /* the column of each least, as a real so that it fits the vectors */
-    int32_t *runners_up;     /* number `count` stands for no column */
-    int32_t *changed, *stale, *listed, *heirs;
-    const double **lines; /* of the listed columns */
-    uint8_t *is_changed;
+    double *second, *owners; /* the seat of each least, as a real so that it fits the vectors */
+    int32_t *runners_up;     /* number `count` stands for none */
+    int32_t *changed, *stale, *listed;
+    int32_t *seat_of, *heirs; /* by column, and by place in `changed` */
+    const double **lines;     /* of the listed columns */
+    uint8_t *is_changed;      /* by seat */
     double highest; /* of the second least, so no column that lies above it is remembered */
 } memory;
 
 typedef struct two_least {
     double first, second;
-    int64_t first_column, second_column;
+    int64_t first_seat, second_seat;
 } two_least;
 
 /* The least of what is left without one column, and another column. */
@@ -91,6 +93,7 @@ static void *place(const void *data, size_t stride, model_arena *arena) {
     placed.runners_up = model_take(arena, stride, sizeof *placed.runners_up);
     placed.stale = model_take(arena, stride, sizeof *placed.stale);
     placed.listed = model_take(arena, columns, sizeof *placed.listed);
+    placed.seat_of = model_take(arena, columns, sizeof *placed.seat_of);
     placed.heirs = model_take(arena, columns, sizeof *placed.heirs);
     placed.lines = model_take(arena, columns, sizeof *placed.lines);
     placed.changed = model_take(arena, columns, sizeof *placed.changed);
@@ -101,21 +104,21 @@ static void *place(const void *data, size_t stride, model_arena *arena) {
 }
 
 /* Without a branch, since none could be foreseen. */
-LAM__INLINE two_least offered(two_least so_far, double value, int64_t column) {
+LAM__INLINE two_least offered(two_least so_far, double value, int64_t seat) {
     const int64_t first_stays = lam__mask_at_most(so_far.first, value);
     const int64_t second_stays = lam__mask_at_most(so_far.second, value);
-    const int64_t loser = (column & first_stays) | (so_far.first_column & ~first_stays);
+    const int64_t loser = (seat & first_stays) | (so_far.first_seat & ~first_stays);
     return (two_least){lam__min(so_far.first, value),
                        lam__min(so_far.second, lam__max(so_far.first, value)),
-                       so_far.first_column ^ column ^ loser,
-                       (so_far.second_column & second_stays) | (loser & ~second_stays)};
+                       so_far.first_seat ^ seat ^ loser,
+                       (so_far.second_seat & second_stays) | (loser & ~second_stays)};
 }
 
 LAM__INLINE void remember(const source_view *view, size_t entry, two_least found) {
     memory *known = view->memory;
     view->kept_arrays[entry] = found.first, known->second[entry] = found.second;
-    known->owners[entry] = (double)found.first_column;
-    known->runners_up[entry] = (int32_t)found.second_column;
+    known->owners[entry] = (double)found.first_seat;
+    known->runners_up[entry] = (int32_t)found.second_seat;
 }
 
 /* Lists the unmarked columns that reach down to `height`. Returns their count, and how far down the
@@ -128,9 +131,9 @@ static size_t list_columns(const nearest *self, const source_view *view, double 
     for (size_t column = 0; column < self->count; column++) {
         const size_t line = line_of(self, view->inputs, column);
         const double floor = self->floors[line];
-        known->listed[count] = (int32_t)column;
+        known->listed[count] = known->seat_of[column];
         known->lines[count] = self->table + line * view->stride;
-        count += (floor <= height) & !known->is_changed[column];
+        count += (floor <= height) & !known->is_changed[known->seat_of[column]];
         lowest = lam__min(lowest, lam__if_at_most(floor, height, INFINITY, floor));
     }
     *rest = lowest;
@@ -172,7 +175,7 @@ static void reset(const void *data, const source_view *view) {
     memory *known = view->memory;
     known->highest = INFINITY;
     for (int32_t column = 0; (size_t)column <= ((const nearest *)data)->count; column++)
-        known->heirs[column] = column;
+        known->seat_of[column] = column;
     for (size_t entry = 0; entry < view->stride; entry++)
         known->stale[entry] = (int32_t)entry, known->second[entry] = -INFINITY;
     rescan_for_good(data, view, view->count);
@@ -183,13 +186,13 @@ static size_t mark_changed(const nearest *self, const source_view *view) {
     size_t count = 0;
     for (const int32_t *input = view->changed; input < view->changed + view->changed_count; input++)
         for (int64_t k = self->starts[*input]; k < self->starts[*input + 1]; k++)
-            known->is_changed[known->changed[count++] = self->by_input[k]] = 1;
+            known->is_changed[known->seat_of[known->changed[count++] = self->by_input[k]]] = 1;
     return count;
 }
 
 static void unmark(memory *known, size_t count) {
     for (const int32_t *column = known->changed; column < known->changed + count; column++)
-        known->is_changed[*column] = 0, known->heirs[*column] = *column;
+        known->is_changed[known->seat_of[*column]] = 0;
 }
 
 /* Whether the changed columns have only exchanged their lines. Each then has an heir. */
@@ -204,17 +207,16 @@ static int are_exchanged(const nearest *self, const source_view *view, size_t co
             k++;
         if (k == count)
             return 0;
-        known->heirs[column] = left[k], left[k] = left[count - 1];
+        known->heirs[count - 1] = left[k], left[k] = left[count - 1];
     }
     return 1;
 }
 
-static void pass_to_heirs(const source_view *view) {
-    memory *known = view->memory;
-    for (size_t entry = 0; entry < view->count; entry++) {
-        known->owners[entry] = known->heirs[(int32_t)known->owners[entry]];
-        known->runners_up[entry] = known->heirs[known->runners_up[entry]];
-    }
+static void pass_seats_to_heirs(memory *known, size_t count) {
+    for (size_t k = 0; k < count; k++)
+        known->listed[k] = known->seat_of[known->changed[k]];
+    for (size_t k = 0; k < count; k++)
+        known->seat_of[known->heirs[k]] = known->listed[k];
 }
 
 /* The least of the unchanged columns, when several that are remembered have changed. */
@@ -248,7 +250,7 @@ static size_t propose(const void *data, const source_view *view) {
     double leaving = -1;
     for (const int32_t *column = known->changed; column < known->changed + count; column++)
         if (self->floors[line_of(self, view->kept_inputs, (size_t)*column)] <= known->highest)
-            held++, leaving = *column;
+            held++, leaving = known->seat_of[*column];
     const double *least = held > 1 ? NULL : view->kept_arrays;
     if (!least)
         leave_out_changed(self, view);
@@ -272,9 +274,9 @@ static size_t keep(const void *data, const source_view *view) {
     memory *known = view->memory;
     const size_t count = mark_changed(self, view);
     if (are_exchanged(self, view, count)) {
-        pass_to_heirs(view);
+        pass_seats_to_heirs(known, count);
         unmark(known, count);
-        return view->count / 4;
+        return count;
     }
     size_t stale_count = 0;
     for (size_t entry = 0; entry < view->count; entry++) {
@@ -293,7 +295,7 @@ static size_t keep(const void *data, const source_view *view) {
             if (LAM__RARELY(values[entry] < known->second[entry])) {
                 const two_least old = {view->kept_arrays[entry], known->second[entry],
                                        (int64_t)known->owners[entry], known->runners_up[entry]};
-                remember(view, entry, offered(old, values[entry], *column));
+                remember(view, entry, offered(old, values[entry], known->seat_of[*column]));
             }
     }
     unmark(known, count);

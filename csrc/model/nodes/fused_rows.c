@@ -132,6 +132,8 @@ static void add_to_only_row(fused_run *run, const double *old, double *terms) {
     run->row_marks[run->rows[0] = 0] = IS_LISTED;
     run->row_count = 1;
     run->proposed.totals[0] = run->kept.totals[0];
+    if (run->count > TILE && !memcmp(old, terms, run->count * sizeof *terms))
+        return;
     double *spare = terms + run->count, saved[LANES];
     memcpy(saved, spare, sizeof saved);
     for (size_t k = 0; k < LANES; k++) /* so that the spare lanes add nothing */

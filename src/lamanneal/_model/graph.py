@@ -128,7 +128,7 @@ class Graph(Tape):
         if op != Op.CONSTANT and not exact.all():
             wild = ~(np.isfinite(lows) & np.isfinite(highs))
             lows[wild], highs[wild] = -np.inf, np.inf
-        self.whole[new] = (whole & exact & np.isfinite(lows + highs)).ravel()
+        self.whole[new] = (whole & exact).ravel()
         return np.arange(first, self.count, dtype=np.int32).reshape(shape)
 
     def constants(self, values: Any) -> Ids:

@@ -88,7 +88,7 @@ def _compiled(statement: Statement, layout: Layout, tabulates_reals: bool) -> Co
         layout, has_pairs=len(program["site_node"]) > 0, constrained=len(numbers) > 0
     )
     for node in program["offset"][program["op"] >= Op.FUSED].astype(int).tolist():
-        program |= {f"{node}.{name}": value for name, value in fused.arguments[node].items()}
+        program |= {f"{node}.{name}": value for name, value in fused.arguments[node]().items()}
     kernel = ModelKernel(
         structure,
         **program,

@@ -34,6 +34,12 @@ class Code(IntEnum):
     PRODUCT_PLUS = 72
 
 
+class Traits(NamedTuple):
+    is_exact: bool  # its sums are of whole numbers, and stay far below 2**53
+    is_rigid: bool  # something may hang on the last digit of a row
+    is_line: bool
+
+
 class Step(NamedTuple):
     op: int
     operands: tuple[int, ...] = ()
@@ -68,7 +74,7 @@ def _is_small_whole(exponent: Form) -> bool:
 
 
 class _Writer:
-    def __init__(self, block: Block, inputs: Ids) -> None:
+    def __init__(self, block: Block, inputs: Ids, is_rigid: bool) -> None:
         self.entries, self.stride = block.entries, stride_for(block.entries)
         self.place = np.zeros(inputs.max(initial=0) + 1, np.int32)
         self.place[inputs] = np.arange(len(inputs))
@@ -76,7 +82,7 @@ class _Writer:
         self.indices, self.numbers = [np.zeros(0, np.int32)], [np.zeros(0)]
         self.offsets: dict[Any, int] = {}
         self.arrays, self.sources = 1, list[tuple[Any, int]]()
-        jumps = [form for form in forms.steps(block.form) if form.op in JUMPS]
+        jumps = [form for form in forms.steps(block.form) if form.op in JUMPS or is_rigid]
         self.rigid = {*forms.steps(*jumps)}
         self.number_of: dict[Form, int] = {}
         for form in forms.steps(block.form):
@@ -190,9 +196,8 @@ def _with_tiles(steps: list[Step], result: int) -> tuple[list[list[int]], int]:
     return rows, tiles
 
 
-def assembled(block: Block, inputs: Ids, is_exact: bool) -> Arguments:
-    """`is_exact` says that its sums are of whole numbers, and stay far below 2**53."""
-    writer = _Writer(block, inputs)
+def assembled(block: Block, inputs: Ids, traits: Traits) -> Arguments:
+    writer = _Writer(block, inputs, traits.is_rigid)
     result = writer.number_of[block.form]
     rows, tiles = _with_tiles(_joined([*writer.steps], result), result)
     found = {
@@ -205,7 +210,8 @@ def assembled(block: Block, inputs: Ids, is_exact: bool) -> Arguments:
         "tiles": tiles,
         "arrays": writer.arrays,
         "has_running": any(form.op in RUNNING for form in writer.number_of),
-        "reduction": {Op.MINIMUM: 2, Op.MAXIMUM: 3}.get(block.op, int(not is_exact)),
+        "reduction": {Op.MINIMUM: 2, Op.MAXIMUM: 3}.get(block.op, int(not traits.is_exact)),
+        "is_line": traits.is_line,
         "sources": np.array([(each.kind, array) for each, array in writer.sources], np.int64),
     }
     for number, (source, _) in enumerate(writer.sources):

@@ -47,6 +47,14 @@ class Block(NamedTuple):
         of_sources = (leaf.data.inputs for leaf in forms.leaves(self.form, Op.GROUP))
         return forms.distinct_nodes(graph, *(f.data for f in forms.leaves(self.form)), *of_sources)
 
+    def inputs_in_order_of_use(self, graph: Graph) -> Ids:
+        """Neighbouring entries then tend to read neighbouring inputs. Sources need them sorted."""
+        if forms.leaves(self.form, Op.GROUP):
+            return self.inputs(graph)
+        by_leaf = (forms.distinct_nodes(graph, leaf.data) for leaf in forms.leaves(self.form))
+        nodes = np.concatenate([np.zeros(0, np.int32), *by_leaf])
+        return nodes[np.sort(np.unique(nodes, return_index=True)[1])]
+
     def lowered(self, graph: Graph) -> Ids:
         """A node for each row, made of nodes for each entry."""
         rows = np.arange(len(self.spans), dtype=np.int32).repeat(np.diff(self.spans).ravel())
@@ -115,10 +123,12 @@ def may_have_idle_entries(graph: Graph, form: Form, count: int) -> bool:
     return bool(np.mean(low == high) >= LEAST_IDLE_SHARE)
 
 
-def pruned(graph: Graph, op: Op, form: Form, shape: tuple[int, int]) -> tuple[Block, Floats]:
+def pruned(
+    graph: Graph, op: Op, form: Form, shape: tuple[int, int], may_regroup: bool
+) -> tuple[Block, Floats]:
     """A flat form without the entries that can never matter; and what those add to each sum.
 
-    It is exact, since ranges are rounded as the values are.
+    Ranges are rounded as the values are. So it is exact, but that a sum of reals is regrouped.
     """
     rows, length = shape
     count, offsets = rows * length, np.zeros(rows)
@@ -126,7 +136,7 @@ def pruned(graph: Graph, op: Op, form: Form, shape: tuple[int, int]) -> tuple[Bl
         return Block(op, form, count, even_spans(rows, length)), offsets
     low, high = (ends.reshape(shape) for ends in entry_ranges(graph, form, count))
     if op == Op.SUM:
-        matters = low != high
+        matters = (low != high) | ((low != 0) & (not may_regroup))
         offsets = low.sum(axis=1, where=~matters)
     elif op == Op.MINIMUM:
         matters = low < high.min(axis=1, keepdims=True)

@@ -1,5 +1,7 @@
 """Gives each of a model's large arrays and long sums the quickest way to its value."""
 
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +11,7 @@ from lamanneal._model import forms
 from lamanneal._model.compiler.nodes import one_of
 from lamanneal._model.forms import Form
 from lamanneal._model.fusion import block, conditions, work
-from lamanneal._model.fusion.assembly import assembled
+from lamanneal._model.fusion.assembly import Traits, assembled
 from lamanneal._model.fusion.block import Arguments, Block
 from lamanneal._model.fusion.lifting import Lifter, weighted
 from lamanneal._model.fusion.nearest import nearest_of, with_nearest
@@ -31,7 +33,7 @@ MOST_TRIED = 64
 class Fused(NamedTuple):
     graph: Graph
     number: Ids  # of each node that was given
-    arguments: dict[int, Arguments]  # by node
+    arguments: dict[int, Callable[[], Arguments]]  # by node, for those that turn out to be needed
     # For each array of conditions: its conditions, or else its sums of violations.
     conditions: list[Ids]
     violations: list[Ids]
@@ -40,20 +42,22 @@ class Fused(NamedTuple):
 def _is_line(graph: Graph, fused: Block, inputs: Ids) -> bool:
     """Whether it runs along a permutation, each entry reading its own place."""
     ops, leaves = {each.op for each in forms.steps(fused.form)}, forms.leaves(fused.form)
-    if Op.GROUP in ops or ops.isdisjoint(RUNNING) or not is_permutation(graph, inputs):
+    if Op.GROUP in ops or ops.isdisjoint(RUNNING) or not is_permutation(graph, np.sort(inputs)):
         return False
     return graph.op[inputs[0]] == Op.VARIABLE and all(
-        np.array_equal(f.data, inputs) for f in leaves
+        np.array_equal(f.data, np.sort(inputs)) for f in leaves
     )
 
 
 class _Choice:
-    def __init__(
-        self, graph: Graph, objective: Ids, of_constraints: Ids, tabulates_reals: bool
-    ) -> None:
-        self.graph, self.splice, self.arguments = graph, Splice(graph), dict[int, Arguments]()
-        self.stays = graph.needed_by(of_constraints)
-        self.live = graph.needed_by(objective) | self.stays
+    def __init__(self, statement: Statement, tabulates_reals: bool) -> None:
+        self.graph = graph = statement.graph.copy()
+        self.splice, self.arguments = Splice(graph), dict[int, Callable[[], Arguments]]()
+        self._array_conditions = [each.form for each in statement.arrays]
+        steps = forms.steps(*self._array_conditions)
+        inputs = (step.data for step in steps if step.op == Op.VARIABLE)
+        self.stays = graph.needed_by(forms.distinct_nodes(graph, statement.conditions, *inputs))
+        self.live = graph.needed_by(statement.objective) | self.stays
         self.reductions = {head: each for head, each in graph.reductions.items() if self.live[head]}
         self.lifter = Lifter(graph)
         found = {
@@ -63,14 +67,24 @@ class _Choice:
         self.is_done = np.zeros(graph.count, bool)
         self.tabulates_reals = tabulates_reals
 
-    def _add_block(self, fused: Block, low: Any, high: Any, whole: Any) -> Ids:
-        graph, inputs = self.graph, fused.inputs(self.graph)
+    @cached_property
+    def is_rigid(self) -> NDArray[np.bool_]:
+        """Whether a comparison or a rounding may hang on a node's last digit."""
+        graph, count = self.graph, len(self.live)
+        compared = graph.operands[:count][self.live & one_of(graph.op[:count], *JUMPS), :2].ravel()
+        whole = [*self._array_conditions, *(each.form for each in self.reductions.values())]
+        jumps = (step for step in forms.steps(*whole) if step.op in JUMPS)
+        inputs = (step.data for step in forms.steps(*jumps) if step.op == Op.VARIABLE)
+        roots = forms.distinct_nodes(graph, compared[compared >= 0], *inputs)
+        return graph.needed_by(roots)[:count]
+
+    def _add_block(self, fused: Block, low: Any, high: Any, whole: Any, is_rigid: bool) -> Ids:
+        graph, inputs = self.graph, fused.inputs_in_order_of_use(self.graph)
         form, longest = fused.form, int(np.diff(fused.spans).max())
         is_exact = form.whole and longest * max(-form.low, form.high) < LARGEST_WHOLE / 4
         head = graph.groups(inputs[None], Op.FUSED)
-        self.arguments[int(head[0])] = assembled(fused, inputs, is_exact) | {
-            "is_line": _is_line(graph, fused, inputs)
-        }
+        traits = Traits(is_exact, is_rigid, _is_line(graph, fused, inputs))
+        self.arguments[int(head[0])] = partial(assembled, fused, inputs, traits)
         return graph.add(Op.REDUCED, [np.full(len(fused.spans), NONE), head], low, high, whole)
 
     def _fuse(self, fused: Block, old: Ids, offsets: Floats | None = None) -> Ids:
@@ -79,7 +93,7 @@ class _Choice:
         if offsets is not None and offsets.any():
             size = np.diff(fused.spans).ravel() * max(-fused.form.low, fused.form.high)
             low, high = -2 * size, 2 * size
-        return self._add_block(fused, low, high, whole)
+        return self._add_block(fused, low, high, whole, bool(self.is_rigid[old].any()))
 
     def _plus(self, nodes: Ids, offsets: Any) -> Ids:
         graph = self.graph
@@ -93,7 +107,7 @@ class _Choice:
             return None
         made = graph.groups(found.sites[None], found.op)
         graph.low[made], graph.high[made] = -2 * found.bound, 2 * found.bound
-        graph.whole[made], self.arguments[int(made[0])] = found.is_exact, found.arguments
+        graph.whole[made], self.arguments[int(made[0])] = found.is_exact, found.arguments.copy
         return self._plus(made, found.offset)
 
     def _reduced(self, head: int, old: Ids) -> Ids:
@@ -106,7 +120,9 @@ class _Choice:
             return made
         if (mended := with_nearest(form, count)) is not form:
             return self._fuse(Block(op, mended, count, block.even_spans(rows, length)), old)
-        rest, offsets = block.pruned(graph, op, form, (rows, length))
+        rest, offsets = block.pruned(
+            graph, op, form, (rows, length), form.whole or not self.is_rigid[old].any()
+        )
         pays = work.pays(graph, rest)
         return self._plus(self._fuse(rest, old, offsets) if pays else rest.lowered(graph), offsets)
 
@@ -153,11 +169,11 @@ class _Choice:
     def place_conditions(self, form: Form, shape: tuple[int, ...]) -> tuple[Ids, Ids]:
         graph, none = self.graph, np.zeros(0, np.int32)
         form, count = conditions.open_conditions(graph, form, shape)
-        rows = conditions.violations_by_row(form, count)
+        rows = conditions.violations_by_row(graph, form, count)
         if not rows or not work.pays(graph, rows):
             return forms.lowered(graph, form, (count,)) if count else none, none
         most = np.diff(rows.spans).ravel() * rows.form.high
-        return none, self._add_block(rows, 0.0, (2 - rows.form.whole) * most, rows.form.whole)
+        return none, self._add_block(rows, 0.0, (2 - rows.form.whole) * most, rows.form.whole, True)
 
 
 def _chains(graph: Graph, is_free: NDArray[np.bool_]) -> dict[int, Ids]:
@@ -186,10 +202,9 @@ def _lift(choice: _Choice, objective: Ids) -> None:
     graph, lifter, count = choice.graph, choice.lifter, len(choice.live)
     op, is_free = graph.op[:count], choice.live & ~choice.stays
     chains = _chains(graph, is_free)
-    if not graph.whole[[*chains]].all():  # a block adds up in another order
-        compared = graph.operands[:count][choice.live & one_of(op, *JUMPS), :2].ravel()
-        is_rigid = graph.needed_by(compared[compared >= 0]) & ~graph.whole[: graph.count]
-        chains = {end: terms for end, terms in chains.items() if not is_rigid[end]}
+    chains = {  # a block adds up in another order
+        end: terms for end, terms in chains.items() if graph.whole[end] or not choice.is_rigid[end]
+    }
     is_running = one_of(op, *RUNNING) & is_free
     lines = np.unique(graph.operands[:count][is_running, 1])
     sums = np.flatnonzero(is_free & (op == Op.SUM)).astype(np.int32)
@@ -215,21 +230,9 @@ def _lift(choice: _Choice, objective: Ids) -> None:
 @np.errstate(all="ignore")
 def fuse(statement: Statement, tabulates_reals: bool) -> Fused:
     """`tabulates_reals` allows tabulated sums that are right only straight in the objective."""
-    graph, objective = statement.graph.copy(), statement.objective
-    inputs = (leaf.data for each in statement.arrays for leaf in forms.leaves(each.form))
-    of_constraints = forms.distinct_nodes(graph, statement.conditions, *inputs)
-    choice = _Choice(graph, objective, of_constraints, tabulates_reals)
-    _lift(choice, objective)
-    is_read = None
-    for head, (_, _, (rows, _)) in choice.reductions.items():
-        if choice.is_done[head + 1]:  # a block has taken it in, but others may read it too
-            is_read = (
-                graph.read_by(choice.live & ~choice.is_done, objective)
-                if is_read is None
-                else is_read
-            )
-            if not is_read[head + 1 : head + 1 + rows].any():
-                continue
+    choice = _Choice(statement, tabulates_reals)
+    _lift(choice, statement.objective)
+    for head in choice.reductions:  # one that only a block has taken in is dropped later
         choice.place_reduction(head)
     placed = [choice.place_conditions(each.form, each.shape) for each in statement.arrays]
     graph, number = choice.splice.finished()
