@@ -13,6 +13,7 @@ def treat_as_large(monkeypatch):
         if keeps_whole:
             monkeypatch.setattr(operands, "FEWEST_KEPT_WHOLE", 2)
             monkeypatch.setattr(reductions, "SHORT_ROW", 2)
+            monkeypatch.setattr(reductions, "LONG_ROW", 3)
             monkeypatch.setattr(reductions, "suits_scalars", lambda *_: False)
             monkeypatch.setattr(conditions, "FEWEST_FUSED", 2)
             monkeypatch.setattr(conditions, "suits_scalars", lambda *_: False)

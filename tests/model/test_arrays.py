@@ -74,6 +74,15 @@ FUSED = {
         ).sum(),
         la.Choices(5, N),
     ),
+    "worst row": (lambda x, _: abs(TALL @ x - 1).max(), la.Box((-1, 1), 12)),
+    "many rows": (
+        lambda x, _: np.log(1 + np.exp(np.tile(TALL, (4, 1)) @ x)).sum(),
+        la.Box((-1, 1), 12),
+    ),
+    "centres": (
+        lambda x, _: ((TALL[:, None, :2] - x) ** 2).sum(axis=2).min(axis=1).sum(),
+        la.Box((-2, 2), (4, 2)),
+    ),
     "matrix": (lambda x, _: np.tanh(TALL @ x + 1).sum(), la.Box((-1, 1), 12)),
     "matrix of wholes": (lambda x, _: abs(A @ x - 90).sum(), la.Integers(-1, 2, N)),
     "correlations": (correlations, la.Bits(N)),
@@ -290,5 +299,5 @@ def test_many_conditions_keep_their_tolerance():
     model, (i, k) = la.Model(), np.triu_indices(210, 1)
     x = model.variable("x", la.Integers(0, 5, 210))
     model.maximize(x.sum())
-    model.require(0.1 * np.maximum(x[i], x[k]) <= 0.3)
+    model.require((0.1 * np.maximum(x[i], x[k]) <= 0.3).all())
     assert Op.FUSED in ops_of(model) and la.anneal(model, 30_000, seed=0).cost == -3 * 210

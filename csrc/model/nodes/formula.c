@@ -83,6 +83,10 @@ LAM__INLINE void gather_numbers(const int32_t *restrict entries, size_t count, d
     EACH(numbers[entries[k]]);
 }
 
+LAM__INLINE void fill(size_t count, double *out, double value) {
+    EACH(value);
+}
+
 /* Ranges are proved when compiling; `last` makes it certain. */
 LAM__INLINE void look_up(size_t count, double *restrict out, const double *restrict places,
                          const double *restrict table, uint64_t last) {
@@ -120,6 +124,9 @@ LAM__INLINE void run(const formula *self, const formula_pass *given) {
         switch (step->op) {
         case STEP_INPUT:
             gather_inputs(self, &pass, out, self->indices + step->offset);
+            break;
+        case STEP_ONE_INPUT:
+            fill(pass.count, out, pass.inputs[step->offset]);
             break;
         case STEP_NUMBERS:
             if (pass.entries)

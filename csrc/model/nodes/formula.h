@@ -19,7 +19,8 @@ enum {
     STEP_MOST,         /* of two numbers that are not NaN */
     STEP_RUNNING_MOST, /* the same, along the entries */
     STEP_SQUARED_DIFFERENCE,
-    STEP_PRODUCT_PLUS /* a b + c, rounded twice */
+    STEP_PRODUCT_PLUS, /* a b + c, rounded twice */
+    STEP_ONE_INPUT     /* the input `offset`, in all entries */
 };
 
 /* The operands are earlier steps. A look-up reads numbers[offset + a], for a in 0..last. A running
@@ -34,6 +35,13 @@ typedef struct formula {
     const int32_t *indices;
     const double *numbers;
 } formula;
+
+/* The one that a step reads for this entry, or -1. */
+LAM__INLINE int32_t formula_input(const formula *self, const formula_step *step, int64_t entry) {
+    if (step->op == STEP_INPUT)
+        return self->indices[step->offset + entry];
+    return step->op == STEP_ONE_INPUT ? (int32_t)step->offset : -1;
+}
 
 /* Some entries, at most a tile of them, and the memory to work them out in. */
 typedef struct formula_pass {

@@ -396,9 +396,10 @@ static model_wish aim_row(const model_aim *self, size_t id, double amount) {
     self->evaluator->work += looks / ENTRY_STEPS_A_WORK;
     int32_t input = (int32_t)lam_below(self->rng, (uint32_t)block->input_count);
     const formula *of = &block->formula;
-    for (uint32_t k = 0, seen = 0; k < of->step_count; k++)
-        if (of->steps[k].op == STEP_INPUT && !lam_below(self->rng, ++seen))
-            input = of->indices[of->steps[k].offset + span[0] + at];
+    for (uint32_t k = 0, seen = 0; k < of->step_count; k++) {
+        const int32_t read = formula_input(of, &of->steps[k], span[0] + (int64_t)at);
+        input = read >= 0 && !lam_below(self->rng, ++seen) ? read : input;
+    }
     return aim_at_any_other_value(self, block->inputs[input]);
 }
 

@@ -10,7 +10,7 @@ static void list_touches(fused_block *self, int32_t *latest) {
     memset(latest, -1, self->input_count * sizeof *latest);
     for (int32_t entry = (int32_t)self->entry_count; entry--;)
         for (const formula_step *step = of->steps; step < of->steps + of->step_count; step++) {
-            const int32_t input = step->op == STEP_INPUT ? of->indices[step->offset + entry] : -1;
+            const int32_t input = formula_input(of, step, entry);
             if (input < 0 || latest[input] == entry)
                 continue;
             latest[input] = entry;

@@ -114,9 +114,9 @@ def _settled(low: Any, high: Any, whole: Any) -> tuple[float, float, bool]:
 def _range(op: Op, ranges: Sequence[tuple[Any, Any]], whole: bool) -> tuple[Any, Any]:
     if op != Op.SUM:
         return range_of(op, *(end for each in ranges for end in each))
-    low, high = (sum(ends) for ends in zip(*ranges, strict=True))
-    slack = 0 if whole else SUM_SLACK * sum(np.maximum(-a, b) for a, b in ranges)
-    return low - slack, high + slack
+    lows, highs = zip(*ranges, strict=True)
+    slack = 0 if whole else SUM_SLACK
+    return sum(e - slack * abs(e) for e in lows), sum(e + slack * abs(e) for e in highs)
 
 
 @np.errstate(all="ignore")

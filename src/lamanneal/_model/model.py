@@ -12,7 +12,7 @@ from lamanneal._annealable import NativeProblem, Verdict
 from lamanneal._layout import Layout, check_space, probe_shares
 from lamanneal._model import budget, forms
 from lamanneal._model.collection import MODELS, Step, collect
-from lamanneal._model.expression import Constant, Expression, Formula, from_nodes
+from lamanneal._model.expression import Constant, Expression, Formula, Scalar, from_nodes
 from lamanneal._model.fusion.conditions import is_kept_whole
 from lamanneal._model.graph import Graph, Ids
 from lamanneal._model.kernel import Compiled, compile_model
@@ -27,6 +27,15 @@ from lamanneal._schedules import Schedule, UphillHints, UphillLam
 from lamanneal._spaces import ArraySpace, Box, Permutations
 
 _CACHED = ("_kernel", "_compiled", "_layout", "_statement")
+
+
+def _as_whole(condition: Expression) -> tuple[forms.Form, tuple[int, ...]] | None:
+    """Its form and shape; or those of the array of which it is `all`."""
+    if isinstance(condition, Formula):
+        return condition._form, condition.shape
+    return (
+        condition._graph.memo.get(("all", condition._node)) if type(condition) is Scalar else None
+    )
 
 
 class Model(NativeProblem):
@@ -227,9 +236,10 @@ class Model(NativeProblem):
             parts.append(expression)
         listed, arrays = [np.zeros(0, np.int32)], []
         for part in parts:
-            if isinstance(part, Formula) and is_kept_whole(self._graph, part._form, part.size):
+            whole = _as_whole(part)
+            if whole and is_kept_whole(self._graph, whole[0], math.prod(whole[1])):
                 place = sum(map(len, [*self._conditions, *listed]))
-                arrays.append(ArrayCondition(part._form, part.shape, len(self._names), place))
+                arrays.append(ArrayCondition(*whole, len(self._names), place, not part.shape))
             else:
                 listed.append(part._nodes.ravel())
         nodes, self._arrays = np.concatenate(listed), (*self._arrays, *arrays)
@@ -368,7 +378,7 @@ class Model(NativeProblem):
             shown.append(f"{len(self._spaces) - len(shown):,} more variables")
         size = f"{self._graph.size:,} elements"
         if self._conditions:
-            count = sum(map(len, self._conditions)) + sum(math.prod(a.shape) for a in self._arrays)
+            count = sum(map(len, self._conditions)) + sum(each.stated for each in self._arrays)
             size = f"{count:,} conditions, {size}"
         slips = "".join(f"; {slip}" for space in self._spaces.values() if (slip := space._slip()))
         return f"Model({', '.join(shown) or 'no variables'}; {size}{slips:.500})"

@@ -32,6 +32,7 @@ class Code(IntEnum):
     RUNNING_MOST = 70
     SQUARED_DIFFERENCE = 71
     PRODUCT_PLUS = 72
+    ONE_INPUT = 73
 
 
 class Traits(NamedTuple):
@@ -103,12 +104,14 @@ class _Writer:
         )
 
     def _leaf(self, form: Form) -> int:
-        if form.is_number:
-            return self._number(float(form.data))
+        if form.op == Op.CONSTANT and form.data.size == 1:
+            return self._number(float(form.data.item()))
         if form.op == Op.GROUP:
             self.sources.append((form.data, self.arrays))
             self.arrays += form.data.arrays
             return self._add(Code.ARRAY, offset=self.sources[-1][1])
+        if form.data.size == 1:
+            return self._add(Code.ONE_INPUT, offset=int(self.place[form.data.item()]))
         is_input, data = form.op == Op.VARIABLE, np.broadcast_to(form.data, self.entries)
         array = padded(self.place.take(data) if is_input else data.astype(np.float64), self.stride)
         offset = self._stored(form, self.indices if is_input else self.numbers, array)

@@ -97,7 +97,10 @@ def simplified(root: Form) -> Form:
             return known.setdefault(
                 (form.op, *operands, form.data), [form.of(operands, form.data)]
             )[0]
-        form = forms.of_numbers(form.data) if form.op == Op.CONSTANT else form
+        if form.op == Op.CONSTANT:
+            form = forms.of_numbers(form.data)
+        elif form.data.flat[0] == form.data.flat[-1] and (form.data == form.data.flat[0]).all():
+            form = form.of((), np.array(form.data.flat[0]))
         alike = known.setdefault((form.op, form.data.shape, form.data.flat[0]), [])
         for other in alike:
             if np.array_equal(other.data, form.data):

@@ -110,6 +110,21 @@ class _Choice:
         graph.whole[made], self.arguments[int(made[0])] = found.is_exact, found.arguments.copy
         return self._plus(made, found.offset)
 
+    def _with_lifted_leaves(self, op: Op, form: Form, count: int, old: Ids) -> Ids | None:
+        """Of one row, whose leaves may be a matrix product or the like."""
+        leaves = forms.leaves(form)
+        if len(old) > 1 or not FEWEST_LIFTED <= count <= MOST_LIFTED:
+            return None
+        lifted = {leaf: self._lifted(leaf.data) for leaf in leaves if leaf.data.size == count}
+        form = forms.substituted(form, {leaf: deeper for leaf, (deeper, _) in lifted.items()})
+        form = with_nearest(block.simplified(form), count)
+        fused = Block(op, form, count, block.even_spans(1, count))
+        if not any(taken for _, taken in lifted.values()) or not work.pays(self.graph, fused):
+            return None
+        for _, taken in lifted.values():
+            self.is_done[np.concatenate([old, *taken])] = True
+        return self._fuse(fused, old)
+
     def _reduced(self, head: int, old: Ids) -> Ids:
         graph, (op, form, (rows, length)) = self.graph, self.reductions[head]
         if source := self.lifter.nearest.get(head):
@@ -117,6 +132,8 @@ class _Choice:
             return self._fuse(Block(op, form, rows, block.even_spans(rows, 1)), old)
         form, count = block.flattened(form, (rows, length)), rows * length
         if op == Op.SUM and rows == 1 and (made := self._as_tabulated(form, count)) is not None:
+            return made
+        if (made := self._with_lifted_leaves(op, form, count, old)) is not None:
             return made
         if (mended := with_nearest(form, count)) is not form:
             return self._fuse(Block(op, mended, count, block.even_spans(rows, length)), old)
@@ -231,9 +248,9 @@ def _lift(choice: _Choice, objective: Ids) -> None:
 def fuse(statement: Statement, tabulates_reals: bool) -> Fused:
     """`tabulates_reals` allows tabulated sums that are right only straight in the objective."""
     choice = _Choice(statement, tabulates_reals)
-    _lift(choice, statement.objective)
-    for head in choice.reductions:  # one that only a block has taken in is dropped later
+    for head in sorted(choice.reductions, reverse=True):  # those that others take in die later
         choice.place_reduction(head)
+    _lift(choice, statement.objective)
     placed = [choice.place_conditions(each.form, each.shape) for each in statement.arrays]
     graph, number = choice.splice.finished()
     arguments = {int(number[node]): each for node, each in choice.arguments.items()}

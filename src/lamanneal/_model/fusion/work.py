@@ -1,5 +1,7 @@
 """Estimates the nanoseconds that a change of one input takes, with nodes and in a fused block."""
 
+import math
+
 import numpy as np
 
 from lamanneal._model import forms
@@ -11,6 +13,8 @@ from lamanneal._model.ops import COMPARISONS, RUNNING, Op
 
 # All as timed. A node is queued, logged and undone; a term of a sum needs no node.
 NODE, WHOLE_TERM, REAL_TERM = 8.0, 1.5, 6.0
+# Past so many nodes they no longer fit the cache, and each takes this many times as long.
+CACHED_NODES, OUT_OF_CACHE = 50_000, 2
 # To begin on a block and on each step; and for each entry, once and at each step and leaf.
 BLOCK, STEP, ENTRY, ENTRY_STEP, ENTRY_LEAF = 40.0, 2.5, 2.0, 0.25, 0.6
 # Of a function that the C library works out, either way.
@@ -32,20 +36,34 @@ def _share_of_indicators(a: Form, b: Form) -> float:
     return min(2 / (value.high - value.low + 1), 1) if is_family and value.whole else 1
 
 
-def _scalar_work(root: Form, share_of_a_leaf: float, is_sum: bool) -> float:
+def _scalar_work(graph: Graph, block: Block, share_of_a_leaf: float) -> float:
     """Of an entry that a change touches."""
-    changes, work = dict[Form, float](), 0.0
-    for form in forms.steps(root):
+    changes, variety, work, nodes = dict[Form, float](), dict[Form, float](), 0.0, 0.0
+    for form in forms.steps(block.form):
         if not form.operands:
             changes[form] = {Op.CONSTANT: 0, Op.VARIABLE: share_of_a_leaf}.get(form.op, 1)
+            is_input = form.op == Op.VARIABLE
+            variety[form] = (
+                len(forms.distinct_nodes(graph, form.data))
+                if is_input
+                else 1
+                if form.is_number
+                else block.entries
+            )
             continue
+        # Entries that do the same to the same operands share a node.
+        variety[form] = min(math.prod(variety[each] for each in form.operands), block.entries)
         visits = min(sum(changes[each] for each in form.operands), 1)
         if form.op in (Op.EQUAL, Op.NOT_EQUAL):
             visits *= _share_of_indicators(*form.operands)
         changes[form] = visits / 2 if form.op in _DAMPING else visits
-        work += visits * (0 if is_linear(form) else NODE + FUNCTION * (form.op in _FUNCTIONS))
-    reducing = (WHOLE_TERM if root.whole else REAL_TERM) if is_sum else 2 * NODE
-    return work + changes[root] * reducing
+        if not is_linear(form):
+            nodes += variety[form]
+            work += (
+                visits * variety[form] / block.entries * (NODE + FUNCTION * (form.op in _FUNCTIONS))
+            )
+    reducing = (WHOLE_TERM if block.form.whole else REAL_TERM) if block.op == Op.SUM else 2 * NODE
+    return (work + changes[block.form] * reducing) * (OUT_OF_CACHE if nodes > CACHED_NODES else 1)
 
 
 def _inputs_an_entry(block: Block) -> float:
@@ -59,7 +77,7 @@ def pays(graph: Graph, block: Block) -> bool:
     """Whether fusing does."""
     steps, inputs = forms.steps(block.form), block.inputs(graph)
     sources = [form.data for form in steps if form.op == Op.GROUP]
-    leaves = sum(form.op == Op.VARIABLE for form in steps)
+    leaves = sum(form.op == Op.VARIABLE and form.data.size > 1 for form in steps)
     if not block.entries or not len(inputs):
         return False
     read = _inputs_an_entry(block)
@@ -68,7 +86,7 @@ def pays(graph: Graph, block: Block) -> bool:
         touched = computed = max(touched, SHARE_OF_A_LINE * block.entries)
     if sources:
         touched, computed = max(touched, *(each.reach for each in sources)), block.entries
-    scalar = touched * _scalar_work(block.form, 1 / max(read, 1), block.op == Op.SUM)
+    scalar = touched * _scalar_work(graph, block, 1 / max(read, 1))
     functions = sum(form.op in _FUNCTIONS for form in steps)
     of_entry = ENTRY + ENTRY_STEP * len(steps) + ENTRY_LEAF * leaves + FUNCTION * functions
     fused = (BLOCK + STEP * len(steps)) / CHANGES_A_MOVE + computed * of_entry

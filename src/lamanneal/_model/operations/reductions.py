@@ -40,6 +40,8 @@ MOST_CENTRED_ENTRIES = 64
 # Rows up to this length are combined by a step for each entry, so that a formula goes on. Fewer
 # reals are, since numpy adds more than that in an order of its own.
 SHORT_ROW, SHORT_ROW_OF_REALS = 16, 7
+# The extreme of fewer nodes than this is a tree of pairs.
+LONG_ROW = 64
 _EXTREMES: dict[np.ufunc, Op] = {np.minimum: Op.MINIMUM, np.maximum: Op.MAXIMUM}
 
 
@@ -67,24 +69,28 @@ def _longest_short_row(op: Op, a: Expression, dtype: np.dtype[Any]) -> int:
 
 def _of_rows(op: Op, a: Expression, dtype: np.dtype[Any]) -> Expression | None:
     """Without a node for each entry, unless nodes serve better."""
-    if not isinstance(a, Formula) or a.shape[1] <= _longest_short_row(op, a, dtype):
+    graph, (rows, length) = a._graph, a.shape
+    if length <= _longest_short_row(op, a, dtype):
         return None
-    form, (rows, length) = a._form, a.shape
-    low, high, whole = form.low, form.high, form.whole
+    if isinstance(a, Formula):
+        form = a._form
+        low, high, whole = form.low, form.high, form.whole
+    elif op != Op.SUM and rows == 1 and length >= LONG_ROW:  # the compiler may find their form
+        form = forms.of_nodes(graph, nodes := a._nodes)
+        extreme = np.min if op == Op.MINIMUM else np.max
+        low, high, whole = extreme(graph.low[nodes]), extreme(graph.high[nodes]), form.whole
+    else:
+        return None
     if op == Op.SUM:
-        size = length * max(-low, high)
-        whole = whole and size < LARGEST_WHOLE / 4
-        if suits_scalars(a._graph, form) or (dtype.kind != "f" and not whole):
+        whole = whole and length * max(-low, high) < LARGEST_WHOLE / 4
+        if suits_scalars(graph, form) or (dtype.kind != "f" and not whole):
             return None
-        slack = 0 if whole else SUM_SLACK * size
-        low, high = length * low - slack, length * high + slack
+        slack = 0 if whole else SUM_SLACK
+        low, high = length * (low - slack * abs(low)), length * (high + slack * abs(high))
     elif may_be_nan(form):
         return None
-    with np.errstate(all="ignore"):
-        nodes = forms.add_reduction(
-            a._graph, forms.Reduction(op, form, (rows, length)), low, high, whole
-        )
-    return fitted(from_nodes(a._graph, nodes, dtype))
+    nodes = forms.add_reduction(graph, forms.Reduction(op, form, (rows, length)), low, high, whole)
+    return fitted(from_nodes(graph, nodes, dtype))
 
 
 def _short_sums(a: Any, dtype: np.dtype[Any]) -> Expression | None:
@@ -146,9 +152,11 @@ def _quantifier(op: Op) -> Combiner:
         """A constraint is graded by the terms of this sum, so they stay in view."""
         truths = truth(a._graph, a)
         count = _short_sums(truths, INT)
-        return emit(
-            a._graph, op, BOOL, _sums_of_nodes(truths, INT) if count is None else count, a.shape[1]
-        )
+        count = _sums_of_nodes(truths, INT) if count is None else count
+        made = emit(a._graph, op, BOOL, count, a.shape[1])
+        if op == Op.ALL and len(a) == 1 and isinstance(truths, Formula):  # for `require`
+            a._graph.memo["all", made._nodes.item()] = truths._form, truths.shape
+        return made
 
     return combine
 

@@ -1,5 +1,6 @@
 """Arrays of conditions that are kept whole."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,11 @@ class ArrayCondition(NamedTuple):
     shape: tuple[int, ...]
     constraint: int  # its number
     place: int  # how many conditions with nodes were stated before it
+    is_joined: bool  # by `all`, into one condition
+
+    @property
+    def stated(self) -> int:
+        return 1 if self.is_joined else math.prod(self.shape)
 
     @property
     def is_of_wholes(self) -> bool:

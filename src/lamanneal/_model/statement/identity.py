@@ -28,7 +28,8 @@ MARK_BITS = 24  # so that sums of marks are exact
 def _truths(statement: Statement, values: Floats) -> Floats:
     """Of all conditions, in the order in which they were stated."""
     parts = np.split(values[statement.conditions], [each.place for each in statement.arrays])
-    arrays = [*(each.truths(values) for each in statement.arrays), np.zeros(0)]
+    whole = (each.truths(values).reshape(each.stated, -1).min(axis=1) for each in statement.arrays)
+    arrays = [*whole, np.zeros(0)]
     return np.concatenate([part for pair in zip(parts, arrays, strict=True) for part in pair])
 
 
