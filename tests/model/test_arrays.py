@@ -295,6 +295,13 @@ def test_rows_that_others_read_or_compare(function, space):
     assert found.cost == pytest.approx(function(found.x["x"], np.asarray), 1e-12)
 
 
+def test_a_long_move_is_given_up_only_if_it_would_be_refused():
+    i, k = np.triu_indices(150, 1)
+    model = stated(lambda x, _: (abs(x[i] - x[k]) == k - i).sum(), la.Permutations(150))
+    start = la.anneal(model, 20_000, seed=0).x
+    assert la.anneal(model, 2000, start=start, seed=0, check=True).cost <= model.cost(start) < 10
+
+
 def test_many_conditions_keep_their_tolerance():
     model, (i, k) = la.Model(), np.triu_indices(210, 1)
     x = model.variable("x", la.Integers(0, 5, 210))

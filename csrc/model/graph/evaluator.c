@@ -25,7 +25,7 @@ static void clear_logs(model_evaluator *self) {
     self->log_end = self->unspread = self->log;
     self->sum_log_end = self->sum_log;
     self->enlisted = 0;
-    self->is_reordered = 0;
+    self->is_unfinished = 0;
     self->delta = 0;
 }
 
@@ -77,13 +77,13 @@ void model_reorder(model_evaluator *self, const model_move *move, const double *
             break;
         model_set(self, cell, x[first + model_stretch_source(move, cell - first)]);
     }
-    self->is_reordered = 1;
+    self->is_unfinished = 1;
     MODEL_FOR_EACH_OP(op, program->reordering_ops) {
         program->kinds[op]->reorder(self, move, x);
     }
 }
 
-void model_propagate(model_evaluator *self) {
+int model_propagate(model_evaluator *self) {
     const model_program *program = self->program;
     spread(self, self->unspread);
     for (size_t word = 0; word <= program->buckets / 64; word++)
@@ -93,9 +93,14 @@ void model_propagate(model_evaluator *self) {
             self->waiting[word] = bits & (bits - 1);
             self->queue_ends[bucket] = start;
             program->propagators[bucket](self, self->queue + start, self->queue + end);
+            if (LAM__RARELY(self->delta > self->hopeless)) {
+                self->is_unfinished = 1;
+                return 0;
+            }
         }
     self->unspread = self->log_end;
-    self->is_reordered = 0;
+    self->is_unfinished = 0;
+    return 1;
 }
 
 void model_propagate_totals(model_evaluator *evaluator, const uint32_t *at, const uint32_t *end) {
@@ -127,7 +132,7 @@ static void clear_queues(model_evaluator *self) {
 }
 
 void model_undo(model_evaluator *self) {
-    if (self->unspread != self->log_end || self->is_reordered)
+    if (self->unspread != self->log_end || self->is_unfinished)
         clear_queues(self);
     for (const model_entry *entry = self->log_end; entry != self->log;) {
         entry--;

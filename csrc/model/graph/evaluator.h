@@ -25,14 +25,15 @@ typedef struct model_sum_entry {
 struct model_evaluator {
     const model_program *program;
     model_evaluation present;
-    double delta;  /* of the objective, in the proposal so far */
-    uint64_t work; /* a count of steps, to weigh kinds of move by */
+    double delta;    /* of the objective, in the proposal so far */
+    double hopeless; /* a delta beyond which the proposal is sure to be refused */
+    uint64_t work;   /* a count of steps, to weigh kinds of move by */
 
     uint32_t *queue, *queue_ends; /* each bucket has a part, one longer than itself */
     uint64_t *waiting;            /* a bit for each bucket */
     model_entry *log, *log_end;
     model_entry *unspread; /* from here on, logged changes have not woken their users */
-    int is_reordered;      /* since the last propagation, which may have woken nodes too */
+    int is_unfinished;     /* nodes may have been woken, and not worked out */
     model_sum_entry *sum_log, *sum_log_end;
     uint64_t enlisted; /* the operations whose kinds have something to keep or undo */
 
@@ -46,8 +47,9 @@ double model_evaluator_reset(model_evaluator *, const double *x);
 
 /* Sets the cells of the move's stretch, which were `x`. It takes the place of model_set. */
 void model_reorder(model_evaluator *, const model_move *, const double *x);
-/* Ends a round: completes `delta` for the cells that have been set. */
-void model_propagate(model_evaluator *);
+/* Ends a round: completes `delta` for the cells that have been set. Returns 0 if it gave up, since
+ * `delta` was hopeless; the proposal can then only be undone. */
+int model_propagate(model_evaluator *);
 void model_keep(model_evaluator *);
 void model_undo(model_evaluator *);
 /* How many of the objective's terms are not finite. Needs program->unbounded. */

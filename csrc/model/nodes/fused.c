@@ -68,6 +68,7 @@ static void read_block(fused_block *self, model_program *program, lam_setup *set
     self->tile_count = fused_number(setup, name, "tiles");
     self->array_count = fused_number(setup, name, "arrays");
     self->has_running = fused_number(setup, name, "has_running") != 0;
+    self->can_give_up = fused_number(setup, name, "is_nonnegative") != 0;
     self->is_line = fused_number(setup, name, "is_line") != 0;
     self->reduction = (fused_reduction)fused_number(setup, name, "reduction");
     self->inputs = program->term_nodes + program->term_starts[self->node];
@@ -113,6 +114,15 @@ static void connect(model_program *program, size_t id) {
     for (size_t input = 0; !self->is_line && input < self->input_count; input++)
         model_listen(program, self->inputs[input], OP_FUSED, (uint32_t)program->nodes[id].c,
                      (double)input);
+}
+
+static void settle(model_program *program) {
+    const blocks *of = program->data[OP_FUSED];
+    for (fused_block *self = of->all; self < of->all + of->count; self++) {
+        const model_node *row = &program->nodes[self->first_row];
+        self->can_give_up &= !self->row_of && !self->has_running && row->gain > 0 &&
+                             !model_has_users(row) && program->low[self->first_row] == 0;
+    }
 }
 
 static source_view view_of(const fused_run *run, size_t source) {
@@ -246,6 +256,30 @@ static void reorder(model_evaluator *evaluator, const model_move *move, const do
     (void)x;
 }
 
+/* For a sum of terms that are never negative, and that only the objective reads. Whatever the other
+ * terms do, it ends at least as far above zero as those that have been worked out. */
+static int gives_up(model_evaluator *evaluator, fused_run *run) {
+    const fused_block *self = run->block;
+    const double gain = evaluator->program->nodes[self->first_row].gain;
+    double least = 0;
+    for (size_t done = 0; done < run->count; done += TILE) {
+        const size_t count = run->count - done < TILE ? run->count - done : TILE;
+        work_out(self, &run->proposed, NULL, run->entries ? run->entries + done : NULL,
+                 run->regular > done ? run->regular - done : 0, run->first + done, count);
+        double sums[LANES] = {0};
+        const double *terms = run->proposed.arrays + run->first + done;
+        FOR_EACH_LANE(k, count / LANES * LANES) sums[lane] += terms[k];
+        least += gain * ((sums[0] + sums[1]) + (sums[2] + sums[3]));
+        if (evaluator->delta + least > evaluator->hopeless) {
+            evaluator->delta += least;
+            evaluator->hopeless = -INFINITY; /* whatever the rest of its bucket takes off */
+            run->count = done + count;
+            return 1;
+        }
+    }
+    return 0;
+}
+
 /* Whether a running value at the end of the stretch is not what it was. */
 static int runs_on(const fused_run *run) {
     const fused_block *self = run->block;
@@ -266,9 +300,16 @@ static void propose(model_evaluator *evaluator, fused_run *run) {
         evaluator->work += self->sources[k].kind->propose(self->sources[k].data, &view);
     }
     fused_find_entries(run);
-    work_out(self, &run->proposed, run->kept.arrays, run->entries, run->regular, run->first,
-             run->count);
-    size_t steps = self->formula.step_count, passes = 1;
+    const size_t steps = self->formula.step_count, listed = run->entries ? run->count : 0;
+    size_t passes = 1;
+    if (!self->can_give_up || run->count <= TILE) {
+        work_out(self, &run->proposed, run->kept.arrays, run->entries, run->regular, run->first,
+                 run->count);
+    } else if (gives_up(evaluator, run)) {
+        evaluator->work += BLOCK_WORK + run->count * steps / ENTRY_STEPS_A_WORK +
+                           listed * STEPS_TO_LIST_AN_ENTRY / 2 / ENTRY_STEPS_A_WORK;
+        return;
+    }
     if (self->has_running && runs_on(run)) {
         const size_t next = run->first + run->count;
         work_out(self, &run->proposed, run->proposed.arrays, NULL, 0, next,
@@ -407,6 +448,7 @@ const node_kind fused_kind = {
     .has_terms = 1,
     .create = create,
     .connect = connect,
+    .settle = settle,
     .evaluate = evaluate,
     .place = place,
     .reset = reset,

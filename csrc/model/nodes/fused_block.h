@@ -30,7 +30,7 @@ typedef struct fused_block {
     size_t node, first_row; /* among the program's nodes */
     size_t input_count, entry_count, row_count, tile_count, source_count;
     size_t array_count; /* the terms come first */
-    int has_running;
+    int has_running, can_give_up;
     int is_line; /* along a permutation, whose stretches it takes in whole: entry k reads place k */
     const int32_t *inputs;
     const int32_t *row_spans; /* each row's first entry and its end */

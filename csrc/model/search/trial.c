@@ -125,9 +125,13 @@ double model_try(lam_context *context, const double *x, model_move *move) {
     space->direct = evaluator->delta;
     space->detour = 0;
     space->trial = (lam_trial){0};
-    double delta = evaluator->delta - space->history->slack;
-    if (!(delta > context->allowance && space->may_cut_short)) {
-        model_propagate(evaluator);
+    const double slack = space->history->slack;
+    evaluator->hopeless = space->may_cut_short ? context->allowance + slack : INFINITY;
+    double delta;
+    if (evaluator->delta > evaluator->hopeless || !model_propagate(evaluator)) {
+        delta = evaluator->delta - slack;
+        delta = delta > context->allowance ? delta : nextafter(context->allowance, INFINITY);
+    } else {
         space->is_whole_difference = 1;
         delta =
             self->constraints.count ? penalize_and_repair(context, space, move) : evaluator->delta;

@@ -214,6 +214,7 @@ def assembled(block: Block, inputs: Ids, traits: Traits) -> Arguments:
         "arrays": writer.arrays,
         "has_running": any(form.op in RUNNING for form in writer.number_of),
         "reduction": {Op.MINIMUM: 2, Op.MAXIMUM: 3}.get(block.op, int(not traits.is_exact)),
+        "is_nonnegative": block.form.low >= 0,
         "is_line": traits.is_line,
         "sources": np.array([(each.kind, array) for each, array in writer.sources], np.int64),
     }

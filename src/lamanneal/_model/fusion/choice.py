@@ -91,8 +91,8 @@ class _Choice:
         """A sum's rows may lack these offsets."""
         low, high, whole = self.graph.low[old], self.graph.high[old], self.graph.whole[old]
         if offsets is not None and offsets.any():
-            size = np.diff(fused.spans).ravel() * max(-fused.form.low, fused.form.high)
-            low, high = -2 * size, 2 * size
+            lengths = np.diff(fused.spans).ravel() + 1  # one more covers their rounding
+            low, high = lengths * min(fused.form.low, 0), lengths * max(fused.form.high, 0)
         return self._add_block(fused, low, high, whole, bool(self.is_rigid[old].any()))
 
     def _plus(self, nodes: Ids, offsets: Any) -> Ids:

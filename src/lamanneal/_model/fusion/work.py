@@ -15,7 +15,7 @@ from lamanneal._model.ops import COMPARISONS, RUNNING, Op
 NODE, WHOLE_TERM, REAL_TERM = 8.0, 1.5, 6.0
 # Past so many nodes they no longer fit the cache, and each takes this many times as long.
 CACHED_NODES, OUT_OF_CACHE = 50_000, 2
-# To begin on a block and on each step; and for each entry, once and at each step and leaf.
+# To begin on a block and on each step; and for each entry, if it is in a list, and at each step and leaf.
 BLOCK, STEP, ENTRY, ENTRY_STEP, ENTRY_LEAF = 40.0, 2.5, 2.0, 0.25, 0.6
 # Of a function that the C library works out, either way.
 FUNCTION = 12.0
@@ -88,6 +88,12 @@ def pays(graph: Graph, block: Block) -> bool:
         touched, computed = max(touched, *(each.reach for each in sources)), block.entries
     scalar = touched * _scalar_work(graph, block, 1 / max(read, 1))
     functions = sum(form.op in _FUNCTIONS for form in steps)
-    of_entry = ENTRY + ENTRY_STEP * len(steps) + ENTRY_LEAF * leaves + FUNCTION * functions
+    is_listed = not sources and not any(form.op in RUNNING for form in steps)
+    of_entry = (
+        (ENTRY if is_listed else ENTRY_STEP)
+        + ENTRY_STEP * len(steps)
+        + ENTRY_LEAF * leaves
+        + FUNCTION * functions
+    )
     fused = (BLOCK + STEP * len(steps)) / CHANGES_A_MOVE + computed * of_entry
     return bool(fused + sum(each.fused_work - each.scalar_work for each in sources) < scalar)
