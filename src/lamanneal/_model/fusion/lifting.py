@@ -45,7 +45,7 @@ class Lifter:
 
     def first_terms(self, nodes: Ids) -> Ids:
         starts, columns, _ = self._by_row
-        return columns[starts[nodes]]
+        return columns.take(starts[nodes])
 
     def terms_of(self, nodes: Ids) -> tuple[Ids, Ids, Floats]:
         """Each term's place among the nodes, its operand and its weight."""

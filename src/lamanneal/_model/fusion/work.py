@@ -15,7 +15,7 @@ from lamanneal._model.ops import COMPARISONS, RUNNING, Op
 NODE, WHOLE_TERM, REAL_TERM = 8.0, 1.5, 6.0
 # Past so many nodes they no longer fit the cache, and each takes this many times as long.
 CACHED_NODES, OUT_OF_CACHE = 50_000, 2
-# To begin on a block and on each step; and for each entry, if it is in a list, and at each step and leaf.
+# To begin on a block and on a step; to list an entry; and for an entry at each step and leaf.
 BLOCK, STEP, ENTRY, ENTRY_STEP, ENTRY_LEAF = 40.0, 2.5, 2.0, 0.25, 0.6
 # Of a function that the C library works out, either way.
 FUNCTION = 12.0
