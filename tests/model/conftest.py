@@ -1,6 +1,6 @@
 import pytest
 
-from lamanneal._model.fusion import choice, conditions, placed, products, work
+from lamanneal._model.fusion import candidates, choice, conditions, placed, products, work
 from lamanneal._model.operations import operands, reductions
 
 
@@ -19,7 +19,7 @@ def treat_as_large(monkeypatch):
             monkeypatch.setattr(conditions, "suits_scalars", lambda *_: False)
         if fuses:
             monkeypatch.setattr(work, "BLOCK", -1e9)
-            monkeypatch.setattr(choice, "FEWEST_LIFTED", 2)
+            monkeypatch.setattr(candidates, "FEWEST_LIFTED", 2)
             monkeypatch.setattr(choice, "suits_scalars", lambda *_: False)
             monkeypatch.setattr(placed, "SPARSEST", 0)
             monkeypatch.setattr(products, "SPARSEST", 0)

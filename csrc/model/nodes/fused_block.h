@@ -41,6 +41,11 @@ typedef struct fused_block {
     size_t place; /* of its state, in an evaluation's arrays */
 } fused_block;
 
+typedef struct fused_blocks {
+    fused_block *all;
+    size_t count;
+} fused_blocks;
+
 /* All that follows from a block's inputs, and room to work it out. */
 typedef struct fused_state {
     double *inputs, *arrays, *tiles;
@@ -64,6 +69,10 @@ typedef struct fused_run {
     double *old_terms;
     void **source_memory;
 } fused_run;
+
+/* fused_create.c */
+void *fused_create(model_program *, lam_setup *);
+fused_state fused_place_state(const fused_block *, model_arena *);
 
 /* fused_touches.c */
 void fused_index_touches(fused_block *, lam_setup *);

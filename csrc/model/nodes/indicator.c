@@ -83,7 +83,7 @@ static void preview(const model_program *program, const model_edge *edge, size_t
     for (const int32_t *id = own->indicators; id < own->indicators + (size_t)own->count; id++)
         if (*id >= 0 && model_has_listeners(&program->nodes[*id])) {
             const model_preview further = model_preview_node(program, (size_t)*id);
-            if (further.field_gain != 0 || further.by_value)
+            if (further.field_gain != 0 || further.by_value || further.margin == INFINITY)
                 of_cell->margin = INFINITY;
         }
 }

@@ -23,7 +23,7 @@ _NEUTRAL = {Op.ADD: ((0, 0), (1, 0)), Op.MULTIPLY: ((0, 1), (1, 1)), Op.AND: ((0
 class Source(Protocol):
     """The data of a GROUP leaf: an array that the kernel keeps up to date by means of its own."""
 
-    kind: int  # as in csrc/model/nodes/fused.c
+    kind: int  # as in csrc/model/nodes/fused_create.c
     arrays: int
     inputs: Ids
     degree: Degree

@@ -13,9 +13,10 @@ from lamanneal._model.forms import Form
 from lamanneal._model.fusion import block, conditions, work
 from lamanneal._model.fusion.assembly import Traits, assembled
 from lamanneal._model.fusion.block import Arguments, Block
+from lamanneal._model.fusion.candidates import Sum, candidates, is_liftable
 from lamanneal._model.fusion.lifting import Lifter, weighted
 from lamanneal._model.fusion.nearest import nearest_of, with_nearest
-from lamanneal._model.fusion.patterns import origins, suits_scalars
+from lamanneal._model.fusion.patterns import suits_scalars
 from lamanneal._model.fusion.placed import placed_pairs
 from lamanneal._model.fusion.splice import Splice
 from lamanneal._model.fusion.tabulated import is_permutation
@@ -23,11 +24,6 @@ from lamanneal._model.fusion.windows import windows
 from lamanneal._model.graph import NONE, Floats, Graph, Ids
 from lamanneal._model.ops import JUMPS, LARGEST_WHOLE, RUNNING, Op
 from lamanneal._model.statement import Statement
-
-# Sums and lines of these lengths are lifted. Longer ones were kept whole, or suit nodes.
-FEWEST_LIFTED, MOST_LIFTED = 16, 20_000
-# And only so many, the longest: a model with more has no block that a move spends much time in.
-MOST_TRIED = 64
 
 
 class Fused(NamedTuple):
@@ -65,7 +61,7 @@ class _Choice:
         }
         self.lifter.nearest = {head: source for head, source in found.items() if source}
         self.is_done = np.zeros(graph.count, bool)
-        self.tabulates_reals = tabulates_reals
+        self.tabulates_reals, self._objective = tabulates_reals, statement.objective
 
     @cached_property
     def is_rigid(self) -> NDArray[np.bool_]:
@@ -77,6 +73,10 @@ class _Choice:
         inputs = (step.data for step in forms.steps(*jumps) if step.op == Op.VARIABLE)
         roots = forms.distinct_nodes(graph, compared[compared >= 0], *inputs)
         return graph.needed_by(roots)[:count]
+
+    @cached_property
+    def is_read(self) -> NDArray[np.bool_]:
+        return self.graph.read_by(self.live, self._objective)
 
     def _add_block(self, fused: Block, low: Any, high: Any, whole: Any, is_rigid: bool) -> Ids:
         graph, inputs = self.graph, fused.inputs_in_order_of_use(self.graph)
@@ -113,7 +113,7 @@ class _Choice:
     def _with_lifted_leaves(self, op: Op, form: Form, count: int, old: Ids) -> Ids | None:
         """Of one row, whose leaves may be a matrix product or the like."""
         leaves = forms.leaves(form)
-        if len(old) > 1 or not FEWEST_LIFTED <= count <= MOST_LIFTED:
+        if len(old) > 1 or not is_liftable(count):
             return None
         lifted = {leaf: self._lifted(leaf.data) for leaf in leaves if leaf.data.size == count}
         form = forms.substituted(form, {leaf: deeper for leaf, (deeper, _) in lifted.items()})
@@ -155,14 +155,14 @@ class _Choice:
         return self.lifter.lift(nodes, self.stays | (uses > 1)) if uses.max() > 1 else (form, taken)
 
     def lift_sum(self, node: int, terms: Ids, weights: Floats) -> None:
-        form, taken = self._lifted(terms)
-        if not np.isfinite(weights).all():
+        is_chain_of_reals = self.graph.op[node] == Op.ADD and not self.graph.whole[node]
+        if self.is_done[node] or not np.isfinite(weights).all():
             return
-        form, old, made = (
-            block.simplified(weighted(form, weights)),
-            np.array([node], np.int32),
-            None,
-        )
+        if is_chain_of_reals and self.is_rigid[node]:  # a block adds up in another order
+            return
+        form, taken = self._lifted(terms)
+        form, made = block.simplified(weighted(form, weights)), None
+        old = np.array([node], np.int32)
         is_simple = suits_scalars(self.graph, form)
         if not any(each.op == Op.GROUP or each.op in RUNNING for each in forms.steps(form)):
             made = self._as_tabulated(form, len(terms), is_simple)
@@ -175,9 +175,11 @@ class _Choice:
             self.splice.replace(old, made, before=node)
             self.is_done[np.concatenate([old, *taken])] = True
 
-    def lift_line(self, line: Ids, is_read: NDArray[np.bool_]) -> None:
+    def lift_line(self, line: Ids) -> None:
+        if self.is_done[line[0]]:
+            return
         form, taken = self._lifted(line)
-        read = np.flatnonzero(is_read[line])
+        read = np.flatnonzero(self.is_read[line])
         fused = Block(Op.MINIMUM, form, len(line), read[:, None] + [0, 1])
         if taken and len(read) and work.pays(self.graph, fused):
             self.splice.replace(line[read], self._fuse(fused, line[read]), before=int(line[0]))
@@ -193,64 +195,17 @@ class _Choice:
         return none, self._add_block(rows, 0.0, (2 - rows.form.whole) * most, rows.form.whole, True)
 
 
-def _chains(graph: Graph, is_free: NDArray[np.bool_]) -> dict[int, Ids]:
-    """The terms of long chains of `total + term`, as Python's `sum` makes them, by their ends."""
-    op, operands = graph.op[: len(is_free)], graph.operands[: len(is_free)]
-    links = np.flatnonzero(is_free & (op == Op.ADD))
-    if len(links) < FEWEST_LIFTED:
-        return {}
-    earlier = operands[links, 0]
-    follows = is_free[earlier] & (op[earlier] == Op.ADD)
-    follows &= np.bincount(earlier, minlength=len(op))[earlier] == 1
-    start = np.arange(len(op))
-    start[links[follows]] = earlier[follows]
-    while ((further := start[start[links]]) != start[links]).any():
-        start[links] = further
-    lengths, found = np.bincount(start[links]), {}
-    for first in np.flatnonzero(lengths >= FEWEST_LIFTED)[:MOST_TRIED]:
-        chain, opening = links[start[links] == first], operands[first, :1]
-        is_zero = op[opening[0]] == Op.CONSTANT and graph.low[opening[0]] == 0
-        found[int(chain[-1])] = np.append(opening[int(is_zero) :], operands[chain, 1])
-    return found
-
-
-def _lift(choice: _Choice, objective: Ids) -> None:
-    """From the objective down, so that each block takes in as much as it can."""
-    graph, lifter, count = choice.graph, choice.lifter, len(choice.live)
-    op, is_free = graph.op[:count], choice.live & ~choice.stays
-    chains = _chains(graph, is_free)
-    chains = {  # a block adds up in another order
-        end: terms for end, terms in chains.items() if graph.whole[end] or not choice.is_rigid[end]
-    }
-    is_running = one_of(op, *RUNNING) & is_free
-    lines = np.unique(graph.operands[:count][is_running, 1])
-    sums = np.flatnonzero(is_free & (op == Op.SUM)).astype(np.int32)
-    sums = sums[lifter.term_counts(sums) >= FEWEST_LIFTED]
-    # A change touches only one term of a sum whose terms each have a variable of their own.
-    nodes = np.append(sums[origins(graph, lifter.first_terms(sums)) == NONE], lines)
-    lengths = np.append(lifter.term_counts(nodes), [*map(len, chains.values())])
-    nodes = np.append(nodes, [*chains]).astype(np.int32)
-    fits = np.flatnonzero((lengths >= FEWEST_LIFTED) & (lengths <= MOST_LIFTED))
-    tried = nodes[fits[np.lexsort((nodes[fits], lengths[fits]))[-MOST_TRIED:]]]
-    is_read = graph.read_by(choice.live, objective) if len(lines) else is_free
-    for node in np.sort(tried)[::-1].tolist():
-        if op[node] == Op.GROUP:
-            line = np.flatnonzero(is_running & (graph.operands[:count, 1] == node)).astype(np.int32)
-            if not choice.is_done[line[0]]:
-                choice.lift_line(line, is_read)
-        elif node in chains and not choice.is_done[node]:
-            choice.lift_sum(node, chains[node], np.ones(len(chains[node])))
-        elif not choice.is_done[node]:
-            choice.lift_sum(node, *lifter.terms_of(np.array([node], np.int32))[1:])
-
-
 @np.errstate(all="ignore")
 def fuse(statement: Statement, tabulates_reals: bool) -> Fused:
     """`tabulates_reals` allows tabulated sums that are right only straight in the objective."""
     choice = _Choice(statement, tabulates_reals)
     for head in sorted(choice.reductions, reverse=True):  # those that others take in die later
         choice.place_reduction(head)
-    _lift(choice, statement.objective)
+    for found in candidates(choice.graph, choice.lifter, choice.live & ~choice.stays):
+        if isinstance(found, Sum):
+            choice.lift_sum(*found)
+        else:
+            choice.lift_line(found)
     placed = [choice.place_conditions(each.form, each.shape) for each in statement.arrays]
     graph, number = choice.splice.finished()
     arguments = {int(number[node]): each for node, each in choice.arguments.items()}
