@@ -136,3 +136,20 @@ def test_a_threshold_within_the_objective_is_part_of_the_model():
         return model._details()["objective"]
 
     assert len({*map(details, [0, 200, 400, 700, 1500])}) == 5
+
+
+def test_a_model_is_the_same_whether_or_not_its_conditions_are_kept_whole(treat_as_large):
+    """Checkpoints of earlier releases know it by the truth of each, in the order stated."""
+
+    def outline():
+        model = la.Model()
+        x = model.variable("x", la.Integers(0, 99, 9))
+        model.minimize(np.sqrt(x[:, None] * x + 1.0).sum())
+        model.require([x[0] <= 50, abs(x[:, None] - x) != 30, x[1] <= 50])
+        model.require(((x[:, None] - x) ** 2 <= 8000).all())
+        model.require(x <= 70)
+        return len(model._arrays), model._identity()[1]["values"].tolist()
+
+    none, expected = outline()
+    treat_as_large(2)
+    assert none == 0 and outline() == (3, expected)
