@@ -56,14 +56,25 @@ LAM__INLINE void combine(int64_t op, size_t count, double *restrict out, const d
     }
 }
 
+/* Written out, since compilers would make a vector of the indices only to take it apart again. */
+#define GATHER(value)                                                                              \
+    for (size_t base = 0; base < count; base += LANES) {                                           \
+        size_t k = base;                                                                           \
+        const double first = (value), second = (k++, value), third = (k++, value);                 \
+        const double fourth = (k++, value);                                                        \
+        LAM_ADDRESSES_FIRST();                                                                     \
+        out[base] = first, out[base + 1] = second, out[base + 2] = third, out[base + 3] = fourth;  \
+    }
+
 LAM__INLINE void gather_inputs(const formula *self, const formula_pass *pass, double *restrict out,
                                const int32_t *restrict indices) {
     const double *restrict inputs = pass->inputs;
     const int32_t *restrict entries = pass->entries;
     size_t count = pass->count;
-    const size_t first = pass->first;
     if (!entries) {
-        EACH(inputs[indices[first + k]]);
+        indices += pass->first;
+        GATHER(inputs[indices[k]])
+        return;
     }
     const size_t regular = pass->regular < count ? pass->regular : count;
     const ptrdiff_t copies = (ptrdiff_t)self->input_count;
@@ -75,13 +86,11 @@ LAM__INLINE void gather_inputs(const formula *self, const formula_pass *pass, do
             group[lane] + 0.0;
     }
     out += regular, entries += regular, count -= regular;
-    EACH(inputs[indices[entries[k]]]);
+    GATHER(inputs[indices[entries[k]]])
 }
 
 LAM__INLINE void gather_numbers(const int32_t *restrict entries, size_t count, double *restrict out,
-                                const double *restrict numbers) {
-    EACH(numbers[entries[k]]);
-}
+                                const double *restrict numbers){GATHER(numbers[entries[k]])}
 
 LAM__INLINE void fill(size_t count, double *out, double value) {
     EACH(value);
