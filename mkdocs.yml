@@ -71,6 +71,7 @@ nav:
   - Benchmarks:
       - Overview: benchmarks/index.md
       - benchmarks/models.md
+      - benchmarks/wide.md
       - benchmarks/built-in.md
       - benchmarks/functions.md
       - benchmarks/drop-ins.md
