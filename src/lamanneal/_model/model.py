@@ -76,7 +76,7 @@ class Model(NativeProblem):
 
     - 100,000,000 elements: entries of expressions, terms of sums and entries of tables. Arrays of
       1000 entries or more mostly count only once, when they are reduced, however many steps made
-      them. `repr(model)` gives the count. Building and compiling take 50 to 150 bytes for each.
+      them. `repr(model)` gives the count. Building and compiling take 50 to 250 bytes for each.
     - Whole numbers are exact, and must stay below 2⁵³; those of variables within 2⁵².
       `astype(int)` of a real with no known bound forbids the state past 2⁴⁴.
 
