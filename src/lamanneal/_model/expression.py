@@ -405,7 +405,7 @@ class Formula(_Entries):
         return super().__getitem__(key)
 
     def _held_nodes(self) -> list[Ids]:
-        return [leaf.data for leaf in forms.leaves(vars(Formula)["_form"].__get__(self))]
+        return forms.input_nodes(vars(Formula)["_form"].__get__(self))
 
     def _renumbering(self, number: Ids) -> list[Step]:
         slot = vars(Formula)["_form"]

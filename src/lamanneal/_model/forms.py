@@ -149,6 +149,11 @@ def leaves(form: Form, op: Op = Op.VARIABLE) -> list[Form]:
     return [each for each in steps(form) if each.op == op]
 
 
+def input_nodes(*roots: Form) -> list[Ids]:
+    """The nodes of each leaf."""
+    return [each.data for each in steps(*roots) if each.op == Op.VARIABLE]
+
+
 def fold(root: Form, function: Callable[[Form, list[_Result]], _Result]) -> _Result:
     """Calls `function` on each step, with its operands' results. Those are freed once used."""
     ordered = steps(root)
@@ -251,7 +256,7 @@ def lowered(graph: Graph, root: Form, shape: tuple[int, ...]) -> Ids:
 def add_reduction(graph: Graph, reduction: Reduction, low: Any, high: Any, whole: Any) -> Ids:
     """A node that stands for the form, and after it one for each row."""
     graph.reserve(reduction.shape[0] * reduction.shape[1])
-    inputs = distinct_nodes(graph, *(leaf.data for leaf in leaves(reduction.form)))
+    inputs = distinct_nodes(graph, *input_nodes(reduction.form))
     head = graph.groups(inputs[None], Op.FUSED)
     graph.entry_count += reduction.shape[0] * reduction.shape[1]
     graph.reductions = graph.reductions | {int(head[0]): reduction}

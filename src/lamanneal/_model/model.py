@@ -108,7 +108,7 @@ class Model(NativeProblem):
         MODELS[id(self)] = self  # the oldest protocols of pickle go past `__new__`
 
     def _held_nodes(self) -> list[Ids]:
-        inputs = (leaf.data for each in self._arrays for leaf in forms.leaves(each.form))
+        inputs = forms.input_nodes(*(each.form for each in self._arrays))
         return [self._objective, *self._conditions, *inputs]
 
     def _renumbering(self, number: Ids) -> list[Step]:
@@ -258,7 +258,7 @@ class Model(NativeProblem):
         with self._graph.lock:
             collect(self._graph)
             form = expression._form if isinstance(expression, Formula) else None
-            held = [leaf.data for leaf in forms.leaves(form)] if form else [expression._nodes]
+            held = forms.input_nodes(form) if form else [expression._nodes]
             roots = forms.distinct_nodes(self._graph, *held)
             values, raises = Evaluation(self._graph, self._variables, roots).at(cells)
         if raises:

@@ -45,13 +45,13 @@ class Block(NamedTuple):
 
     def inputs(self, graph: Graph) -> Ids:
         of_sources = (leaf.data.inputs for leaf in forms.leaves(self.form, Op.GROUP))
-        return forms.distinct_nodes(graph, *(f.data for f in forms.leaves(self.form)), *of_sources)
+        return forms.distinct_nodes(graph, *forms.input_nodes(self.form), *of_sources)
 
     def inputs_in_order_of_use(self, graph: Graph) -> Ids:
         """Neighbouring entries then tend to read neighbouring inputs. Sources need them sorted."""
         if forms.leaves(self.form, Op.GROUP):
             return self.inputs(graph)
-        by_leaf = (forms.distinct_nodes(graph, leaf.data) for leaf in forms.leaves(self.form))
+        by_leaf = (forms.distinct_nodes(graph, each) for each in forms.input_nodes(self.form))
         nodes = np.concatenate([np.zeros(0, np.int32), *by_leaf])
         return nodes[np.sort(np.unique(nodes, return_index=True)[1])]
 

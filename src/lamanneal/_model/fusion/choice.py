@@ -16,7 +16,7 @@ from lamanneal._model.fusion.block import Arguments, Block
 from lamanneal._model.fusion.candidates import Sum, candidates, is_liftable
 from lamanneal._model.fusion.lifting import Lifter, weighted
 from lamanneal._model.fusion.nearest import nearest_of, with_nearest
-from lamanneal._model.fusion.patterns import suits_scalars
+from lamanneal._model.fusion.patterns import is_elementwise, suits_scalars
 from lamanneal._model.fusion.placed import placed_pairs
 from lamanneal._model.fusion.splice import Splice
 from lamanneal._model.fusion.tabulated import is_permutation
@@ -50,8 +50,7 @@ class _Choice:
         self.graph = graph = statement.graph.copy()
         self.splice, self.arguments = Splice(graph), dict[int, Callable[[], Arguments]]()
         self._array_conditions = [each.form for each in statement.arrays]
-        steps = forms.steps(*self._array_conditions)
-        inputs = (step.data for step in steps if step.op == Op.VARIABLE)
+        inputs = forms.input_nodes(*self._array_conditions)
         self.stays = graph.needed_by(forms.distinct_nodes(graph, statement.conditions, *inputs))
         self.live = graph.needed_by(statement.objective) | self.stays
         self.reductions = {head: each for head, each in graph.reductions.items() if self.live[head]}
@@ -70,8 +69,7 @@ class _Choice:
         compared = graph.operands[:count][self.live & one_of(graph.op[:count], *JUMPS), :2].ravel()
         whole = [*self._array_conditions, *(each.form for each in self.reductions.values())]
         jumps = (step for step in forms.steps(*whole) if step.op in JUMPS)
-        inputs = (step.data for step in forms.steps(*jumps) if step.op == Op.VARIABLE)
-        roots = forms.distinct_nodes(graph, compared[compared >= 0], *inputs)
+        roots = forms.distinct_nodes(graph, compared[compared >= 0], *forms.input_nodes(*jumps))
         return graph.needed_by(roots)[:count]
 
     @cached_property
@@ -164,7 +162,7 @@ class _Choice:
         form, made = block.simplified(weighted(form, weights)), None
         old = np.array([node], np.int32)
         is_simple = suits_scalars(self.graph, form)
-        if not any(each.op == Op.GROUP or each.op in RUNNING for each in forms.steps(form)):
+        if is_elementwise(form):
             made = self._as_tabulated(form, len(terms), is_simple)
         fused = Block(
             Op.SUM, with_nearest(form, len(terms)), len(terms), block.even_spans(1, len(terms))

@@ -13,9 +13,9 @@ from lamanneal._model import forms
 from lamanneal._model.forms import Form, Reduction
 from lamanneal._model.fusion.assembly import padded
 from lamanneal._model.fusion.block import Arguments, simplified
-from lamanneal._model.fusion.patterns import Degree, may_be_nan
+from lamanneal._model.fusion.patterns import Degree, is_elementwise, may_be_nan
 from lamanneal._model.graph import Floats, Ids
-from lamanneal._model.ops import RUNNING, Op
+from lamanneal._model.ops import Op
 
 # A table may have so many entries, or this many times those of the columns, up to the largest.
 SMALL_TABLE, MOST_GROWTH, LARGEST_TABLE = 4_000_000, 400, 100_000_000
@@ -66,10 +66,8 @@ def _stays_along(array: Any, axis: int) -> bool:
 
 
 def _only_input(form: Form) -> Form | None:
-    steps = forms.steps(form)
-    leaves = [each for each in steps if each.op == Op.VARIABLE]
-    is_elementwise = not any(each.op in (Op.GROUP, *RUNNING) for each in steps)
-    return leaves[0] if len(leaves) == 1 and leaves[0].whole and is_elementwise else None
+    leaves = forms.leaves(form)
+    return leaves[0] if len(leaves) == 1 and leaves[0].whole and is_elementwise(form) else None
 
 
 def _values(leaf: Form) -> Floats:

@@ -41,6 +41,11 @@ def is_linear(form: Form) -> bool:
     return form.op in _ADDING or (form.op == Op.DIVIDE and is_constant[1])
 
 
+def is_elementwise(form: Form) -> bool:
+    """Whether each entry depends only on its own entries of the leaves."""
+    return not any(each.op in (Op.GROUP, *RUNNING) for each in forms.steps(form))
+
+
 def _is_bit(form: Form) -> bool:
     return form.whole and form.low >= 0 and form.high <= 1
 

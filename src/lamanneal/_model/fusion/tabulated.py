@@ -13,8 +13,9 @@ from lamanneal._model import forms
 from lamanneal._model.forms import Form
 from lamanneal._model.fusion.block import Arguments
 from lamanneal._model.fusion.lifting import Lifter
+from lamanneal._model.fusion.patterns import is_elementwise
 from lamanneal._model.graph import Graph, Ids
-from lamanneal._model.ops import LARGEST_WHOLE, RUNNING, Op
+from lamanneal._model.ops import LARGEST_WHOLE, Op
 
 WIDEST_SPREAD = 1e6
 
@@ -37,9 +38,8 @@ def seen_through(graph: Graph, lifter: Lifter, leaf: Form) -> tuple[Form, Ids]:
     entry's input."""
     nodes = forms.distinct_nodes(graph, leaf.data)
     function = lifter.form_of(nodes)
-    is_elementwise = not {each.op for each in forms.steps(function)} & {Op.GROUP, *RUNNING}
     inner = forms.leaves(function)
-    if len(inner) != 1 or not is_elementwise or has_arrays(function):
+    if len(inner) != 1 or not is_elementwise(function) or has_arrays(function):
         return leaf, leaf.data
     site = np.zeros(graph.count, np.int32)
     site[nodes] = inner[0].data

@@ -7,7 +7,7 @@ import numpy as np
 from lamanneal._model import forms
 from lamanneal._model.forms import Form
 from lamanneal._model.fusion.block import Block
-from lamanneal._model.fusion.patterns import is_linear, sample_of
+from lamanneal._model.fusion.patterns import is_elementwise, is_linear, sample_of
 from lamanneal._model.graph import Graph
 from lamanneal._model.ops import COMPARISONS, RUNNING, Op
 
@@ -88,9 +88,8 @@ def pays(graph: Graph, block: Block) -> bool:
         touched, computed = max(touched, *(each.reach for each in sources)), block.entries
     scalar = touched * _scalar_work(graph, block, 1 / max(read, 1))
     functions = sum(form.op in _FUNCTIONS for form in steps)
-    is_listed = not sources and not any(form.op in RUNNING for form in steps)
     of_entry = (
-        (ENTRY if is_listed else ENTRY_STEP)
+        (ENTRY if is_elementwise(block.form) else ENTRY_STEP)
         + ENTRY_STEP * len(steps)
         + ENTRY_LEAF * leaves
         + FUNCTION * functions

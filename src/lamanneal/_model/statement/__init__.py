@@ -35,7 +35,7 @@ class Statement:
         self.names, self.starts = names, np.cumsum([0, *map(len, conditions)])
         self.is_whole = bool(graph.whole[objective].all())
         self.arrays, self.constraint_of = arrays, np.arange(len(names)).repeat(np.diff(self.starts))
-        inputs = (leaf.data for each in arrays for leaf in forms.leaves(each.form))
+        inputs = forms.input_nodes(*(each.form for each in arrays))
         roots = forms.distinct_nodes(graph, objective, self.conditions, *inputs)
         self.evaluation = Evaluation(graph, variables, roots)
 

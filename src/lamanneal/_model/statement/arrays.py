@@ -35,7 +35,7 @@ class ArrayCondition(NamedTuple):
         """Of some entries, which get nodes in a graph of their own; and the values of those."""
         at = np.unravel_index(entries, self.shape)
         form = forms.rearranged(self.form, self.shape, lambda array: array[at])
-        own, inputs = Graph(), forms.distinct_nodes(graph, *(f.data for f in forms.leaves(form)))
+        own, inputs = Graph(), forms.distinct_nodes(graph, *forms.input_nodes(form))
         number = np.zeros(graph.count, np.int32)
         bounds = graph.low[inputs], graph.high[inputs], graph.whole[inputs]
         number[inputs] = variables = own.add(Op.VARIABLE, [], *bounds)
