@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from checkpoint_calls import past
+from cost_functions import makespan, stated
 from numpy.lib.stride_tricks import sliding_window_view
 
 import lamanneal as la
@@ -28,14 +29,6 @@ ORDER, SPOTS = la.Permutations(N), la.Box((-2, 2), (N, 2))
 
 def squares(x):
     return ((x[FIRST] - x[SECOND]) ** 2).sum(axis=1)
-
-
-def makespan(order, c):
-    ends = 0
-    for duration in c(TIMES)[order].T:
-        busy = np.cumsum(duration)
-        ends = busy + np.maximum.accumulate(ends - busy + duration)
-    return ends[-1]
 
 
 def correlations(bits, _):
@@ -90,7 +83,7 @@ FUSED = {
         lambda x, c: np.maximum(np.cumsum(c(A[0])[x]) - c(20 * B[0])[x], 0) @ c(A[1])[x],
         ORDER,
     ),
-    "makespan": (makespan, ORDER),
+    "makespan": (functools.partial(makespan, TIMES), ORDER),
     "loop": (by_a_loop, la.Box((0, 9), N)),
     "huge beside small": (
         lambda x, c: (REALS * c(np.where(A == 8, 1e9, REALS))[np.ix_(x, x)]).sum(),
@@ -135,12 +128,6 @@ WINDOWS = {
 KINDS = {Op.FUSED: FUSED, Op.PLACED_PAIRS: PLACED, Op.PRECEDENCES: PRECEDENCES, Op.WINDOWS: WINDOWS}
 CASES = {name: (*case, op) for op, cases in KINDS.items() for name, case in cases.items()}
 each_case = pytest.mark.parametrize(("function", "space", "op"), CASES.values(), ids=CASES)
-
-
-def stated(function, space):
-    model = la.Model()
-    model.minimize(function(model.variable("x", space), model.constant))
-    return model
 
 
 def ops_of(model):

@@ -1,11 +1,13 @@
 """Models find what brute force finds, and keep the rules of every problem."""
 
+import functools
 import itertools
 import math
 from fractions import Fraction
 
 import numpy as np
 import pytest
+from cost_functions import makespan, stated
 from scipy import sparse
 
 import lamanneal as la
@@ -15,12 +17,6 @@ from lamanneal._moves import move_arrays
 RNG = np.random.default_rng(0)
 WEIGHTS = RNG.normal(size=(8, 8))
 TIMES = RNG.integers(1, 30, (7, 5))
-
-
-def stated(function, space):
-    model = la.Model()
-    model.minimize(function(model.variable("x", space), model.constant))
-    return model
 
 
 def states(space):
@@ -33,14 +29,6 @@ def states(space):
     return every.reshape(-1, *space.shape)
 
 
-def makespan(order, constant):
-    ends = 0
-    for duration in constant(TIMES)[order].T:
-        busy = np.cumsum(duration)
-        ends = busy + np.maximum.accumulate(ends - busy + duration)
-    return ends[-1]
-
-
 CASES = {
     "products": (lambda x, c: x @ WEIGHTS @ x, la.Bits(8)),
     "sparse": (lambda x, c: x @ sparse.csr_array(np.triu(WEIGHTS)) @ x, la.Subsets(8, 3)),
@@ -49,7 +37,7 @@ CASES = {
     "path": (lambda x, c: c(WEIGHTS)[x[:-1], x[1:]].sum(), la.Permutations(7)),
     "tour": (lambda x, c: c(WEIGHTS + WEIGHTS.T)[x, np.roll(x, 1)].sum(), la.Permutations(7)),
     "places": (lambda x, c: abs(np.diff(np.argsort(x))) @ WEIGHTS[0, :6], la.Permutations(7)),
-    "lines": (makespan, la.Permutations(7)),
+    "lines": (functools.partial(makespan, TIMES), la.Permutations(7)),
     "table": (
         lambda x, c: (x.sum(axis=0) ** 2 - x.max(axis=1)[:, None] * WEIGHTS[:3, :3]).sum(),
         la.Bits((3, 3)),
