@@ -156,11 +156,20 @@ def test_a_model_past_the_limit_is_refused_before_memory_is_taken(model, huge):
     x = model.variable("x", la.Choices(100_000, 3))
     tracemalloc.start()
     try:
-        with pytest.raises(ValueError, match=r"100,000,000|100000000"):
+        with pytest.raises(ValueError, match=r"[14]00,000,000|100000000"):
             huge(model, x)
         assert tracemalloc.get_traced_memory()[1] < 20e6
     finally:
         tracemalloc.stop()
+
+
+def test_an_entry_of_a_whole_array_counts_a_quarter(model, monkeypatch):
+    monkeypatch.setattr("lamanneal._model.graph.MOST_ELEMENTS", 300_000)
+    x, y = model.variable("x", la.Box((0, 1), 1000)), model.variable("y", la.Box((0, 1), 1100))
+    model.minimize(abs(x[:, None] - x).sum())
+    assert la.anneal(model, 10).iterations == 10
+    with pytest.raises(ValueError, match="limit is 300,000"):
+        y[:, None] - y
 
 
 @pytest.mark.parametrize("use", [lambda m, x, data: data @ x, lambda m, x, data: (x * data).max()])

@@ -10,7 +10,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from lamanneal._model import forms
-from lamanneal._model.graph import COLUMNS, NONE, Graph
+from lamanneal._model.graph import COLUMNS, ENTRIES_AN_ELEMENT, NONE, Graph
 from lamanneal._model.ops import Op
 
 # A graph is looked through once it has grown by this factor, so that the work stays in proportion
@@ -67,7 +67,8 @@ def _compaction(graph: Graph) -> list[Step]:
     state["entry_count"] = sum(math.prod(each.shape) for each in state["reductions"].values())
     _keep_tables_read(graph, state)
     count = len(state["op"])
-    kept += count + state["term_count"] + state["table_length"] + state["entry_count"]
+    entries = state["table_length"] + state["entry_count"]
+    kept += count + state["term_count"] + entries // ENTRIES_AN_ELEMENT
     if GROWTH * kept > graph.size:
         return []
     steps = [step for holder in holders for step in holder._renumbering(number)]

@@ -255,7 +255,7 @@ def lowered(graph: Graph, root: Form, shape: tuple[int, ...]) -> Ids:
 
 def add_reduction(graph: Graph, reduction: Reduction, low: Any, high: Any, whole: Any) -> Ids:
     """A node that stands for the form, and after it one for each row."""
-    graph.reserve(reduction.shape[0] * reduction.shape[1])
+    graph.reserve_entries(reduction.shape[0] * reduction.shape[1])
     inputs = distinct_nodes(graph, *input_nodes(reduction.form))
     head = graph.groups(inputs[None], Op.FUSED)
     graph.entry_count += reduction.shape[0] * reduction.shape[1]

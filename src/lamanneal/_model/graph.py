@@ -17,8 +17,10 @@ from lamanneal._native.topology import depths
 Ids: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]
 NONE = -1  # in place of an operand
-# Of nodes, terms, and entries of tables and of reductions together.
-MOST_ELEMENTS = 100_000_000
+# An element is a node or a term of a sum. Entries of tables and of arrays that stay whole take
+# about a quarter of the memory, so this many of them make one.
+MOST_ELEMENTS, ENTRIES_AN_ELEMENT = 100_000_000, 4
+MOST_ENTRIES = ENTRIES_AN_ELEMENT * MOST_ELEMENTS
 # Covers any order in which a sum of reals may be added up.
 SUM_SLACK = 1e-12
 COLUMNS = ("op", "operands", "low", "high", "whole")
@@ -81,7 +83,8 @@ class Graph(Tape):
 
     @property
     def size(self) -> int:
-        return self.count + self.term_count + self.table_length + self.entry_count
+        entries = self.table_length + self.entry_count
+        return self.count + self.term_count + entries // ENTRIES_AN_ELEMENT
 
     def reserve(self, elements: int) -> None:
         """Comes before any memory is taken for that many."""
@@ -91,6 +94,9 @@ class Graph(Tape):
                 f"limit is {MOST_ELEMENTS:,}: list only the pairs that matter, as in x[u] == x[v], "
                 "or use a scipy.sparse matrix"
             )
+
+    def reserve_entries(self, entries: int) -> None:
+        self.reserve(entries // ENTRIES_AN_ELEMENT)
 
     def _make_room(self, kept: int) -> None:
         if self.count > len(self.op):
@@ -205,7 +211,7 @@ class Graph(Tape):
 
     def table(self, values: NDArray[Any]) -> int:
         """Where these values, which must never change, begin in the tables."""
-        self.reserve(values.size)
+        self.reserve_entries(values.size)
         self.tables.append(values.astype(np.float64, copy=False).ravel())
         self.table_length += values.size
         return self.table_length - values.size

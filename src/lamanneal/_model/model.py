@@ -74,9 +74,10 @@ class Model(NativeProblem):
 
     Limits, past which you get an error:
 
-    - 100,000,000 elements: entries of expressions, terms of sums and entries of tables. Arrays of
-      1000 entries or more mostly count only once, when they are reduced, however many steps made
-      them. `repr(model)` gives the count. Building and compiling take 50 to 250 bytes for each.
+    - 100,000,000 elements: entries of expressions and terms of sums. An entry of a table counts a
+      quarter. So does one of an array of 1000 entries or more, and mostly only once, when it is
+      reduced, however many steps made it: a matrix of 18,000 by 18,000 fits. `repr(model)` gives
+      the count. Building and compiling take up to 250 bytes for each element.
     - Whole numbers are exact, and must stay below 2⁵³; those of variables within 2⁵².
       `astype(int)` of a real with no known bound forbids the state past 2⁴⁴.
 

@@ -22,7 +22,7 @@ class Residuals(NamedTuple):
     tolerance: Floats
 
     def joined(self, other: "Residuals") -> "Residuals":
-        return Residuals(*map(np.concatenate, zip(self, other, strict=True)))
+        return Residuals(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
 
     def only(self, kept: Any) -> "Residuals":
         return Residuals(*(column[kept] for column in self))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lamanneal._model.graph import MOST_ELEMENTS
+from lamanneal._model.graph import MOST_ENTRIES
 
 # A subclass of ndarray that has its own version of one of these may compute anything.
 _ARITHMETIC = (
@@ -37,8 +37,8 @@ def count_entries(values: Any) -> int:
 
 
 def check_count(count: int) -> None:
-    if count > MOST_ELEMENTS:
-        raise ValueError(f"a constant has {count:,} entries; the limit is {MOST_ELEMENTS:,}")
+    if count > MOST_ENTRIES:
+        raise ValueError(f"a constant has {count:,} entries; the limit is {MOST_ENTRIES:,}")
 
 
 def as_array(values: Any) -> Any:

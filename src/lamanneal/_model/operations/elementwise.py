@@ -77,7 +77,8 @@ def _elementwise(function: Any, build: Builder) -> Callable[..., Expression]:
             given = tuple(v if isinstance(v, NUMBERS) else operand(graph, v) for v in given)
             if function in (np.add, np.multiply, np.true_divide):
                 given = _widened(function, written, given)
-            graph.reserve(math.prod(np.broadcast_shapes(*(getattr(v, "shape", ()) for v in given))))
+            shape = np.broadcast_shapes(*(getattr(v, "shape", ()) for v in given))
+            graph.reserve_entries(math.prod(shape))
             if only_constants(given):
                 return folded(graph, function, *given)
         made = build(graph, result_type(function, *map(kind_of, given)), *given)

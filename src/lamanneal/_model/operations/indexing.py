@@ -108,7 +108,9 @@ def _reserve_picked(source: Expression, key: list[Any]) -> None:
         raise IndexError(f"indices of the shapes {shapes} do not broadcast together") from None
     stays_sparse = isinstance(source, Constant) and is_sparse(source._values)
     is_constant = not any(isinstance(part, Expression) for part in key)
-    source._graph.reserve(count if stays_sparse and is_constant else count * math.prod(lengths))
+    picked = count if stays_sparse and is_constant else count * math.prod(lengths)
+    gets_nodes = not is_constant and not isinstance(source, Constant)
+    (source._graph.reserve if gets_nodes else source._graph.reserve_entries)(picked)
 
 
 class _Table:
@@ -124,7 +126,7 @@ class _Table:
         self.line_of = np.arange(len(lines)).reshape(outer)
         self.group, self.numbers = NONE, None
         if isinstance(source, Constant):
-            graph.reserve(lines.size)
+            graph.reserve_entries(lines.size)
             self.numbers = numbers = forms.Table(lines)
             self.low, self.high, self.whole = numbers.low, numbers.high, numbers.whole
         else:

@@ -152,7 +152,7 @@ def forms_of(operands: Sequence[Expression], shape: tuple[int, ...]) -> list[For
     size = math.prod(shape)
     if not is_large(size) or not shape or only_constants(operands):
         return []
-    operands[0]._graph.reserve(size)
+    operands[0]._graph.reserve_entries(size)
     found = [_form_of(each, size) for each in operands]
     return [] if any(math.isnan(each.low) for each in found) else found
 

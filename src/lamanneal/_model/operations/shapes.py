@@ -43,7 +43,7 @@ def _rearranging(function: Any, growth: Callable[..., int] | None = None) -> Non
 
         def move(entries: Any) -> Any:
             moved = function(entries, *arguments, **options)
-            graph.reserve(moved.size if moved.size > a.size else 0)  # a view can be of any size
+            graph.reserve_entries(moved.size * (moved.size > a.size))  # a view can be of any size
             return moved
 
         if isinstance(a, Constant):
