@@ -112,12 +112,6 @@ static lam_outlook outlook(lam_context *context) {
     return lam_penalties_outlook(context->scratch);
 }
 
-static void follow_plan(lam_context *context, double temperature) {
-    const lam_constrained_space *self = context->data;
-    lam_penalties penalties = lam_penalties_view(&self->constraints, context->scratch);
-    lam_penalties_follow_plan(&penalties, temperature);
-}
-
 static lam_difference difference(lam_context *context, const void *before, const void *after) {
     const lam_constrained_space *self = context->data;
     const lam_penalties penalties = lam_penalties_view(&self->constraints, context->scratch);
@@ -128,7 +122,7 @@ static lam_difference difference(lam_context *context, const void *before, const
     return found;
 }
 
-const lam_ranking lam_constrained_space_ranking = {objective, outlook, follow_plan, difference};
+const lam_ranking lam_constrained_space_ranking = {objective, outlook, difference};
 
 const lam_problem lam_constrained = {
     LAM_HEADER,         LAM_INLINED(loop), .create = create,   .initial = initial,

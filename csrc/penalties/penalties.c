@@ -1,5 +1,7 @@
 #include "penalties.h"
 
+#include "rules.h"
+
 lam_constraints lam_constraints_create(lam_setup *setup) {
     lam_constraints self = {0};
     size_t kinds = 0;
@@ -32,8 +34,8 @@ double lam_rank_of(const lam_constraints *self, double objective, lam_residuals 
     return lam_rank(objective, violation == 0, violation);
 }
 
-static double within(double value, double reach) {
-    return lam__min(lam__max(value, 1 / reach), reach);
+static double clipped(double value, double low, double high) {
+    return lam__min(lam__max(value, low), high);
 }
 
 double lam_penalty_measure(lam_penalty *self, double change) {
@@ -68,6 +70,24 @@ static void add_up(const lam_penalties *self, double *violation, double *weighte
     }
 }
 
+double lam_penalties_distance(const lam_penalties *self) {
+    double sum = 0;
+    for (uint32_t *k = self->violated; k < self->violated + self->steering->violated_count; k++)
+        sum += self->of[*k].violation / self->of[*k].scale;
+    return sum;
+}
+
+double lam_exact_penalty(const lam_penalties *self, const lam_residuals *residuals) {
+    const size_t count = residuals ? self->constraints.count : self->steering->violated_count;
+    double sum = 0;
+    for (size_t at = 0; at < count; at++) {
+        const lam_penalty *of = &self->of[residuals ? at : self->violated[at]];
+        sum += (lam_penalty_factor(self->steering) * of->weight + fabs(of->multiplier)) *
+               (residuals ? violation_of(&self->constraints, *residuals, at) : of->violation);
+    }
+    return sum;
+}
+
 void lam_penalties_keep(lam_penalties *self, size_t k, double residual) {
     lam_penalty *of = &self->of[k];
     uint32_t *count = &self->steering->violated_count;
@@ -100,8 +120,9 @@ lam_difference lam_penalty_difference(const lam_penalties *self, lam_residuals b
         lam_difference_add(&found, lam_penalty_factor(self->steering) * self->of[k].weight,
                            violation_of(&self->constraints, before, k),
                            violation_of(&self->constraints, after, k));
-        lam_difference_add(&found, self->of[k].multiplier, before.first[k * before.stride],
-                           after.first[k * after.stride]);
+        lam_difference_add(&found, self->of[k].multiplier,
+                           lam__max(self->of[k].floor, before.first[k * before.stride]),
+                           lam__max(self->of[k].floor, after.first[k * after.stride]));
     }
     return found;
 }
@@ -115,6 +136,9 @@ void lam_penalties_follow(lam_penalties *self, lam_residuals residuals) {
     for (size_t k = 0; k < count; k++) {
         self->of[k].tolerance = self->constraints.tolerances[k];
         self->of[k].below = -(double)self->constraints.is_equality[k];
+        const int has_floor =
+            self->constraints.highs && !self->of[k].below && LAM_RULE(slack_floor);
+        self->of[k].floor = has_floor ? -self->constraints.highs[k] : -INFINITY;
         self->of[k].place = 0;
     }
     const size_t listed = steering->violated_count <= count ? steering->violated_count : 0;
@@ -143,99 +167,91 @@ int lam_penalties_count(lam_penalties *self, double moves) {
     return 1;
 }
 
-/* Where all changes have one size, the penalty alone can put the border where it belongs. */
-static void steer_multipliers(lam_penalties *self, lam_residuals residuals, double factor) {
+/* Not for an equality, which has no slack to price; nor where all changes have one size, since the
+ * penalty alone can then put the border where it belongs. */
+static void steer_multipliers(lam_penalties *self, lam_residuals residuals) {
     lam_steering *steering = self->steering;
+    const double worth = SLACK_WORTH * steering->temperature * LAM_RULE(margin);
     steering->has_multipliers = 0;
     for (size_t k = 0; k < self->constraints.count; k++) {
         lam_penalty *of = &self->of[k];
-        if (!of->is_uneven)
+        if (!of->is_uneven || of->below || !LAM_RULE(multipliers))
             continue;
-        const double worth = SLACK_WORTH * steering->temperature,
-                     price = of->multiplier * of->scale;
-        const double margin = worth < WIDEST_MARGIN * price ? worth / price : WIDEST_MARGIN;
-        const double residual = residuals.first[k * residuals.stride];
-        const double miss = residual / of->scale + margin * (of->below == 0);
-        const double step = MULTIPLIER_STEP * lam__min(lam__max(miss, -1), 1);
-        of->multiplier += step * (factor * of->weight + OWN_SHARE * fabs(of->multiplier));
-        if (of->below == 0 && -residual * of->multiplier > OVERPRICED * worth)
-            of->multiplier *= 1 - MARKDOWN;
-        of->multiplier = of->below == 0 ? lam__max(of->multiplier, 0) : of->multiplier;
+        const double weight = lam_penalty_factor(steering) * of->weight;
+        const double margin = of->multiplier > 0 ? worth / (of->multiplier * of->scale) : INFINITY;
+        const double residual = lam__max(of->floor, residuals.first[k * residuals.stride]);
+        const double miss = residual / of->scale + lam__min(margin, WIDEST_MARGIN);
+        of->multiplier = lam__max(of->multiplier + OWN_STEP * weight * clipped(miss, -1, 1), 0);
+        if (LAM_RULE(multiplier_limit))
+            of->multiplier = lam__min(of->multiplier, MOST_WEIGHTS_A_MULTIPLIER * weight);
         steering->has_multipliers |= of->multiplier != 0;
     }
 }
 
-/* A weight only rises beside the others, so what it gained in a bad spell has to wear off. And
- * before the heaviest go out of reach, all hand a factor to the level. */
-static void relax_weights(lam_penalties *self, double steps) {
+/* Before the heaviest weights go out of reach, all hand a factor to the level. */
+static void rebase_weights(lam_penalties *self) {
     lam_penalty *const end = self->of + self->constraints.count;
-    const double kept = exp(-FORGETTING * steps * (self->steering->infeasible_streak < PATIENCE));
     double most = 0;
-    for (lam_penalty *of = self->of; of < end; of++) {
-        if (of->weight * of->scale > 2)
-            of->weight = pow(of->weight * of->scale, kept) / of->scale;
+    for (lam_penalty *of = self->of; of < end; of++)
         most = lam__max(of->weight * of->scale, most);
-    }
-    if (most < WEIGHT_REACH / 2)
+    if (most < WEIGHT_REACH)
         return;
     for (lam_penalty *of = self->of; of < end; of++)
         of->weight = lam__max(of->weight * of->scale / 2, 1) / of->scale;
     self->steering->level *= 2;
 }
 
-static void steer_weights(lam_penalties *self, lam_residuals residuals) {
+static void steer_weights(lam_penalties *self) {
     lam_steering *steering = self->steering;
     const size_t violated = steering->violated_count;
     steering->infeasible_streak = violated ? steering->infeasible_streak + 1 : 0;
-    const double haste = lam__min(1 + (double)steering->infeasible_streak / PATIENCE, MOST_HASTE);
-    const double youth = EARLY_MOVES / (EARLY_MOVES + steering->moves);
-    const double gain = lam__max(EARLY_GAIN * youth, 1);
-    const double share = lam__max(EARLY_SHARE * youth, FEASIBLE_SHARE);
-    const double rise = WEIGHT_STEP * haste;
+    const double streak = (double)steering->infeasible_streak * LAM_RULE(haste);
+    const double haste = lam__min(1 + streak / PATIENCE, MOST_HASTE);
+    const double youth = LAM_RULE(youth) * EARLY_MOVES / (EARLY_MOVES + steering->moves);
+    const double share = lam__max(youth / 2, FEASIBLE_SHARE);
     for (const uint32_t *k = self->violated; k < self->violated + violated; k++) {
         lam_penalty *of = &self->of[*k];
-        of->weight *= of->weight * of->scale < WEIGHT_REACH ? 1 + rise : 1;
-        const double residual = residuals.first[*k * residuals.stride];
-        if (steering->infeasible_streak > LONG_STREAK && of->below == 0 &&
-            residual < FINEST_VIOLATION * of->scale)
-            of->scale /= 2, of->weight *= 2;
+        if (of->weight * of->scale < WEIGHT_REACH && LAM_RULE(own_weights))
+            of->weight *= 1 + OWN_STEP * haste;
     }
-    /* Far inside the border, the weights decide nothing and so nothing can be learned of them. */
+    /* The level moves only where it decides something. Far inside the border it stays. Where the
+     * penalties already outweigh all else, it makes way for the weights that have risen; and it
+     * falls twice as far if the walk is stuck, since then only heat can help. */
+    const int is_stuck = steering->violation == steering->violation_at_step;
     const double error = violated ? share * haste : (share - 1) * (steering->is_near_border != 0);
-    /* The level makes up for what they gained, unless they are all too light. */
-    const double mean_rise = steering->infeasible_streak > LONG_STREAK
-                                 ? 0
-                                 : log1p(rise) * (double)violated / (double)self->constraints.count;
-    steering->level =
-        within(steering->level * exp(LEVEL_STEP * gain * error - mean_rise), LEVEL_REACH);
-    steering->is_near_border = 0;
+    const double reach = WEIGHT_REACH * WEIGHT_REACH * WEIGHT_REACH;
+    if (violated && steering->is_near_border && !steering->is_contested && LAM_RULE(anti_windup))
+        steering->level /= 1 + (1 + is_stuck) * OWN_STEP * haste;
+    else
+        steering->level *= exp(LEVEL_STEP * lam__max(MOST_HASTE * youth, 1) * error);
+    steering->level = clipped(steering->level, 1 / reach, reach);
+    steering->is_near_border = steering->is_contested = 0;
 }
 
-void lam_penalties_steer(lam_penalties *self, lam_residuals residuals, double threshold) {
+static void follow_temperature(lam_penalties *self, double sample) {
+    lam_steering *steering = self->steering;
+    if (sample < LAM_LARGEST_OBJECTIVE)
+        steering->temperature += (sample - steering->temperature) / SCALE_SAMPLES;
+    steering->hottest = lam__max(steering->hottest, steering->temperature);
+    if (!(NEW_SCALE * steering->temperature < steering->hottest) || !LAM_RULE(new_scale))
+        return;
+    for (size_t k = 0; k < self->constraints.count; k++)
+        self->of[k].multiplier /= NEW_SCALE;
+    steering->hottest = steering->temperature;
+    steering->moves = steering->due = 0;
+}
+
+void lam_penalties_steer(lam_penalties *self, lam_residuals residuals, double temperature) {
     lam_steering *steering = self->steering;
     if (!self->constraints.count)
         return;
-    if (threshold < LAM_LARGEST_OBJECTIVE)
-        steering->temperature += (threshold - steering->temperature) / TEMPERATURE_MEMORY;
-    steer_weights(self, residuals);
+    follow_temperature(self, temperature);
+    steer_weights(self);
     const size_t period = 1 + self->constraints.count / CONSTRAINTS_A_STEP;
     if (++steering->steps % period == 0) {
-        steer_multipliers(self, residuals, lam_penalty_factor(steering));
-        relax_weights(self, (double)period);
+        steer_multipliers(self, residuals);
+        rebase_weights(self);
     }
     add_up(self, &steering->violation, &steering->weighted);
-}
-
-/* The weights are not scaled with T: a constraint that holds back large terms still needs its own.
- */
-void lam_penalties_follow_plan(lam_penalties *self, double temperature) {
-    lam_steering *steering = self->steering;
-    if (temperature > 0 && !(steering->tuned_at > 0))
-        steering->tuned_at = lam__max(steering->temperature, temperature);
-    if (!(RETUNING_FACTOR * temperature < steering->tuned_at))
-        return;
-    for (size_t k = 0; temperature > 0 && k < self->constraints.count; k++)
-        self->of[k].multiplier *= temperature / steering->tuned_at;
-    steering->tuned_at = temperature;
-    steering->moves = steering->due = 0;
+    steering->violation_at_step = steering->violation;
 }

@@ -5,7 +5,7 @@
  * the objective and of each residual measure their scales, so that no unit matters. From then on,
  *   - the level of all weights follows a target share of feasible states,
  *   - a constraint that is violated gains weight against the others, and
- *   - a multiplier rises while its constraint is tight, and falls while it is slack. */
+ *   - an inequality's multiplier rises while it is tight, and falls while it is slack. */
 #ifndef LAM_PENALTIES_H
 #define LAM_PENALTIES_H
 
@@ -16,14 +16,16 @@ typedef struct lam_constraints {
     size_t count;
     const double *tolerances;
     const uint8_t *is_equality;
+    const double *highs; /* the most that each residual can be; NULL if that is not known */
 } lam_constraints;
 
 typedef struct lam_penalty {
     double weight;           /* for a unit of violation, before the level */
     double multiplier;       /* for a unit of residual */
     double tolerance, below; /* `below` is -1 for an equality, and else 0 */
-    double scale;            /* the mean size of a change of the residual */
-    double violation;        /* in the present state */
+    double floor; /* slack counts only as far as a violation can go, so a big M changes nothing */
+    double scale; /* the mean size of a change of the residual */
+    double violation; /* in the present state */
     uint32_t samples;
     uint8_t is_uneven; /* its changes differ in size */
     uint32_t place;    /* in the list of violated constraints, counted from 1 */
@@ -33,12 +35,13 @@ typedef struct lam_steering {
     lam_objective_scale changes;
     double level;               /* the factor of all weights, in mean changes */
     double violation, weighted; /* running sums of the present state */
-    double temperature;         /* a running mean of thresholds */
-    double moves, due;          /* since the weights were last tuned anew */
-    double tuned_at;            /* the planned temperature then, or 0 */
+    double violation_at_step;
+    double temperature;         /* a running mean */
+    double moves, due, hottest; /* since steering last began anew */
     double latest_change;       /* of the objective */
     uint32_t change_samples, violated_count, steps, has_multipliers, is_begun;
-    uint32_t is_near_border;    /* a proposal since the last step would have violated more */
+    uint32_t is_near_border; /* a proposal since the last step would have violated more */
+    uint32_t is_contested; /* in one, the objective or the heat weighed as much as the penalties */
     uint32_t infeasible_streak; /* in steps */
 } lam_steering;
 
@@ -75,12 +78,14 @@ void lam_penalties_keep_trial(lam_penalties *, const lam_trial *);
 /* Of the penalties alone, from scratch. */
 lam_difference lam_penalty_difference(const lam_penalties *, lam_residuals before,
                                       lam_residuals after);
+/* The violations of the present state, in their constraints' scales. */
+double lam_penalties_distance(const lam_penalties *);
+/* Of a state, or else the present one: its violations, each at its weight and its multiplier. */
+double lam_exact_penalty(const lam_penalties *, const lam_residuals *);
 /* Counts moves, and returns whether it is time to steer. */
 int lam_penalties_count(lam_penalties *, double moves);
-void lam_penalties_steer(lam_penalties *, lam_residuals, double threshold);
-/* Keeps up with a planned cooling, which crosses many scales far faster than steering could.
- * A temperature of 0 says that there is none, or that it has ended. */
-void lam_penalties_follow_plan(lam_penalties *, double temperature);
+/* A random threshold can stand in for the temperature. */
+void lam_penalties_steer(lam_penalties *, lam_residuals, double temperature);
 
 /* Returns how much the weight has risen. */
 double lam_penalty_measure(lam_penalty *, double change);
@@ -99,6 +104,7 @@ LAM__INLINE double lam_penalty_factor(const lam_steering *self) {
 /* Adds a residual's change, and returns its new violation. */
 LAM__INLINE double lam_trial_add(lam_trial *self, lam_steering *steering, lam_penalty *of,
                                  double old, double residual) {
+    old = lam__max(of->floor, old), residual = lam__max(of->floor, residual);
     const double old_violation = lam_violation(old, of->below, of->tolerance);
     if (LAM__RARELY(of->samples < SCALE_SAMPLES)) {
         const double rise = lam_penalty_measure(of, residual - old);
@@ -117,17 +123,18 @@ LAM__INLINE double lam_trial_add(lam_trial *self, lam_steering *steering, lam_pe
 LAM__INLINE double lam_penalized(lam_steering *self, const lam_trial *trial, double objective,
                                  double change) {
     const double size = lam__if_at_most(fabs(change), LAM_LARGEST_OBJECTIVE, fabs(change), 0);
-    if (LAM__RARELY(self->change_samples < OBJECTIVE_SAMPLES) && size > 0)
+    if (LAM__RARELY(self->change_samples < SCALE_SAMPLES) && size > 0)
         lam_penalties_measure(self, size);
     self->latest_change = lam__if_at_most(size, ROUNDING * fabs(objective), 0, size);
     self->is_near_border |= trial->violation > 0;
-    return change + lam_penalty_factor(self) * trial->weighted + trial->linear;
+    const double penalty = lam_penalty_factor(self) * trial->weighted;
+    self->is_contested |=
+        (penalty != 0) & (fabs(penalty) <= fabs(change) + SLACK_WORTH * self->temperature);
+    return change + penalty + trial->linear;
 }
 
 LAM__INLINE lam_outlook lam_penalties_outlook(const lam_steering *self) {
-    return (lam_outlook){.changes = self->changes,
-                         .latest_change = self->latest_change,
-                         .is_trapped = self->infeasible_streak > PATIENCE};
+    return (lam_outlook){self->changes, self->latest_change};
 }
 
 /* The most by which any move can lower the penalties. */

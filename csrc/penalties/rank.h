@@ -48,16 +48,13 @@ typedef struct lam_objective_scale {
 /* What a schedule is told under constraints. */
 typedef struct lam_outlook {
     lam_objective_scale changes;
-    double latest_change;  /* the size of a proposal's, or 0 if that was only rounding */
-    int is_trapped;        /* in a long spell of infeasible states */
-    int has_been_feasible; /* the engine fills this in */
+    double latest_change; /* the size of a proposal's, or 0 if that was only rounding */
 } lam_outlook;
 
 /* What the engine cannot read from a rank. A kernel's differences then include its penalties. */
 typedef struct lam_ranking {
     double (*objective)(lam_context *, const void *state);
     lam_outlook (*outlook)(lam_context *);
-    void (*follow_plan)(lam_context *, double temperature); /* of a planned cooling, or 0 */
     /* With the penalties, for `check`. A kernel with a checker of its own needs none. */
     lam_difference (*difference)(lam_context *, const void *before, const void *after);
 } lam_ranking;

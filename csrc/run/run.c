@@ -76,7 +76,7 @@ static int is_too_far_above_best(lam_run *run) {
     return cost - walk->best_cost > run->schedule.most_excess;
 }
 
-static void return_to_best(lam_run *run) {
+void lam_run_return_to_best(lam_run *run) {
     lam__walk *walk = &run->walk;
     lam_run_audit(run);
     if (!walk->context.error)
@@ -98,17 +98,13 @@ static void anneal(lam_run *run, uint64_t count) {
         audits->forbidden_moves = audits->any_allowed ? 0 : audits->forbidden_moves + 1;
     }
     run->engine.iterations += count;
-    if (run->engine.plan.ranking) {
-        run->schedule.outlook = run->engine.plan.ranking->outlook(&walk->context);
-        run->schedule.outlook.has_been_feasible = walk->best_cost <= LAM_LARGEST_OBJECTIVE;
-    }
-    lam_schedule_count(&run->schedule, &walk->control, count, walk->cost, walk->delta);
     if (run->engine.plan.ranking)
-        run->engine.plan.ranking->follow_plan(&walk->context, run->schedule.relay.temperature);
+        run->schedule.outlook = run->engine.plan.ranking->outlook(&walk->context);
+    lam_schedule_count(&run->schedule, &walk->control, count, walk->cost, walk->delta);
     if (!walk->context.error && walk->next_move == walk->journal_end)
         lam_journal_turn(&run->journal, walk);
     if (is_too_far_above_best(run))
-        return_to_best(run);
+        lam_run_return_to_best(run);
     int audit_due = run->engine.iterations == audits->next;
     if (audit_due || walk->swamped)
         lam_run_audit(run);

@@ -57,6 +57,7 @@ lam_loop lam_run_loop(const lam_problem *, const lam_plan *);
 void lam_run_plan_audit(lam_run *);
 /* Makes the better of the candidate and the audited state the best. */
 void lam_run_adopt_best(lam_run *);
+void lam_run_return_to_best(lam_run *);
 /* For when walk.cost is known to be true. */
 void lam_run_keep_if_best(lam_run *);
 

@@ -52,8 +52,6 @@ typedef struct lam_schedule {
     lam_survey survey;
     lam_cooling cooling;
     lam_controller controller;
-    lam_corridor corridor;
-    lam_relay relay;
     lam_restarts restarts;
     double excess_checked; /* the part of the descent in which that was last asked for */
 } lam_schedule;
@@ -103,6 +101,12 @@ int lam_schedule_seek(lam_schedule *, lam__control *, const lam_schedule_spec *,
 int lam_schedule_is_sound(const lam_schedule *, const lam__control *);
 /* One iteration of a loop that lives elsewhere. */
 int lam_schedule_decide(lam_schedule *, lam__control *, lam_rng *, double delta);
+
+/* Whether UphillLam has yet to find a model's first temperature. */
+int lam_schedule_is_settling(const lam_schedule *);
+/* Whether the run is in its last stretch, where UphillLam quenches, after so many more iterations.
+ */
+int lam_schedule_is_ending(const lam_schedule *, uint64_t more);
 
 /* Of UphillLam: which parameter is a sweep's length, and the share of the descent that is done. */
 enum { LAM_UPHILL_PERIOD = 2 };

@@ -11,7 +11,7 @@ typedef struct lam_controller {
     double temperature;
     double proposed, expected, accepted; /* uphill moves since the last correction */
     double streak;                       /* of corrections in one direction that were far off */
-    int held;                            /* whether a floor or the relay keeps T from falling */
+    int held;                            /* whether a floor keeps T from falling */
 } lam_controller;
 
 /* Moves T along with a target that has changed from `old_target`. */
@@ -21,15 +21,6 @@ void lam_controller_hold_below(lam_controller *, double ceiling);
 /* Adds a block's counts, and corrects T once there are enough. It then sets the measured `rate`. */
 void lam_controller_steer(lam_controller *, double target, double descent_length, double proposed,
                           double accepted, double *rate);
-
-/* The corridor: limits T under constraints. Places are shares of the descent, as `along` is. */
-typedef struct lam_corridor {
-    double anchor_temperature, anchor_along; /* where its two curves begin */
-    double feasible_since;
-} lam_corridor;
-
-void lam_corridor_limit(lam_corridor *, lam_controller *, const lam_outlook *, double along,
-                        int has_reals);
 
 /* A descent is one passage down the curve. `start` and `share` are shares of the run; a descent
  * with no `share` lasts to the quench. It ends no lower than `frozen_rate`. */
@@ -62,7 +53,7 @@ typedef struct lam_survey {
     double unit;
     uint16_t counts[LAM_OCTAVES];
     double quenches, lowest, highest; /* and the costs that they reached */
-    int scouting;
+    int is_quenching;
 } lam_survey;
 
 /* Evenly timed points of a cooling that visits every size, with the rate that each should give.
@@ -78,20 +69,9 @@ int lam_survey_add_quench(lam_survey *, double cost);
 /* Fills in a cooling if the sizes are so mixed that the plain rate would be misled before
  * it has fallen to `middle_rate`. */
 void lam_survey_plan(const lam_survey *, double middle_rate, lam_cooling *);
-/* The same under constraints, for a survey of the objective's changes. */
-void lam_survey_plan_for_objective(const lam_survey *, lam_cooling *);
+/* Fills in a cooling through the band below `top`, and through the sizes that lie outside it. */
+void lam_survey_plan_band(const lam_survey *, double top, lam_cooling *);
 /* The value of `knots` when `along` of the cooling is done. */
 double lam_cooling_at(const double knots[LAM_KNOTS], double along);
-/* The reverse: how much of it is done once it has come down to `temperature`. */
-double lam_cooling_along(const lam_cooling *, double temperature);
-
-/* The relay: a corridor that hands over to a cooling, for an objective of mixed sizes. */
-typedef struct lam_relay {
-    double handed_at, cooling_from; /* shares of the descent, 0 until then; and of the cooling */
-    double temperature;             /* the cooling's, or 0 before its turn */
-} lam_relay;
-
-void lam_relay_limit(lam_relay *, lam_corridor *, const lam_cooling *, lam_controller *,
-                     const lam_outlook *, double along);
 
 #endif

@@ -81,28 +81,22 @@
 /* T follows the curve by itself, this far as it would if all uphill moves were of one size. */
 #define FEEDFORWARD 0.6
 
-/* The corridor, under constraints */
+/* The band, of a model or under constraints */
 
-/* T stays below this much of the objective's mean change. Any hotter, the weights
- * would only rise along with it, and the rate would not. */
-#define HOTTEST_IN_CHANGES 0.3
-/* With discrete variables, it starts above this much of their geometric mean. */
+/* Feedback has this much of the run to find the top. */
+#define SETTLING_SHARE 0.04
+/* That is enough corrections to mend a first guess that is off by many powers of ten. */
+#define SETTLING_BLOCKS 100
+/* Under constraints the top is below this much of the objective's mean change: any hotter, the
+ * weights would only rise along with it. And it is above this much of their geometric mean: where
+ * most moves leave the objective alone, T and the weights could sink together. */
+#define HOTTEST_IN_CHANGES 0.5
 #define COLDEST_IN_CHANGES 0.01
-/* Between those, T is free until this much of a descent after the first feasible state. Then
- * it falls by a factor between these two in a whole descent; but after this share it may fall
- * faster, for the sake of any costs that are far smaller than the rest. */
-#define SETTLING_SHARE 0.05
-#define GENTLEST_FALL 12
-#define STEEPEST_FALL 18
-#define CORRIDOR_SHARE 0.9
-/* That serves an objective whose changes melt and freeze up to this far apart. In any other, the
- * corridor ends after this much of a descent. A planned cooling follows, in which each smaller size
- * goes from the ceiling above down to this. */
-#define WIDEST_SCALE_OF_A_CORRIDOR 1000
-#define RELAY_SHARE 0.55
-#define COLDEST_USEFUL_WHEN_STIRRED 0.02
-/* Changes that are this many octaves below the largest are taken for rounding. */
-#define MOST_OCTAVES_OF_AN_OBJECTIVE 40
+/* Between melting and freezing, T falls by about this factor. */
+#define BAND_FALL 15
+/* The sizes that freeze above the band get at most this much of its time, and those below this. */
+#define TIME_ABOVE_BAND 0.3
+#define TIME_BELOW_BAND 0.7
 
 /* The restart policy */
 

@@ -1,17 +1,25 @@
 /* Lam's feedback, applied to the uphill moves alone and once a block of moves: their acceptance
  * rate is steered down a geometric curve. A probe comes first, and a quench last.
  *
+ * For a model, or under constraints, the rate says too little about T: moves adapt, and changing
+ * weights stir the walk. There feedback only finds the first T, and a planned band follows.
+ *
  * Parameters: the curve's first and last rate, or NaN where the problem knows none; the period of
  * a problem that sweeps through its moves; 1 to refine a start; the length of a short descent, if
- * it does not follow from the period; and 1 if the costs hold weights that change, or 2 if some
- * variables are reals too: those never freeze, so no corridor may hold T up. */
+ * it does not follow from the period; and the kind of search. */
+#include "rules.h"
 #include "schedule.h"
 #include "uphill_constants.h"
 
-enum { FIRST_RATE, LAST_RATE, PERIOD = LAM_UPHILL_PERIOD, REFINE, SHORT_DESCENT, WEIGHTS_CHANGE };
+enum { FIRST_RATE, LAST_RATE, PERIOD = LAM_UPHILL_PERIOD, REFINE, SHORT_DESCENT, SEARCH };
+enum { PLAIN, OF_A_MODEL, CONSTRAINED };
 
 static double fraction_done(const lam_schedule *schedule) {
     return (double)schedule->position / (double)schedule->length;
+}
+
+int lam_schedule_is_ending(const lam_schedule *schedule, uint64_t more) {
+    return (double)(schedule->position + more) >= QUENCH * (double)schedule->length;
 }
 
 static double given(const lam_schedule *schedule, int parameter, double otherwise) {
@@ -20,11 +28,19 @@ static double given(const lam_schedule *schedule, int parameter, double otherwis
 }
 
 static int is_constrained(const lam_schedule *schedule) {
-    return given(schedule, WEIGHTS_CHANGE, 0) != 0;
+    return given(schedule, SEARCH, PLAIN) == CONSTRAINED;
 }
 
-static int has_reals(const lam_schedule *schedule) {
-    return given(schedule, WEIGHTS_CHANGE, 0) == 2;
+static int wants_band(const lam_schedule *schedule) {
+    return given(schedule, SEARCH, PLAIN) != PLAIN && !given(schedule, REFINE, 0) && LAM_RULE(band);
+}
+
+static int has_cooling(const lam_schedule *schedule) {
+    return schedule->cooling.temperatures[0] > 0;
+}
+
+int lam_schedule_is_settling(const lam_schedule *schedule) {
+    return schedule->spec.kind == LAM_UPHILL_LAM && wants_band(schedule) && !has_cooling(schedule);
 }
 
 static double descent_length(const lam_schedule *schedule) {
@@ -38,16 +54,16 @@ double lam_uphill_along_descent(const lam_schedule *schedule) {
     return lam__min(lam__max((fraction_done(schedule) - descent->start) / share, 0), 1);
 }
 
-/* The value of one of a cooling's curves now; zero if there is none, it is over, or it is the
- * relay's. */
+/* The value of one of a cooling's curves now, as a floor; zero if there is none or it is over. */
 static double planned(const lam_schedule *schedule, const double *knots) {
     double along = lam_uphill_along_descent(schedule) / PLANNED_SHARE;
-    const int applies = schedule->cooling.temperatures[0] > 0 && !is_constrained(schedule);
-    return applies && along < 1 ? lam_cooling_at(knots, along) : 0;
+    return has_cooling(schedule) && along < 1 ? lam_cooling_at(knots, along) : 0;
 }
 
 static double target_rate(const lam_schedule *schedule) {
     double first = given(schedule, FIRST_RATE, USUAL_FIRST_RATE);
+    if (wants_band(schedule))
+        return first;
     double measurable = FEWEST_ACCEPTED / descent_length(schedule);
     double last = lam__max(given(schedule, LAST_RATE, USUAL_LAST_RATE),
                            lam__min(measurable, first / LEAST_FALL));
@@ -60,6 +76,8 @@ static double target_rate(const lam_schedule *schedule) {
 static uint64_t block_length(const lam_schedule *schedule) {
     uint64_t length = (uint64_t)descent_length(schedule);
     uint64_t block = length / BLOCKS, period = (uint64_t)given(schedule, PERIOD, 1);
+    if (lam_schedule_is_settling(schedule))
+        block = (uint64_t)(SETTLING_SHARE * (double)length / SETTLING_BLOCKS);
     if (period > 1 && period <= length / SWEEPS_FOR_WHOLE_BLOCKS)
         return block > period ? block / period * period : period;
     return block > SHORTEST_BLOCK ? block : SHORTEST_BLOCK;
@@ -78,17 +96,28 @@ static lam_progress progress(const lam_schedule *schedule, const lam__control *c
                           schedule->cost, schedule->controller.temperature, control->target_base};
 }
 
+static void begin_band(lam_schedule *schedule) {
+    lam_survey_plan_band(&schedule->survey, schedule->controller.temperature, &schedule->cooling);
+    schedule->restarts.descent = (lam_descent){.start = fraction_done(schedule)};
+}
+
 static void limit_temperature(lam_schedule *schedule) {
     lam_controller *controller = &schedule->controller;
-    const lam_outlook *outlook = &schedule->outlook;
-    const double along = lam_uphill_along_descent(schedule);
-    if (!is_constrained(schedule))
-        lam_controller_hold_above(controller, planned(schedule, schedule->cooling.temperatures));
-    else if (outlook->changes.mean > 0 && schedule->cooling.temperatures[0] > 0)
-        lam_relay_limit(&schedule->relay, &schedule->corridor, &schedule->cooling, controller,
-                        outlook, along);
-    else if (outlook->changes.mean > 0)
-        lam_corridor_limit(&schedule->corridor, controller, outlook, along, has_reals(schedule));
+    const double *plan = schedule->cooling.temperatures;
+    const lam_objective_scale *changes = &schedule->outlook.changes;
+    if (!wants_band(schedule)) {
+        lam_controller_hold_above(controller, planned(schedule, plan));
+        return;
+    }
+    if (LAM_RULE(floor))
+        lam_controller_hold_above(controller, COLDEST_IN_CHANGES * changes->geometric_mean);
+    if (changes->mean > 0 && LAM_RULE(ceiling))
+        lam_controller_hold_below(controller, HOTTEST_IN_CHANGES * changes->mean);
+    if (!has_cooling(schedule) && fraction_done(schedule) >= SETTLING_SHARE)
+        begin_band(schedule);
+    if (has_cooling(schedule))
+        controller->temperature =
+            lam__sane_temperature(lam_cooling_at(plan, lam_uphill_along_descent(schedule)));
 }
 
 static void open_block(lam_schedule *schedule, lam__control *control) {
@@ -116,9 +145,7 @@ static void limit_excess(lam_schedule *schedule, double accepted) {
     double check = floor(lam_uphill_along_descent(schedule) * EXCESS_CHECKS);
     int due = check != schedule->excess_checked && schedule->restarts.descent.share == 0;
     schedule->excess_checked = check;
-    const int is_planned = is_constrained(schedule) ? schedule->relay.handed_at > 0
-                                                    : schedule->cooling.temperatures[0] > 0;
-    if (!due || !is_planned)
+    if (!due || !has_cooling(schedule) || !LAM_RULE(return_to_best))
         return;
     double sweeps = (double)block_length(schedule) / given(schedule, PERIOD, PROBE_MOVES);
     double excitations = 1 + accepted / sweeps / lam__max(schedule->pooled_chains, 1);
@@ -136,7 +163,8 @@ static void close_block(lam_schedule *schedule, lam__control *control) {
     limit_excess(schedule, accepted);
     lam_controller_steer(controller, control->target_base, descent_length(schedule), proposed,
                          accepted, &control->rate);
-    lam_restarts_watch(&schedule->restarts, &now, accepted > 0 && !controller->held);
+    if (!wants_band(schedule))
+        lam_restarts_watch(&schedule->restarts, &now, accepted > 0 && !controller->held);
 }
 
 static double pass_length(const lam_schedule *schedule) {
@@ -152,22 +180,23 @@ static void plan_cooling(lam_schedule *schedule) {
 
 static void begin_descents(lam_schedule *schedule, lam__control *control) {
     const lam_progress now = progress(schedule, control);
-    lam_restarts_plan(&schedule->restarts, &now);
+    if (!wants_band(schedule))
+        lam_restarts_plan(&schedule->restarts, &now);
     control->target_base = target_rate(schedule);
     open_block(schedule, control);
 }
 
 /* Large moves need no annealing if every quench gets them right, as with a plain penalty. So melt
  * and quench a few times, until the costs reached differ by enough to keep the whole plan. */
-static void scout(lam_schedule *schedule, lam__control *control) {
+static void try_quench(lam_schedule *schedule, lam__control *control) {
     lam_survey *survey = &schedule->survey;
     double passes = 1;
-    if (survey->scouting && control->temperature > LAM__COLDEST) {
+    if (survey->is_quenching && control->temperature > LAM__COLDEST) {
         control->temperature = LAM__COLDEST;
         passes = QUENCH_PASSES;
     } else {
-        survey->scouting = lam_survey_add_quench(survey, schedule->cost);
-        if (!survey->scouting) {
+        survey->is_quenching = lam_survey_add_quench(survey, schedule->cost);
+        if (!survey->is_quenching) {
             plan_cooling(schedule);
             begin_descents(schedule, control);
             return;
@@ -183,12 +212,10 @@ static void end_probe(lam_schedule *schedule, lam__control *control) {
     /* A mean can be far too hot, which must not happen to a start: then approach from below. */
     double size = refine ? control->smallest : control->mean_size;
     schedule->controller.temperature = lam__sane_temperature(size / -log(target_rate(schedule)));
-    if (!refine && !is_constrained(schedule))
+    if (!refine && !is_constrained(schedule) && !wants_band(schedule))
         plan_cooling(schedule);
-    if (!refine && is_constrained(schedule) && !has_reals(schedule))
-        lam_survey_plan_for_objective(&schedule->survey, &schedule->cooling);
-    if (schedule->cooling.temperatures[0] > 0 && !is_constrained(schedule))
-        scout(schedule, control);
+    if (has_cooling(schedule))
+        try_quench(schedule, control);
     else
         begin_descents(schedule, control);
 }
@@ -221,8 +248,8 @@ static void probe(lam_schedule *schedule, lam__control *control) {
 static void next_phase(lam_schedule *schedule, lam__control *control) {
     if (control->rule == LAM__PROBING) {
         probe(schedule, control);
-    } else if (schedule->survey.scouting) {
-        scout(schedule, control);
+    } else if (schedule->survey.is_quenching) {
+        try_quench(schedule, control);
     } else {
         close_block(schedule, control);
         open_block(schedule, control);
@@ -242,7 +269,7 @@ static void rescale(lam_schedule *schedule, lam__control *control) {
     if (control->rule == LAM__PROBING)
         return;
     uint64_t longest = block_length(schedule), left = schedule->left_in_phase;
-    if (schedule->survey.scouting)
+    if (schedule->survey.is_quenching)
         longest = 1 + (uint64_t)(QUENCH_PASSES * pass_length(schedule));
     schedule->phase_end = schedule->position + (left < longest ? left : longest);
     if (fraction_done(schedule) >= QUENCH &&
@@ -253,7 +280,9 @@ static void rescale(lam_schedule *schedule, lam__control *control) {
 static void read(const lam_schedule *schedule, const lam__control *control, lam_reading *reading) {
     (void)control;
     reading->target_rate =
-        lam__max(target_rate(schedule), planned(schedule, schedule->cooling.rates));
+        wants_band(schedule) && has_cooling(schedule)
+            ? NAN
+            : lam__max(target_rate(schedule), planned(schedule, schedule->cooling.rates));
 }
 
 static void seek(lam_schedule *schedule, lam__control *control, const lam_place *place) {
@@ -262,6 +291,8 @@ static void seek(lam_schedule *schedule, lam__control *control, const lam_place 
         return;
     }
     schedule->restarts.descent = place->descent;
+    if (wants_band(schedule)) /* earlier releases gave models short descents */
+        schedule->restarts.descent.share = 0;
     schedule->restarts.descents = place->descent.start > 0;
     schedule->cooling = place->cooling;
     schedule->controller.temperature = control->temperature;

@@ -24,7 +24,7 @@ typedef enum move_kind {
 } move_kind;
 
 /* What a run has learned. It follows the space's own scratch, and a shaped_step follows it. */
-typedef struct lessons {
+typedef struct adaptation {
     int begun;
     move_kind kind; /* of the latest move */
     size_t variable;
@@ -32,14 +32,14 @@ typedef struct lessons {
     struct {
         double step, last_jump;
     } of[];
-} lessons;
+} adaptation;
 
-static lessons *lessons_of(lam_context *context) {
-    return (lessons *)((double *)context->scratch + ((const lam_space *)context->data)->n);
+static adaptation *adaptation_of(lam_context *context) {
+    return (adaptation *)((double *)context->scratch + ((const lam_space *)context->data)->n);
 }
 
 static shaped_step *shaped_of(lam_context *context) {
-    return (shaped_step *)(lessons_of(context)->of + ((const lam_space *)context->data)->n);
+    return (shaped_step *)(adaptation_of(context)->of + ((const lam_space *)context->data)->n);
 }
 
 static void learn(lam_context *, double delta);
@@ -56,7 +56,7 @@ static void create(lam_setup *setup) {
     size_t free = self->space.free_count, shaped = free > 1 && free <= MOST_SHAPED ? free : 0;
     *self = (adaptive_box){self->space, low, high, integral, shaped};
     self->space.learn = learn;
-    setup->scratch_size += sizeof(lessons) + 2 * n * sizeof(double) + shaped_step_bytes(shaped);
+    setup->scratch_size += sizeof(adaptation) + 2 * n * sizeof(double) + shaped_step_bytes(shaped);
 }
 
 static double allowed(const adaptive_box *self, size_t i, double x) {
@@ -78,14 +78,14 @@ static void initial(lam_context *context, void *state) {
 static void prepare(lam_context *context, void *state) {
     (void)state;
     const adaptive_box *self = context->data;
-    const lessons *known = lessons_of(context);
+    const adaptation *known = adaptation_of(context);
     int fits = (known->variable == 0 || known->variable < self->space.n) &&
                (!known->begun || shaped_of(context)->m == self->shaped);
     if (!fits)
         context->error = lam_bad_scratch;
 }
 
-static void begin_learning(lam_context *context, lessons *known) {
+static void begin_learning(lam_context *context, adaptation *known) {
     const adaptive_box *self = context->data;
     known->begun = 1;
     for (size_t i = 0; i < self->space.n; i++) {
@@ -95,7 +95,7 @@ static void begin_learning(lam_context *context, lessons *known) {
     shaped_step_begin(shaped_of(context), self->shaped);
 }
 
-static move_kind choose_kind(lam_context *context, const lessons *known) {
+static move_kind choose_kind(lam_context *context, const adaptation *known) {
     double jumps = 0.2, leaps = 0.1, shaped_among_steps = 0.8;
     if (context->allowance < 1e3 * LAM__COLDEST) {
         /* In the quench only jumps can leave the basin, and the steps that pay get the turns. */
@@ -114,7 +114,7 @@ static move_kind choose_kind(lam_context *context, const lessons *known) {
 }
 
 /* The moves return whether x has changed, which rounding and the bounds can prevent. */
-static int move_together(lam_context *context, const lessons *known, double *x) {
+static int move_together(lam_context *context, const adaptation *known, double *x) {
     const adaptive_box *self = context->data;
     const double *direction = shaped_step_draw(shaped_of(context), &context->rng);
     double size = shaped_of(context)->size;
@@ -132,7 +132,7 @@ static int move_together(lam_context *context, const lessons *known, double *x) 
 }
 
 /* Golden-ratio steps around the range leave no wide gap, as random points would. */
-static int jump(lam_context *context, lessons *known, double *x) {
+static int jump(lam_context *context, adaptation *known, double *x) {
     size_t i = lam_space_pick_free(context);
     double old = x[i], share = known->of[i].last_jump + 0.6180339887498949;
     known->of[i].last_jump = share - (share >= 1);
@@ -140,7 +140,7 @@ static int jump(lam_context *context, lessons *known, double *x) {
     return x[i] != old;
 }
 
-static void step(lam_context *context, lessons *known, double *x) {
+static void step(lam_context *context, adaptation *known, double *x) {
     const adaptive_box *self = context->data;
     size_t i = known->variable = lam_space_pick_free(context);
     double length = (self->high[i] - self->low[i]) * known->of[i].step * lam_normal(&context->rng);
@@ -152,7 +152,7 @@ static void step(lam_context *context, lessons *known, double *x) {
 
 /* Needs a free variable. */
 static double propose(lam_context *context, const void *state, void *move) {
-    lessons *known = lessons_of(context);
+    adaptation *known = adaptation_of(context);
     if (!known->begun)
         begin_learning(context, known);
     lam_space_copy(context, move, state);
@@ -169,7 +169,7 @@ static double propose(lam_context *context, const void *state, void *move) {
 static void learn(lam_context *context, double delta) {
     if (context->allowance == DBL_MAX)
         return; /* a random walk teaches nothing */
-    lessons *known = lessons_of(context);
+    adaptation *known = adaptation_of(context);
     int accepted = delta <= context->allowance;
     double gain = 0.99 * known->gain[known->kind] + lam__max(-delta, 0);
     known->gain[known->kind] = gain < LAM__COLDEST ? 0 : lam__min(gain, LAM__HOTTEST);

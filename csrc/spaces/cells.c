@@ -21,6 +21,9 @@ static void initial(lam_context *context, void *state) {
     model_draw_initial(&((const cells *)context->data)->moves, &context->rng, state);
 }
 
+/* Steps are of any size, and get one more share for each so many octaves. */
+enum { OCTAVES_A_SHARE = 3 };
+
 /* A cell is drawn, and then a kind of move for its block. Needs a cell that can change. */
 static void choose_kind(move_source *source, lam_rng *rng) {
     const model_moves *moves = source->moves;
@@ -29,7 +32,10 @@ static void choose_kind(move_source *source, lam_rng *rng) {
     for (const move_kind *kind = moves->kinds; kind < moves->kinds + moves->kind_count; kind++) {
         const int64_t table = moves->table_of[cell];
         const int64_t block = model_works_on(kind, table) ? table : moves->block_of[cell];
-        if (model_works_on(kind, block) && kind->is_symmetric && lam_below(rng, ++seen) == 0)
+        const int is_step = kind->type == MOVE_STEP || kind->type == MOVE_TRANSFER;
+        const uint32_t weight = is_step ? 1 + (uint32_t)kind->parameter / OCTAVES_A_SHARE : 1;
+        if (model_works_on(kind, block) && kind->is_symmetric &&
+            lam_below(rng, seen += weight) < weight)
             model_source_aim(source, kind, (size_t)(block - kind->first_block));
     }
 }
@@ -45,8 +51,8 @@ static double propose(lam_context *context, const void *state, void *next) {
     model_tally(moves, &tallies, state);
     lam_space_copy(context, next, state);
     for (int tries = TRIES; tries--;) {
-        uint32_t cursor = (uint32_t)(lam_bits(&context->rng) >> 33);
-        move_source source = {.moves = moves, .tallies = &tallies, .x = state, .cursor = &cursor};
+        move_memory memory = {(uint32_t)(lam_bits(&context->rng) >> 33), 0};
+        move_source source = {.moves = moves, .tallies = &tallies, .x = state, .memory = &memory};
         model_move move;
         choose_kind(&source, &context->rng);
         if (source.kind && model_draw_move(&source, &context->rng, &move)) {

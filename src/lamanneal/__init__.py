@@ -8,7 +8,7 @@ from lamanneal._custom.incremental import IncrementalProblem
 from lamanneal._custom.neighborhood import Neighborhood
 from lamanneal._custom.problem import Problem
 from lamanneal._files import read
-from lamanneal._model import Model
+from lamanneal._model import Model, connected
 from lamanneal._result import Result, RunResult, Snapshot, Trace
 from lamanneal._schedules import (
     Exponential,
@@ -57,6 +57,7 @@ __all__ = [
     "Tuning",
     "UphillLam",
     "anneal",
+    "connected",
     "doubling",
     "dual_annealing",
     "get_include",

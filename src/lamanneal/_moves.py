@@ -2,14 +2,18 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._layout import Layout
-from lamanneal._spaces import ArraySpace, Box, Choices, Permutations, Subsets
+from lamanneal._spaces import ArraySpace, Box, Choices, Integers, Permutations, Subsets
+
+# Takes a number of values, and gives a row of near ones for each.
+NearValues: TypeAlias = Callable[[int], NDArray[np.int32]]
 
 
 class Move(IntEnum):
@@ -17,35 +21,62 @@ class Move(IntEnum):
 
     CHANGE = 0  # one cell after another, to any other value
     SWAP = 1  # the values of two cells
-    FLIP_EVENLY = 2  # a one as often as a zero, however few there are of either
-    EXCHANGE = 3  # a one and a zero
-    EXCHANGE_LIKELY = 4  # each the most promising of as many as the parameter says
-    STEP = 5  # a number, by a size that the parameter sets
-    TRANSFER = 6  # such a step, taken from another number
+    SWAP_RECENT = 2  # of two that have changed lately
+    FLIP_EVENLY = 3  # a one as often as a zero, however few there are of either
+    EXCHANGE = 4  # a one and a zero
+    EXCHANGE_LIKELY = 5  # each the most promising of as many as the parameter says
+    STEP = 6  # a number, by down to as many halvings of its range as the parameter says
+    TRANSFER = 7  # such a step, taken from another number
+    COPY = 8  # a neighbour's value
+    CHANGE_NEAR = 9  # to a near one of as many values as the parameter says
     # These work on a table, along the axis that the parameter names.
-    SWAP_IN_LINE = 7
-    SWAP_IN_TWO_LINES = 8  # the same two places in both, which keeps the sums along both axes
-    SWAP_RUNS_ACROSS = 9  # between two lines
-    SWAP_RUNS_ALONG = 10
-    FILL_RUN = 11
+    SWAP_IN_LINE = 10
+    SWAP_IN_TWO_LINES = 11  # the same two places in both, which keeps the sums along both axes
+    SWAP_RUNS_ACROSS = 12  # between two lines
+    SWAP_RUNS_ALONG = 13
+    FILL_RUN = 14
     # These reorder a stretch of a permutation, no longer than the parameter.
-    SWAP_PLACES = 12
-    INSERT = 13
-    INSERT_BLOCK = 14
-    REVERSE = 15
+    SWAP_PLACES = 15
+    INSERT = 16
+    INSERT_BLOCK = 17
+    REVERSE = 18
+    # These are large. A group is the cells that have one of as many values as the parameter says.
+    EMPTY_GROUP = 19
+    OPEN_GROUP = 20
+    REPLACE_GROUP = 21
+    HOP = 22  # a descent of the reals after a step of all; or, with the parameter 1, a small move
 
 
-_ONE_SIDED = (Move.FLIP_EVENLY, Move.EXCHANGE_LIKELY, Move.FILL_RUN)
+class Kind(NamedTuple):
+    """move_kind of csrc/model/moves/moves.h, which says what the fields mean."""
+
+    move: Move
+    parameter: int = 0
+    is_aimed: bool = False
+    repairs: int = 0
+    contestants: int = 1
+    is_near: bool = False
+    first_switch: int = -1
+
+    @property
+    def is_symmetric(self) -> bool:
+        is_plain = not (self.is_aimed or self.repairs or self.is_near)
+        return is_plain and self.move not in _ONE_SIDED and self.move < Move.EMPTY_GROUP
+
+
+_ONE_SIDED = (Move.SWAP_RECENT, Move.FLIP_EVENLY, Move.EXCHANGE_LIKELY, Move.COPY, Move.FILL_RUN)
+_REGROUPINGS = (Move.EMPTY_GROUP, Move.OPEN_GROUP, Move.REPLACE_GROUP)
 MOST_AXES = 3
 # Up to this many variables learn their own mix of moves. More are pooled by their space, so
 # the number of kinds stays small.
 MOST_OWN_MIXES = 8
-# A kind of step spans a factor of 8 in size, so these reach down to 1e-9 of a real's range.
-STEP_KINDS = 10
-# A wider range than this may only stand for "any", so smaller steps are added, up to so many kinds.
-WIDEST_PLAIN_RANGE, MOST_STEP_KINDS = 1e3, 40
-# Whole numbers with more values than this get steps. With fewer, any other value is near enough.
+# A real's steps reach down to 1e-9 of its range, and further if that is wider than this, since it
+# may then only stand for "any".
+OCTAVES_OF_A_REAL, WIDEST_PLAIN_RANGE = 30, 1e3
+# With up to this many values, any other one is near enough.
 MOST_UNORDERED_VALUES = 4
+# Lists of near values, and groups, are kept for at most this many values.
+MOST_LISTED_VALUES = 1_000_000
 # Each kind of stretch is this many times as long as the one before.
 STRETCH_RATIO = 5
 # How many cells compete for each end of a likely exchange.
@@ -60,6 +91,7 @@ class Block(NamedTuple):
     space: ArraySpace
     shape: tuple[int, ...]  # without axes of length 1
     span: float  # the most that a cell can change
+    starts_at_zero: bool  # whether all cells do
     is_in_pool: bool = False  # then it serves only the moves along its axes
 
     def is_binary(self, layout: Layout) -> bool:
@@ -67,47 +99,71 @@ class Block(NamedTuple):
         return not isinstance(self.space, (Box, Permutations)) and bool(zero_or_one.all())
 
 
-def _kinds(block: Block, binary: bool, has_pairs: bool) -> list[tuple[Move, int]]:
+def _kinds_of_permutations(space: Permutations, count: int, has_near: bool) -> list[Kind]:
+    names = [Permutations._MOVES[number] for number in space._moves]
+    moves = {"swap": [Move.SWAP_PLACES], "insertion": [Move.INSERT, Move.INSERT_BLOCK]}
+    levels = max(round(math.log(count, STRETCH_RATIO)), 1)
+    reaches = [STRETCH_RATIO**level for level in range(1, levels)] + [2**31]
+    chosen = dict.fromkeys(move for name in names for move in moves.get(name, [Move.REVERSE]))
+    kinds = [Kind(move, reach) for move in chosen for reach in reaches]
+    return kinds + [Kind(move, is_near=True) for move in chosen if has_near]
+
+
+def _kinds_of_numbers(block: Block) -> list[Kind]:
+    if isinstance(block.space, Box):
+        octaves = OCTAVES_OF_A_REAL + math.log2(max(block.span / WIDEST_PLAIN_RANGE, 1))
+        hops = [Kind(Move.HOP)]
+    elif block.span >= MOST_UNORDERED_VALUES:
+        octaves, hops = math.log2(block.span), []
+    else:
+        return []
+    steps = [Move.STEP, Move.TRANSFER][: 1 + (len(block.cells) > 1)]
+    return [Kind(move, math.ceil(octaves)) for move in steps] + hops
+
+
+def _kinds_of_labels(block: Block, has_near: bool) -> list[Kind]:
+    values, kinds = int(block.span) + 1, [Kind(Move.CHANGE_NEAR, is_near=True)] * has_near
+    if len(block.cells) == 1:
+        return kinds
+    if block.starts_at_zero and MOST_UNORDERED_VALUES < values <= MOST_LISTED_VALUES:
+        kinds += [
+            Kind(move, values, is_near=has_near and move == Move.REPLACE_GROUP)
+            for move in _REGROUPINGS
+        ]
+    return [Kind(Move.COPY), *kinds]
+
+
+def _kinds(block: Block, binary: bool, has_pairs: bool, has_near: bool) -> list[Kind]:
     space, count = block.space, len(block.cells)
     if block.is_in_pool:
         return _kinds_along_axes(block)
     if isinstance(space, Permutations):
-        names = [Permutations._MOVES[number] for number in space._moves]
-        moves = {"swap": [Move.SWAP_PLACES], "insertion": [Move.INSERT, Move.INSERT_BLOCK]}
-        levels = max(round(math.log(count, STRETCH_RATIO)), 1)
-        reaches = [STRETCH_RATIO**level for level in range(1, levels)] + [2**31]
-        chosen = [move for name in names for move in moves.get(name, [Move.REVERSE])]
-        return [(move, reach) for move in dict.fromkeys(chosen) for reach in reaches]
-    exchanges = [(Move.EXCHANGE, 0)]
+        return _kinds_of_permutations(space, count, has_near)
+    exchanges = [Kind(Move.EXCHANGE)]
     exchanges += [
-        (Move.EXCHANGE_LIKELY, size) for size in TOURNAMENTS if has_pairs and 4 * size < count
+        Kind(Move.EXCHANGE_LIKELY, size) for size in TOURNAMENTS if has_pairs and 4 * size < count
     ]
     if isinstance(space, Subsets):
         return exchanges
-    kinds = [] if isinstance(space, Box) else [(Move.CHANGE, 0)]
+    kinds = [] if isinstance(space, Box) else [Kind(Move.CHANGE)]
+    if not isinstance(space, Choices):
+        kinds += _kinds_of_numbers(block)
     if count > 1:
-        kinds += [*exchanges, (Move.FLIP_EVENLY, 0)] if binary else [(Move.SWAP, 0)]
-    if isinstance(space, Box):
-        excess = math.log(max(block.span / WIDEST_PLAIN_RANGE, 1), 8)
-        sizes = min(STEP_KINDS + math.ceil(excess), MOST_STEP_KINDS)
-    elif isinstance(space, Choices) or block.span < MOST_UNORDERED_VALUES:
-        sizes = 0
-    else:
-        sizes = math.ceil(math.log(block.span, 8))
-    steps = [Move.STEP, Move.TRANSFER][: 1 + (count > 1)]
-    kinds += [(move, size) for move in steps for size in range(sizes)]
+        kinds += [*exchanges, Kind(Move.FLIP_EVENLY)] if binary else [Kind(Move.SWAP)]
+    if not binary and not isinstance(space, Box):
+        kinds += _kinds_of_labels(block, has_near)
     return kinds + _kinds_along_axes(block)
 
 
-def _kinds_along_axes(block: Block) -> list[tuple[Move, int]]:
+def _kinds_along_axes(block: Block) -> list[Kind]:
     kinds = []
     for axis in range(len(block.shape) if not isinstance(block.space, Box) else 0):
-        kinds.append((Move.FILL_RUN, axis))
+        kinds.append(Kind(Move.FILL_RUN, axis))
         if block.shape[axis] > 3:
-            kinds.append((Move.SWAP_RUNS_ALONG, axis))
+            kinds.append(Kind(Move.SWAP_RUNS_ALONG, axis))
         if len(block.shape) > 1:
             moves_across = Move.SWAP_IN_LINE, Move.SWAP_IN_TWO_LINES, Move.SWAP_RUNS_ACROSS
-            kinds += [(move, axis) for move in moves_across]
+            kinds += [Kind(move, axis) for move in moves_across]
     return kinds
 
 
@@ -122,7 +178,8 @@ def _blocks(layout: Layout) -> list[list[Block]]:
         if len(shape) > MOST_AXES:
             shape = math.prod(shape[: 1 - MOST_AXES]), *shape[1 - MOST_AXES :]
         span = float(spans[cells.start : cells.stop].max())
-        block = Block(np.arange(cells.start, cells.stop), space, shape, span)
+        starts_at_zero = not layout.low[cells.start : cells.stop].any()
+        block = Block(np.arange(cells.start, cells.stop), space, shape, span, starts_at_zero)
         if space.n > 1 and not several:
             own.append([block])
         else:
@@ -145,50 +202,98 @@ def _pooled(blocks: list[Block]) -> list[list[Block]]:
         alike[*_kinds_along_axes(block)].append(block._replace(is_in_pool=True))
     without_axes, tables = alike.pop((), []), [*alike.values()]
     cells = np.concatenate([block.cells for each in [*tables, without_axes] for block in each])
-    return [[Block(cells, blocks[0].space, (), max(block.span for block in blocks))], *tables]
+    span, starts_at_zero = max(b.span for b in blocks), all(b.starts_at_zero for b in blocks)
+    return [[Block(cells, blocks[0].space, (), span, starts_at_zero)], *tables]
 
 
-def _under_constraints(
-    kinds: list[tuple[Move, int]], block: Block
-) -> list[tuple[Move, int, int, int, int]]:
-    """More kinds: each with whether it is aimed, its most repairs, and its contestants."""
-    on_tables = [(*kind, 1, 0, 1) for kind in kinds if kind[0] >= Move.SWAP_IN_LINE]
+def _under_constraints(kinds: list[Kind], block: Block) -> list[Kind]:
+    """More kinds, which aim at a violated constraint, or repair what they break."""
+    on_tables = [
+        k._replace(is_aimed=True) for k in kinds if Move.SWAP_IN_LINE <= k.move <= Move.FILL_RUN
+    ]
     if block.is_in_pool:
         return on_tables
-    moves = [move for move, _ in kinds]
-    main = kinds[moves.index(Move.FLIP_EVENLY)] if Move.FLIP_EVENLY in moves else kinds[0]
-    found = [(*main, 1, 0, size) for size in (1, CONTESTANTS)]
-    if main[0] >= Move.SWAP_PLACES:
+    main = next((kind for kind in kinds if kind.move == Move.FLIP_EVENLY), kinds[0])
+    found = [main._replace(is_aimed=True, contestants=size) for size in (1, CONTESTANTS)]
+    if isinstance(block.space, Permutations):
         return found[:1]
     repairs = REPAIRS_OF_A_REAL if isinstance(block.space, Box) else REPAIRS
-    found += [(*main, aimed, repairs, size) for aimed in (0, 1) for size in (1, CONTESTANTS)]
-    found += [(*kind, 0, repairs, 1) for kind in kinds if kind[0] == Move.STEP and kind != main]
-    return found + on_tables
+    found += [
+        main._replace(is_aimed=is_aimed, repairs=repairs, contestants=size)
+        for is_aimed in (False, True)
+        for size in (1, CONTESTANTS)
+    ]
+    steps = [kind for kind in kinds if kind.move in (Move.STEP, Move.COPY) and kind != main]
+    if len(block.cells) > 1 and not isinstance(block.space, Box):
+        found.append(Kind(Move.SWAP_RECENT))
+    return found + [kind._replace(repairs=repairs) for kind in steps] + on_tables
+
+
+def _with_switches(kinds: list[Kind], bits: list[Block]) -> list[Kind]:
+    """Bits that are as many as the values most often say which of those are open."""
+    firsts = {len(block.cells): int(block.cells[0]) for block in bits}
+    found = []
+    for kind in kinds:
+        first = firsts.get(kind.parameter, -1) if kind.move in _REGROUPINGS else -1
+        found.append(kind._replace(first_switch=first))
+    return found
+
+
+def _near_lists(block: Block, near_values: NearValues | None) -> NDArray[np.int32]:
+    is_listed = isinstance(block.space, (Choices, Integers, Permutations)) and block.starts_at_zero
+    if near_values and is_listed and not block.is_in_pool and block.span < MOST_LISTED_VALUES:
+        return near_values(int(block.span) + 1)
+    return np.zeros((0, 0), np.int32)
 
 
 def move_arrays(
-    layout: Layout, has_pairs: bool = False, constrained: bool = False
+    layout: Layout,
+    has_pairs: bool = False,
+    constrained: bool = False,
+    near_values: NearValues | None = None,
 ) -> dict[str, Any]:
     """What csrc/model/moves/moves.h describes."""
     rows: list[list[int]] = []
     kinds: list[tuple[int, tuple[int, ...]]] = []
     blocks, first, listed = [], 0, 0
-    for group in _blocks(layout):
+    near, starts = [np.zeros(0, np.int32)], dict[tuple[int, ...], int]()
+    has_wholes = not all(isinstance(space, Box) for space in layout.spaces.values())
+    groups = _blocks(layout)
+    bits = [b for group in groups for b in group if b.shape and b.is_binary(layout)]
+    for group in groups:
         binary = group[0].is_binary(layout)
-        plain, place = _kinds(group[0], binary, has_pairs), (len(rows), len(group))
-        own = [(*kind, *place, int(kind[0] not in _ONE_SIDED), 0, 0, 1) for kind in plain]
-        if constrained:
-            further = _under_constraints(plain, group[0])
-            own += [(*kind[:2], *place, 0, *kind[2:]) for kind in further]
-        kinds += enumerate(own)
-        for block in group:
+        lists = [_near_lists(block, near_values) for block in group]
+        own = _kinds(group[0], binary, has_pairs, all(each.size for each in lists))
+        own += _under_constraints(own, group[0]) if constrained else []
+        own = _with_switches(own, bits)
+        if Kind(Move.HOP) in own and (constrained or has_wholes):
+            own.append(Kind(Move.HOP, 1))
+        place = len(rows), len(group)
+        kinds += enumerate((*kind[:2], *place, kind.is_symmetric, *kind[2:]) for kind in own)
+        for block, rows_of_near in zip(group, lists, strict=True):
+            if rows_of_near.shape not in starts:
+                starts[rows_of_near.shape] = sum(map(len, near))
+                near.append(rows_of_near.ravel())
+            of_near = starts[rows_of_near.shape], rows_of_near.shape[1]
             shape, padding = block.shape, [0] * (MOST_AXES - len(block.shape))
             strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
             traits = isinstance(block.space, Box), binary and not block.is_in_pool, block.is_in_pool
+            is_amount = not isinstance(block.space, Choices)
             if not block.is_in_pool:
                 first, listed = listed, listed + len(block.cells)
             rows.append(
-                [first, len(block.cells), *traits, len(shape), *shape, *padding, *strides, *padding]
+                [
+                    first,
+                    len(block.cells),
+                    *traits,
+                    is_amount,
+                    *of_near,
+                    len(shape),
+                    *shape,
+                    *padding,
+                    *strides,
+                    *padding,
+                ]
             )
             first += len(block.cells) * block.is_in_pool
         blocks += group
@@ -197,6 +302,7 @@ def move_arrays(
     spaces = [block.space for block in blocks]
     return {
         "kinds": np.array([kind for _, kind in kinds], np.int64),
+        "near": np.concatenate(near),
         "cell_low": layout.low,
         "cell_high": layout.high,
         "blocks": np.array(rows, np.int64),

@@ -158,7 +158,7 @@ class Snapshot(_Judged):
         current_cost: The present cost in the run that was heard from last.
         temperature: That run's temperature.
         acceptance_rate: Its recent share of accepted moves.
-        target_rate: The share that its schedule steers to.
+        target_rate: The share that its schedule steers to; NaN if it has none.
     """
 
     x: Any = field(repr=False)

@@ -44,6 +44,14 @@ class Tuning:
     gamma: float
 
 
+class Search(IntEnum):
+    """csrc/schedules/uphill_lam.c repeats these."""
+
+    PLAIN = 0
+    OF_A_MODEL = 1
+    CONSTRAINED = 2
+
+
 class UphillHints(NamedTuple):
     """What a problem knows that helps `UphillLam`; NaN leaves it to feedback."""
 
@@ -51,23 +59,13 @@ class UphillHints(NamedTuple):
     last_rate: float = nan
     period: float = nan  # of a problem that proposes its moves in turn
     short_descent: float = nan  # its iterations
-    changing_weights: int = 0  # 1 under constraints; 2 if there are reals too
+    search: Search = Search.PLAIN
 
 
-# Under constraints, changing weights stir the walk, so it needs less heat: a first rate of about
-# so many moves among as many as there are cells, within these bounds; and this at the end.
-FIRST_RATE_TIMES_CELLS, LOWEST_FIRST_RATE, HIGHEST_FIRST_RATE = 6, 0.03, 0.3
-CONSTRAINED_LAST_RATE_TIMES_CELLS = 0.03
-# Reals never freeze: the colder they get, the more digits are right.
-LAST_RATE_OF_REALS = 1e-5
-
-
-def hints_under_constraints(cells: int, has_reals: bool) -> UphillHints:
-    cells = max(cells, 1)
-    first = min(max(FIRST_RATE_TIMES_CELLS / cells, LOWEST_FIRST_RATE), HIGHEST_FIRST_RATE)
-    if has_reals:
-        return UphillHints(HIGHEST_FIRST_RATE, LAST_RATE_OF_REALS, changing_weights=2)
-    return UphillHints(first, CONSTRAINED_LAST_RATE_TIMES_CELLS / cells, changing_weights=1)
+# A band begins at the first rate, and only the refining of a start heeds the last one. Changing
+# weights stir the walk, so it needs less heat under constraints.
+MODEL_HINTS = UphillHints(0.3, 1e-4, search=Search.OF_A_MODEL)
+CONSTRAINED_HINTS = MODEL_HINTS._replace(first_rate=0.05, search=Search.CONSTRAINED)
 
 
 class Schedule:

@@ -8,6 +8,7 @@
 #include "lamanneal.h"
 #include "run/seed.h"
 
+#define CLOSE(a, b) (fabs((a) - (double)(b)) <= 1e-6 * fabs((double)(b)))
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 #define CHECK(condition) ((condition) ? (void)0 : fail(__FILE__, __LINE__, #condition))
 

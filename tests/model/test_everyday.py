@@ -107,7 +107,7 @@ def test_a_makespan_keeps_its_heat():
     """Most moves leave it alone, so T and the weights could sink together. CP-SAT proves 849."""
     runs = la.anneal(job_shop(10), 600_000, runs=8, seed=1, workers=2).runs
     assert all(run.feasible for run in runs)
-    assert min(run.cost for run in runs) < 1.3 * 849
+    assert np.mean([run.cost for run in runs]) < 1.3 * 849
 
 
 def test_a_small_job_shop_reaches_its_optimum():

@@ -12,6 +12,7 @@ import pytest
 
 import lamanneal as la
 from lamanneal._model import collection
+from lamanneal._model.graph import ENTRIES_AN_ELEMENT
 
 
 @pytest.fixture
@@ -81,7 +82,7 @@ def test_what_is_in_use_keeps_its_meaning(eager):
     size = model._graph.size
     model.minimize(p[0])
     restored.minimize(twin[0] + 1)
-    assert model._graph.size <= size - tables[0].size
+    assert model._graph.size <= size - tables[0].size // ENTRIES_AN_ELEMENT
 
     x = {"p": rng.permutation(70), "late": rng.random(3)}
     expected = parts(x["p"], x["late"], np.asarray)

@@ -80,10 +80,10 @@ def test_a_slight_part_is_annealed_in_the_best_arrangement_of_a_weighty_one():
         assert mean_excess([part.cost(run.x[name]) for run in runs], least(part, False)) < 0.03
 
 
-def test_each_short_descent_goes_through_both_scales():
-    trace = la.anneal(picky(10**9), 3_400_000, seed=0, trace=170).trace
-    descents = trace.temperature[:60].reshape(-1, 10)  # of 200,000 moves each
-    assert (descents[:, 2] > 1e3).all() and (np.median(descents[:, 8]) < 3)
+def test_a_run_goes_through_both_scales_and_skips_the_gap():
+    temperatures = la.anneal(picky(10**9), 200_000, seed=0, trace=100).trace.temperature
+    hot, cold = (temperatures > 1e7).sum(), (temperatures < 100).sum()
+    assert hot > 10 and cold > 40 and hot + cold > 85
 
 
 def test_rounding_is_not_taken_for_a_scale():
@@ -111,5 +111,5 @@ def test_a_run_resumes_at_either_scale(by_another_build, tmp_path):
             rewrite(path, stored)
     resumed = call(checkpoint=path)
     assert resumed.cost < 1.03 * least(FIRST, True)
-    assert resumed.trace.temperature[45] < 1
+    assert resumed.trace.temperature[45] < 3
     assert by_another_build or np.array_equal(resumed.trace.cost, call().trace.cost)

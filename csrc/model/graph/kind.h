@@ -4,6 +4,7 @@
 #define LAM_MODEL_KIND_H
 
 #include "aim.h"
+#include "gradient.h"
 #include "preview.h"
 #include "validate.h"
 
@@ -25,6 +26,9 @@ struct node_kind {
 
     /* Works out some nodes of one bucket from scratch. It is the truth that the rest must match. */
     void (*evaluate)(const model_program *, model_evaluation, size_t first, size_t end);
+    /* Passes the slopes of those nodes on to what they read. */
+    void (*reverse)(const model_program *, model_evaluation, size_t first, size_t end,
+                    model_slopes *);
 
     /* For each run. */
     /* Lays out and returns evaluator->memory[op], for a proposal of so many rounds. */
@@ -45,6 +49,8 @@ struct node_kind {
 
     /* Passes a wish to change a node on to one that it reads. */
     model_wish (*aim)(const model_aim *, size_t node, double amount);
+    /* A node that the listener combines with the one that it hears, or -1. */
+    int32_t (*partner)(const model_program *, const model_edge *, lam_rng *);
     /* Compares the memory with what the true values imply, by model_compare. */
     void (*validate)(const model_evaluator *, model_evaluation truth, model_flaw *);
 };

@@ -63,8 +63,9 @@ typedef struct model_program {
     const double *tables;
     double last_entry;
     uint32_t compensated;
-    size_t field_count; /* kinds add to this for the local fields that they keep */
-    size_t array_bytes; /* and to this for the arrays that each evaluation has */
+    size_t field_count;  /* kinds add to this for the local fields that they keep */
+    size_t array_bytes;  /* and to this for the arrays that each evaluation has */
+    size_t reverse_room; /* and raise this to the numbers that they need in a reverse pass */
 
     double constant; /* of the objective */
     int32_t

@@ -23,10 +23,13 @@ void model_tally(const model_moves *moves, model_tallies *tallies, const double 
             tallies->order[tallies->place[cell] = x[cell] != 0 ? one++ : zero++] = cell;
         }
         tallies->ones[number] = ones;
+        for (int32_t k = first; k < end && moves->is_permuted[number]; k++)
+            tallies->place[moves->members[first] + (int32_t)x[moves->members[k]]] =
+                moves->members[k];
     }
 }
 
-void model_retally(const model_moves *moves, model_tallies *tallies, model_change change) {
+static void retally_bit(const model_moves *moves, model_tallies *tallies, model_change change) {
     const int32_t number = moves->block_of[change.cell];
     if (!moves->blocks[number].is_binary)
         return;
@@ -35,6 +38,19 @@ void model_retally(const model_moves *moves, model_tallies *tallies, model_chang
     tallies->ones[number] += 2 * rises - 1;
     tallies->place[tallies->order[from] = tallies->order[to]] = from;
     tallies->place[tallies->order[to] = (int32_t)change.cell] = to;
+}
+
+void model_retally(const model_moves *moves, model_tallies *tallies, const model_move *move,
+                   const double *x) {
+    for (uint32_t k = 0; k < move->count; k++)
+        retally_bit(moves, tallies, move->changes[k]);
+    if (!move->length)
+        return;
+    int32_t *place =
+        tallies->place + moves->members[moves->blocks[moves->block_of[move->first]].first];
+    const uint32_t stride = move->shift == STRETCH_ENDS_SWAPPED ? move->length - 1 : 1;
+    for (uint32_t cell = move->first; cell < move->first + move->length; cell += stride)
+        place[(int32_t)x[cell]] = (int32_t)cell;
 }
 
 typedef struct cell_list {

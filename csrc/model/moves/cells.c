@@ -14,6 +14,7 @@ model_moves model_moves_create(lam_setup *setup) {
     self.members = setup->array(setup, "members", LAM_INT32, &self.member_count);
     self.is_permuted = setup->array(setup, "is_permuted", LAM_UINT8, NULL);
     self.subset_sizes = setup->array(setup, "subset_sizes", LAM_INT32, NULL);
+    self.near = setup->array(setup, "near", LAM_INT32, NULL);
     self.low = copy_of(setup, "cell_low", &self.cells);
     self.high = copy_of(setup, "cell_high", &self.cells);
     self.banned = setup->allocate(setup, self.cells, sizeof *self.banned);
@@ -23,6 +24,9 @@ model_moves model_moves_create(lam_setup *setup) {
     self.block_count /= sizeof(model_block) / sizeof(int64_t);
     if (setup->error)
         return self;
+    for (const move_kind *kind = self.kinds; kind < self.kinds + self.kind_count; kind++)
+        if (model_is_large(kind) && (size_t)kind->parameter > self.most_values)
+            self.most_values = (size_t)kind->parameter;
     memset(self.block_of, -1, self.cells * sizeof *self.block_of);
     memset(self.table_of, -1, self.cells * sizeof *self.table_of);
     for (int32_t number = 0; (size_t)number < self.block_count; number++) {
@@ -70,4 +74,7 @@ void model_draw_initial(const model_moves *self, lam_rng *rng, double *x) {
             }
         }
     }
+    for (size_t cell = 0; self->links && cell < self->cells; cell++)
+        if (self->links[cell].bit >= 0)
+            x[cell] = model_within_link(&self->links[cell], x[self->links[cell].bit], x[cell]);
 }

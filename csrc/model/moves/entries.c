@@ -1,9 +1,6 @@
 /* Moves of one or two single entries. */
 #include "families.h"
 
-/* Each kind of step covers this many octaves of a variable's range. */
-enum { OCTAVES_A_KIND = 3 };
-
 int move_change(const move_source *from, lam_rng *rng, model_move *move) {
     const uint64_t bits = lam_bits(rng);
     const model_change change = model_any_change(from, model_next_cell(from, bits), bits);
@@ -20,10 +17,24 @@ int move_swap_any(const move_source *from, lam_rng *rng, model_move *move) {
     return move_swap(from, move, a, b);
 }
 
+static size_t recent_cell(const move_source *from, lam_rng *rng) {
+    const model_moves *moves = from->moves;
+    const size_t cell = from->recent->cells[lam_below(rng, RECENT_CELLS)];
+    const int is_member =
+        cell < moves->cells && moves->block_of[cell] == from->block - moves->blocks;
+    return is_member ? cell : move_any_cell(from, rng);
+}
+
+int move_swap_recent(const move_source *from, lam_rng *rng, model_move *move) {
+    const size_t cell = recent_cell(from, rng);
+    return move_swap(from, move, cell, recent_cell(from, rng));
+}
+
+/* All sizes are equally likely, down to as many halvings of the range as the kind's parameter says.
+ */
 static double step_length(const move_source *from, lam_rng *rng, size_t cell) {
-    double octaves =
-        OCTAVES_A_KIND * (double)from->kind->parameter + lam_below(rng, OCTAVES_A_KIND);
-    double size = ldexp(from->moves->high[cell] - from->moves->low[cell], -1 - (int)octaves);
+    const double octave = (double)from->kind->parameter * lam_uniform(rng);
+    const double size = (from->moves->high[cell] - from->moves->low[cell]) * exp2(-1 - octave);
     double length = size * lam_normal(rng);
     return from->block->is_real ? length : copysign(floor(fabs(length)) + 1, length);
 }
@@ -45,7 +56,9 @@ static int put_step(const move_source *from, model_move *move, size_t cell, doub
 
 int move_step(const move_source *from, lam_rng *rng, model_move *move) {
     const size_t cell = move_any_cell(from, rng);
-    return put_step(from, move, cell, step_length(from, rng, cell));
+    const double x = from->x[cell], length = step_length(from, rng, cell);
+    const int stops_at_zero = !from->symmetric && x * (x + length) < 0 && lam_bits(rng) >> 63;
+    return put_step(from, move, cell, stops_at_zero ? -x : length);
 }
 
 int move_transfer(const move_source *from, lam_rng *rng, model_move *move) {

@@ -11,7 +11,10 @@ enum { MOVE_TRIES = 4 };
 typedef int move_drawer(const move_source *, lam_rng *, model_move *);
 
 /* entries.c */
-move_drawer move_change, move_swap_any, move_step, move_transfer;
+move_drawer move_change, move_swap_any, move_swap_recent, move_step, move_transfer;
+/* near.c */
+move_drawer move_change_near, move_copy;
+uint32_t move_near_to(const move_source *, lam_rng *, uint32_t value);
 /* bits.c */
 move_drawer move_flip_evenly, move_exchange, move_exchange_likely;
 /* Adds the flip of a cell of the source's block that has this value. */

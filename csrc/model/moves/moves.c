@@ -4,11 +4,14 @@
 static move_drawer *const drawers[] = {
     [MOVE_CHANGE] = move_change,
     [MOVE_SWAP] = move_swap_any,
+    [MOVE_SWAP_RECENT] = move_swap_recent,
     [MOVE_FLIP_EVENLY] = move_flip_evenly,
     [MOVE_EXCHANGE] = move_exchange,
     [MOVE_EXCHANGE_LIKELY] = move_exchange_likely,
     [MOVE_STEP] = move_step,
     [MOVE_TRANSFER] = move_transfer,
+    [MOVE_COPY] = move_copy,
+    [MOVE_CHANGE_NEAR] = move_change_near,
     [MOVE_SWAP_IN_LINE] = move_on_table,
     [MOVE_SWAP_IN_TWO_LINES] = move_on_table,
     [MOVE_SWAP_RUNS_ACROSS] = move_on_table,
@@ -49,7 +52,7 @@ int model_extend_move(const move_source *from, lam_rng *rng, model_change change
     const model_moves *moves = from->moves;
     const int32_t number = moves->block_of[change.cell];
     const uint32_t made = move->count;
-    if (number < 0 || moves->is_permuted[number])
+    if (number < 0 || moves->is_permuted[number] || made + 2 > MOST_CHANGES)
         return 0;
     change = within_bounds(moves, change);
     int valid = move_put(from, move, change.cell, change.value) && move->count > made;

@@ -2,18 +2,22 @@
 #ifndef LAM_MODEL_MOVES_H
 #define LAM_MODEL_MOVES_H
 
-#include "model/graph/changes.h"
+#include "links.h"
 #include "model/graph/preview.h"
+#include "recent.h"
 
 /* As in lamanneal/_moves.py, which says what each does. */
 typedef enum move_type {
     MOVE_CHANGE,
     MOVE_SWAP,
+    MOVE_SWAP_RECENT,
     MOVE_FLIP_EVENLY,
     MOVE_EXCHANGE,
     MOVE_EXCHANGE_LIKELY,
     MOVE_STEP,
     MOVE_TRANSFER,
+    MOVE_COPY,
+    MOVE_CHANGE_NEAR,
     MOVE_SWAP_IN_LINE,
     MOVE_SWAP_IN_TWO_LINES,
     MOVE_SWAP_RUNS_ACROSS,
@@ -22,7 +26,11 @@ typedef enum move_type {
     MOVE_SWAP_PLACES,
     MOVE_INSERT,
     MOVE_INSERT_BLOCK,
-    MOVE_REVERSE
+    MOVE_REVERSE,
+    MOVE_EMPTY_GROUP,
+    MOVE_OPEN_GROUP,
+    MOVE_REPLACE_GROUP,
+    MOVE_HOP
 } move_type;
 
 /* Cells among which a move works: those of one variable, or a pool of many of one space.
@@ -31,6 +39,8 @@ enum { MOST_AXES = 3 };
 typedef struct model_block {
     int64_t first, count; /* in `members`; the cells of one variable follow each other */
     int64_t is_real, is_binary, is_in_pool;
+    int64_t is_amount;               /* whether its values are ordered, and not mere labels */
+    int64_t near_lists, near_length; /* where its lists begin, and the length of each */
     int64_t axes, lengths[MOST_AXES], strides[MOST_AXES];
 } model_block;
 
@@ -41,9 +51,19 @@ typedef struct move_kind {
     /* Under constraints: whether it starts from a violated one, how many changes may follow to
      * mend what it breaks, and how many cells compete for each of those. */
     int64_t is_aimed, repairs, contestants;
+    int64_t is_near; /* whether it draws from the lists of near values */
+    /* For groups: the first cell of some bits, one for each value, that may say which values are in
+     * use; or -1. */
+    int64_t first_switch;
 } move_kind;
 
 enum { MOST_REPAIRS = 4 };
+
+/* What a kind keeps from move to move. */
+typedef struct move_memory {
+    uint32_t cursor;
+    double octave; /* a hop's kick is this many halvings of the ranges long */
+} move_memory;
 
 typedef struct model_moves {
     const move_kind *kinds;
@@ -54,20 +74,25 @@ typedef struct model_moves {
     int32_t *block_of; /* by cell; -1 if it cannot change */
     int32_t *table_of; /* the same, but within a pool its variable's block, if it has one */
     double *low, *high;
-    uint64_t *banned; /* bit k rules out the value low + k */
+    uint64_t *banned;    /* bit k rules out the value low + k */
+    model_link *links;   /* by cell; NULL if there is none */
+    const int32_t *near; /* for each value of a block, the nearest others */
+    size_t most_values;  /* of a kind that regroups */
     size_t cells, kind_count, block_count, member_count;
-    int is_constrained;
     int are_previews_exact; /* whether every term of the objective is direct */
 } model_moves;
 
 /* The members of each binary block, with its ones first. */
 typedef struct model_tallies {
     int32_t *order, *ones;
-    int32_t *place; /* by cell */
+    /* By cell: its place in that order. In a permutation, by its first cell plus an item: the cell
+     * that holds the item. */
+    int32_t *place;
 } model_tallies;
 
 /* What a move is drawn from. */
 typedef struct move_source {
+    const model_program *program; /* NULL for a Python cost */
     const model_moves *moves;
     const move_kind *kind;
     const model_block *block;
@@ -75,7 +100,9 @@ typedef struct move_source {
     const model_preview *previews;
     const double *x, *fields;
     const int32_t *members; /* of the block */
-    uint32_t member_count, *cursor;
+    uint32_t member_count;
+    move_memory *memory;
+    const recent_cells *recent;
     size_t focus;  /* a cell that the move must touch, counted from 1 */
     int symmetric; /* whether every move must be as likely as its reverse */
 } move_source;
@@ -86,10 +113,15 @@ void model_draw_initial(const model_moves *, lam_rng *, double *x);
 
 /* The order is kept if it fits `x`, since a resumed run must draw as if it had never stopped. */
 void model_tally(const model_moves *, model_tallies *, const double *x);
-void model_retally(const model_moves *, model_tallies *, model_change);
+/* After a move that has led to `x`. */
+void model_retally(const model_moves *, model_tallies *, const model_move *, const double *x);
 
 /* One of the kind's blocks, counted from its first; each as often as it has cells. */
 uint32_t model_any_block(const model_moves *, const move_kind *, lam_rng *);
+
+LAM__INLINE int model_is_large(const move_kind *kind) {
+    return kind->type >= MOVE_EMPTY_GROUP;
+}
 
 LAM__INLINE int model_works_on(const move_kind *kind, int64_t block) {
     return block >= kind->first_block && block < kind->first_block + kind->blocks;
@@ -114,6 +146,21 @@ int model_draw_move(const move_source *, lam_rng *, model_move *);
 int model_draw_move_for(const move_source *, lam_rng *, model_change, model_move *);
 /* Adds a change, and a second one where the cell's space needs it. */
 int model_extend_move(const move_source *, lam_rng *, model_change, model_move *);
+/* Adds what the links ask of the changes from `first` on. Needs moves->links. */
+void model_follow_links(const move_source *, model_move *, uint32_t first);
+
+/* How a large move changes the state, one cell at a time. */
+typedef struct move_builder {
+    void *context;
+    /* Returns the difference, or any number from `limit` on if it is no lower. */
+    double (*try_change)(void *context, model_change, double limit);
+    int (*make_change)(void *context, model_change); /* returns whether it could */
+} move_builder;
+
+/* Needs room for two numbers a value. Returns 0 if its changes must be taken back. */
+int model_regroup(const move_source *, const move_builder *, lam_rng *, int32_t *room);
+/* Writes the cells from which a hop descends. */
+void model_kick(const move_source *, lam_rng *, double *x);
 
 LAM__INLINE double model_preview_of(const move_source *from, model_change change) {
     return model_preview_change(&from->previews[change.cell], from->fields, from->x[change.cell],
@@ -122,10 +169,10 @@ LAM__INLINE double model_preview_of(const move_source *from, model_change change
 
 /* Each cell in turn, but one in 32 is passed over, so that ties cannot fall into step. */
 LAM__INLINE size_t model_next_cell(const move_source *from, uint64_t bits) {
-    uint32_t cursor = *from->cursor + 1 + !(bits & 31);
+    uint32_t cursor = from->memory->cursor + 1 + !(bits & 31);
     if (LAM__RARELY(cursor >= from->member_count))
         cursor %= from->member_count;
-    *from->cursor = cursor;
+    from->memory->cursor = cursor;
     return (size_t)from->members[cursor];
 }
 

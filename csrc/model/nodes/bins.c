@@ -35,6 +35,12 @@ static void evaluate_items(const model_program *program, model_evaluation into, 
     }
 }
 
+static void reverse_items(const model_program *program, model_evaluation at, size_t id, size_t end,
+                          model_slopes *slopes) {
+    for (; id < end; id++)
+        slopes->of[program->nodes[id].b] += slopes->of[(size_t)at.values[id].total];
+}
+
 /* Adds up some bins of one group, in one pass over its items. */
 static void fill_bins(const model_program *program, model_evaluation into, size_t first,
                       size_t end) {
@@ -129,8 +135,10 @@ static model_wish aim_bin(const model_aim *self, size_t id, double amount) {
     return AIM_NOWHERE;
 }
 
-const node_kind item_kind = {
-    .operands = 2, .evaluate = evaluate_items, .propagate = propagate_items};
+const node_kind item_kind = {.operands = 2,
+                             .evaluate = evaluate_items,
+                             .reverse = reverse_items,
+                             .propagate = propagate_items};
 
 const node_kind bin_kind = {
     .create = create_bins, .evaluate = evaluate_bins, .propagate = propagate_bins, .aim = aim_bin};

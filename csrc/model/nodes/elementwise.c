@@ -1,5 +1,6 @@
 /* A function of up to three operands. */
 #include "arithmetic.h"
+#include "derivatives.h"
 
 LAM__INLINE double compute_node(const model_node *node, const model_value *values, model_op op) {
     return compute(op, values[node->a].value, values[node->b].value, values[node->c].value);
@@ -8,6 +9,18 @@ LAM__INLINE double compute_node(const model_node *node, const model_value *value
 static void evaluate(const model_program *program, model_evaluation into, size_t id, size_t end) {
     for (const model_op op = program->nodes[id].op; id < end; id++)
         into.values[id].value = compute_node(&program->nodes[id], into.values, op);
+}
+
+static void reverse(const model_program *program, model_evaluation at, size_t id, size_t end,
+                    model_slopes *slopes) {
+    for (const model_value *values = at.values; id < end; id++) {
+        const model_node *node = &program->nodes[id];
+        const partials own =
+            partials_of(node->op, values[node->a].value, values[node->b].value, values[id].value);
+        slopes->of[node->a] += model_chain(slopes->of[id], own.a);
+        slopes->of[node->b] += model_chain(slopes->of[id], own.b);
+        slopes->of[node->c] += model_chain(slopes->of[id], own.c);
+    }
 }
 
 LAM__INLINE void update_all(model_evaluator *evaluator, const uint32_t *at, const uint32_t *end,
@@ -60,6 +73,7 @@ const node_kind elementwise_kind = {
     .operands = 3,
     .is_function = 1,
     .evaluate = evaluate,
+    .reverse = reverse,
     .propagate = propagate,
     .aim = aim,
 };

@@ -93,6 +93,14 @@ static void evaluate(const model_program *program, model_evaluation into, size_t
     }
 }
 
+static void reverse(const model_program *program, model_evaluation at, size_t id, size_t end,
+                    model_slopes *slopes) {
+    for (; id < end; id++) {
+        const fused_state state = state_in(block_of(program, id), at);
+        fused_reverse(block_of(program, id), &state, slopes);
+    }
+}
+
 static fused_run place_run(const fused_block *self, model_arena *arena) {
     fused_run run = {.block = self, .proposed = fused_place_state(self, arena)};
     const size_t stride = self->formula.stride;
@@ -328,6 +336,26 @@ static void validate(const model_evaluator *evaluator, model_evaluation truth, m
     }
 }
 
+/* Any that the entry reads, but for `known`; or -1. */
+static int32_t input_at(const formula *of, int64_t entry, int32_t known, lam_rng *rng) {
+    int32_t input = -1;
+    for (uint32_t k = 0, seen = 0; k < of->step_count; k++) {
+        const int32_t read = formula_input(of, &of->steps[k], entry);
+        input = read >= 0 && read != known && !lam_below(rng, ++seen) ? read : input;
+    }
+    return input;
+}
+
+static int32_t partner(const model_program *program, const model_edge *edge, lam_rng *rng) {
+    const fused_block *self = &((const fused_blocks *)program->data[OP_FUSED])->all[edge->target];
+    const fused_touched *of = &self->touched[(size_t)edge->weight];
+    if (!of->count)
+        return -1;
+    const int32_t entry = self->touches[of->start + lam_below(rng, (uint32_t)of->count)];
+    const int32_t input = input_at(&self->formula, entry, (int32_t)edge->weight, rng);
+    return input < 0 ? -1 : self->inputs[input];
+}
+
 /* At an input of one of the row's entries: for a fall, of one that is above zero. */
 static model_wish aim_row(const model_aim *self, size_t id, double amount) {
     const model_program *program = self->evaluator->program;
@@ -346,12 +374,9 @@ static model_wish aim_row(const model_aim *self, size_t id, double amount) {
         at = at + 1 < length ? at + 1 : 0;
     }
     self->evaluator->work += looks / ENTRY_STEPS_A_WORK;
-    int32_t input = (int32_t)lam_below(self->rng, (uint32_t)block->input_count);
-    const formula *of = &block->formula;
-    for (uint32_t k = 0, seen = 0; k < of->step_count; k++) {
-        const int32_t read = formula_input(of, &of->steps[k], span[0] + (int64_t)at);
-        input = read >= 0 && !lam_below(self->rng, ++seen) ? read : input;
-    }
+    int32_t input = input_at(&block->formula, span[0] + (int64_t)at, -1, self->rng);
+    if (input < 0)
+        input = (int32_t)lam_below(self->rng, (uint32_t)block->input_count);
     return aim_at_any_other_value(self, block->inputs[input]);
 }
 
@@ -361,6 +386,7 @@ const node_kind fused_kind = {
     .connect = connect,
     .settle = settle,
     .evaluate = evaluate,
+    .reverse = reverse,
     .place = place,
     .reset = reset,
     .follow = follow,
@@ -368,6 +394,7 @@ const node_kind fused_kind = {
     .propagate = propagate,
     .keep = keep,
     .undo = undo,
+    .partner = partner,
     .validate = validate,
 };
 

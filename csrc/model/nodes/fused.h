@@ -55,6 +55,9 @@ typedef struct source_kind {
     void *(*place)(const void *, size_t stride, model_arena *);
     void (*reset)(const void *, const source_view *);
     size_t (*keep)(const void *, const source_view *);
+    /* For a source of reals: from the slopes of some of its entries to the inputs'. */
+    void (*reverse)(const void *, size_t stride, size_t first, size_t count, const double *slopes,
+                    double *of_inputs);
 } source_kind;
 
 extern const source_kind product_source, nearest_source;

@@ -22,8 +22,12 @@ typedef struct fused_touched {
 /* Adds the changes of some terms to a total. The spare lanes of both must be zero. */
 typedef void term_adder(compensated_sum *, const double *old, const double *terms, size_t count);
 
+struct tile_slopes;
+
 typedef struct fused_block {
     formula formula;
+    formula_step *steps_apart; /* each with a tile of its own; NULL if all inputs are whole */
+    void (*through_steps)(const struct tile_slopes *);
     formula_runner *run;
     term_adder *add_terms;
     fused_reduction reduction;
@@ -78,6 +82,11 @@ fused_state fused_place_state(const fused_block *, model_arena *);
 void fused_index_touches(fused_block *, lam_setup *);
 /* Leaves the entries that the changed inputs touch in the run. */
 void fused_find_entries(fused_run *);
+
+/* fused_reverse.c */
+void fused_prepare_reverse(fused_block *, model_program *, lam_setup *);
+/* From the rows' slopes to the inputs'. */
+void fused_reverse(const fused_block *, const fused_state *, model_slopes *);
 
 /* fused_rows.c */
 term_adder *fused_best_adder(fused_reduction);

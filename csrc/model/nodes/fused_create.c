@@ -62,6 +62,8 @@ static void read_block(fused_block *self, model_program *program, lam_setup *set
         fused_index_touches(self, setup);
     if (!setup->error)
         index_rows(self, setup);
+    if (!setup->error)
+        fused_prepare_reverse(self, program, setup);
     model_arena size = {NULL, 0};
     fused_place_state(self, &size);
     self->place = program->array_bytes;

@@ -303,4 +303,4 @@ static size_t keep(const void *data, const source_view *view) {
     return count * view->count;
 }
 
-const source_kind nearest_source = {create, evaluate, propose, place, reset, keep};
+const source_kind nearest_source = {create, evaluate, propose, place, reset, keep, NULL};

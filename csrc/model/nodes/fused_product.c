@@ -148,4 +148,18 @@ static size_t keep(const void *data, const source_view *view) {
     return 0;
 }
 
-const source_kind product_source = {create, evaluate, propose, place, reset, keep};
+/* Products are of whole numbers, and have no slope. */
+static void reverse(const void *data, size_t stride, size_t first, size_t count,
+                    const double *slopes, double *of_inputs) {
+    const product *self = data;
+    for (size_t input = 0; input < self->input_count; input++) {
+        if (self->column_of[input] < 0)
+            continue;
+        const double *column = self->columns + (size_t)self->column_of[input] * stride + first;
+        double sums[LANES] = {0};
+        FOR_EACH_LANE(k, count) sums[lane] += slopes[k] * column[k];
+        of_inputs[input] += (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    }
+}
+
+const source_kind product_source = {create, evaluate, propose, place, reset, keep, reverse};

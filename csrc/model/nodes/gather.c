@@ -62,6 +62,13 @@ static void evaluate(const model_program *program, model_evaluation into, size_t
     }
 }
 
+static void reverse(const model_program *program, model_evaluation at, size_t id, size_t end,
+                    model_slopes *slopes) {
+    (void)program;
+    for (; id < end; id++)
+        slopes->of[(size_t)at.values[id].total] += slopes->of[id];
+}
+
 static void *place(const model_program *program, model_arena *arena, size_t rounds) {
     const size_t count = ((const gathers *)program->data[OP_GATHER])->count;
     lists *self = model_take(arena, 1, sizeof *self), placed = {0};
@@ -185,6 +192,7 @@ const node_kind gather_kind = {
     .create = create,
     .connect = connect,
     .evaluate = evaluate,
+    .reverse = reverse,
     .place = place,
     .reset = reset,
     .follow = follow,

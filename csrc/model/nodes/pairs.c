@@ -300,6 +300,15 @@ static model_wish aim(const model_aim *self, size_t id, double amount) {
     return aim_at_any_other_value(self, ((const pairs *)program->data[OP_PAIRS])->nodes[chosen]);
 }
 
+static int32_t partner(const model_program *program, const model_edge *edge, lam_rng *rng) {
+    const pairs *self = program->data[OP_PAIRS];
+    const int64_t *starts = self->partner_starts + edge->target;
+    if (starts[0] == starts[1])
+        return -1;
+    return self
+        ->nodes[self->partners[starts[0] + lam_below(rng, (uint32_t)(starts[1] - starts[0]))]];
+}
+
 static void validate(const model_evaluator *evaluator, model_evaluation truth, model_flaw *flaw) {
     const pairs_run *self = evaluator->memory[OP_PAIRS];
     const pairs *of = &self->of;
@@ -336,5 +345,6 @@ const node_kind pairs_kind = {
     .keep = keep,
     .undo = undo,
     .aim = aim,
+    .partner = partner,
     .validate = validate,
 };

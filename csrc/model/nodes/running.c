@@ -19,6 +19,19 @@ static void evaluate(const model_program *program, model_evaluation into, size_t
             combined(op, running, into.values[program->nodes[id].a].value);
 }
 
+/* An extreme's slope goes to the latest entry that reached it. */
+static void reverse(const model_program *program, model_evaluation at, size_t first, size_t id,
+                    model_slopes *slopes) {
+    for (double carried = 0; id-- > first;) {
+        const model_node *node = &program->nodes[id];
+        carried += slopes->of[id];
+        if (node->op == OP_RUNNING_SUM || at.values[id].value == at.values[node->a].value) {
+            slopes->of[node->a] += carried;
+            carried = node->op == OP_RUNNING_SUM ? carried : 0;
+        }
+    }
+}
+
 /* A change runs along the line for as long as it makes a difference. */
 LAM__INLINE void update_line(model_evaluator *evaluator, const uint32_t *at, const uint32_t *end,
                              model_op op) {
@@ -57,6 +70,7 @@ static model_wish aim(const model_aim *self, size_t id, double amount) {
 const node_kind running_kind = {
     .operands = 1,
     .evaluate = evaluate,
+    .reverse = reverse,
     .propagate = propagate,
     .aim = aim,
 };

@@ -83,6 +83,31 @@ static void evaluate(const model_program *program, model_evaluation into, size_t
     }
 }
 
+static double slope_of_finish(const model_program *program, size_t id, model_value at) {
+    switch ((sum_finish)program->nodes[id].variant) {
+    case FINISH_NONE:
+    case FINISH_CLAMP:
+        return at.value == at.total;
+    case FINISH_ABS:
+        return (at.total > 0) - (at.total < 0);
+    case FINISH_SQUARE:
+        return 2 * at.total;
+    default:
+        return 0;
+    }
+}
+
+static void reverse(const model_program *program, model_evaluation at, size_t id, size_t end,
+                    model_slopes *slopes) {
+    for (; id < end; id++) {
+        const double slope =
+            model_chain(slopes->of[id], slope_of_finish(program, id, at.values[id]));
+        for (int64_t k = program->term_starts[id]; slope != 0 && k < program->term_starts[id + 1];
+             k++)
+            slopes->of[program->term_nodes[k]] += slope * program->term_weights[k];
+    }
+}
+
 static void follow(model_evaluator *evaluator, const model_edge *edge, double old, double value) {
     model_replace_term(evaluator, edge->target, edge->weight * old, edge->weight * value);
 }
@@ -199,6 +224,7 @@ const node_kind sum_kind = {
     .is_function = 1,
     .connect = connect,
     .evaluate = evaluate,
+    .reverse = reverse,
     .follow = follow,
     .propagate = propagate,
     .aim = aim,

@@ -53,7 +53,8 @@
     ROW(OP_FUSED, 54, fused_kind)                                                                  \
     ROW(OP_PLACED_PAIRS, 55, placed_pairs_kind)                                                    \
     ROW(OP_PRECEDENCES, 56, precedences_kind)                                                      \
-    ROW(OP_WINDOWS, 57, windows_kind)
+    ROW(OP_WINDOWS, 57, windows_kind)                                                              \
+    ROW(OP_STRAYS, 58, strays_kind)
 
 #define MODEL_OP_NUMBER(op, number, kind) op = number,
 typedef enum model_op {

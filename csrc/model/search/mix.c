@@ -1,5 +1,7 @@
 #include "mix.h"
 
+#include "rules.h"
+
 /* Work is counted in steps of the evaluator. A burst takes about this many. */
 #define BURST_WORK 1000
 /* Drawing and deciding a move takes about this many, as timed, beside what the evaluator counts. */
@@ -9,26 +11,32 @@
 /* Shares are renewed after this many bursts, and what has been seen then fades by this factor. */
 #define BURSTS_A_ROUND 128
 #define FADE 0.97
-/* Payoffs are as large as T, so those from before a sudden fall would drown all later ones. They
- * are scaled down once T has outrun their fading by this factor. */
-#define SUDDEN_FALL 10
 /* This much of the work is shared out evenly, so that no kind is written off for good. The rest
- * goes in proportion to payoff for work: favouring the best kind more made the search narrower. */
-#define EVEN_SHARE 0.1
+ * goes by this power of payoff for work: favouring the best kind more made the search narrower. */
+#define EVEN_SHARE (LAM_RULE(learned_mix) ? 0.1 : 1)
+#define GREED (LAM_RULE(greed) ? 1.5 : 1)
 /* Sweeps of single changes anneal better than their payoff says, so where they are at their
  * cheapest they get this much beforehand. */
 #define SWEEP_SHARE 0.8
+/* Swaps of recent cells mostly undo each other, so only this much of their payoff counts. */
+#define RECENT_WORTH 0.3
+/* Large moves pay too seldom to be compared like that. They get this much while they succeed. */
+#define LARGE_SHARE 0.7
 
-static int is_allowed(const model_moves *moves, size_t kind, int symmetric) {
-    return !symmetric || moves->kinds[kind].is_symmetric;
+static int is_switched_on(const move_kind *kind) {
+    return (LAM_RULE(recent_swaps) || kind->type != MOVE_SWAP_RECENT) &&
+           (LAM_RULE(aims) || !kind->is_aimed) && (LAM_RULE(repairs) || !kind->repairs) &&
+           (LAM_RULE(contests) || kind->contestants == 1) &&
+           (LAM_RULE(near_values) || !kind->is_near || model_is_large(kind)) &&
+           (LAM_RULE(neighbors) || kind->type != MOVE_COPY) &&
+           (kind->type == MOVE_HOP ? LAM_RULE(hops) : LAM_RULE(groups) || !model_is_large(kind));
 }
 
-/* The first changes of each constraint measure its scale. One that met only the finest steps of a
- * real would get a weight that is a billion times too heavy, so those sit out the first round. */
-static int must_wait(const model_moves *moves, size_t kind) {
-    const move_kind *each = &moves->kinds[kind];
-    return moves->is_constrained && (each->type == MOVE_STEP || each->type == MOVE_TRANSFER) &&
-           each->parameter > 0 && moves->blocks[each->first_block].is_real;
+static int is_allowed(const move_kind *kind, mix_choice choice) {
+    if (!is_switched_on(kind))
+        return 0;
+    return choice == ONLY_SYMMETRIC ? kind->is_symmetric != 0
+                                    : choice == ANY_MOVE || !model_is_large(kind);
 }
 
 static double draw_work(const move_kind *kind) {
@@ -39,70 +47,81 @@ static double draw_work(const move_kind *kind) {
 }
 
 static int is_cheap_sweep(const model_moves *moves, size_t kind) {
-    return moves->are_previews_exact && moves->kinds[kind].type == MOVE_CHANGE;
+    return moves->are_previews_exact && moves->kinds[kind].type == MOVE_CHANGE && LAM_RULE(sweeps);
 }
 
 static void renew_shares(kind_record *records, const model_moves *moves) {
-    const double count = (double)moves->kind_count;
-    double sum = 0, sweeps = 0;
+    double small_kinds = 0, earned = 0, sweeps = 0, hope = 0;
     for (size_t kind = 0; kind < moves->kind_count; kind++) {
         kind_record *record = &records[kind];
-        sum += record->share = record->payoff / (record->work + BURST_WORK);
-        sweeps += is_cheap_sweep(moves, kind);
+        if (model_is_large(&moves->kinds[kind])) {
+            record->share = 1 - record->large.doubt;
+            hope += record->share * is_switched_on(&moves->kinds[kind]);
+        } else {
+            const double worth = moves->kinds[kind].type == MOVE_SWAP_RECENT ? RECENT_WORTH : 1;
+            earned += record->share =
+                pow(worth * record->payoff / (record->work + BURST_WORK), GREED);
+            sweeps += is_cheap_sweep(moves, kind);
+            small_kinds++;
+        }
         record->payoff = record->payoff > 1e-290 ? FADE * record->payoff : 0; /* no subnormals */
         record->work *= FADE;
         record->moves *= FADE;
     }
+    const double large = LARGE_SHARE / lam__max(hope, 1), swept = sweeps ? SWEEP_SHARE : 0;
     for (size_t kind = 0; kind < moves->kind_count; kind++) {
-        const double earned = sum > 0 ? records[kind].share / sum : 1 / count;
-        records[kind].share = EVEN_SHARE / count + (1 - EVEN_SHARE) * earned;
-        if (is_cheap_sweep(moves, kind))
-            records[kind].share += SWEEP_SHARE / (1 - SWEEP_SHARE) / sweeps;
+        double *share = &records[kind].share;
+        if (model_is_large(&moves->kinds[kind])) {
+            *share *= large;
+            continue;
+        }
+        *share = earned > 0 ? *share / earned : 1 / small_kinds;
+        *share = (1 - swept) * (EVEN_SHARE / small_kinds + (1 - EVEN_SHARE) * *share);
+        *share += is_cheap_sweep(moves, kind) ? swept / sweeps : 0;
+        *share *= 1 - large * hope;
     }
 }
 
-static void follow_temperature(model_mix *self, kind_record *records, const model_moves *moves) {
-    self->paid_at = lam__max(FADE * self->paid_at, self->temperature);
-    if (!(self->temperature > 0 && SUDDEN_FALL * self->temperature < self->paid_at))
-        return;
+/* Each kind is owed its share of the work that was just done. Returns the one that is owed most. */
+static uint32_t next_kind(kind_record *records, const model_moves *moves, mix_choice choice,
+                          double work) {
+    double sum = 0, most = -INFINITY;
+    uint32_t next = 0;
     for (size_t kind = 0; kind < moves->kind_count; kind++)
-        records[kind].payoff *= self->temperature / self->paid_at;
-    self->paid_at = self->temperature;
+        sum += is_allowed(&moves->kinds[kind], choice) * records[kind].share;
+    for (uint32_t kind = 0; kind < moves->kind_count; kind++) {
+        if (!is_allowed(&moves->kinds[kind], choice) || !(records[kind].share > 0))
+            continue;
+        if ((records[kind].credit += work * records[kind].share / sum) > most)
+            most = records[kind].credit, next = kind;
+    }
+    return next;
 }
 
 void model_next_burst(model_mix *self, kind_record *records, const model_moves *moves,
-                      int symmetric, lam_rng *rng) {
+                      mix_choice choice, lam_rng *rng) {
     kind_record *record = &records[self->kind];
-    record->payoff = lam__min(record->payoff + self->payoff, 1e300);
-    record->work += self->work + draw_work(&moves->kinds[self->kind]) * self->length;
+    const double work = self->work + draw_work(&moves->kinds[self->kind]) * self->length;
+    record->payoff += self->payoff;
+    record->work += work;
     record->moves += self->length;
-    if (self->bursts++ % BURSTS_A_ROUND == 0) {
-        follow_temperature(self, records, moves);
+    record->credit -= work;
+    if (self->length && !model_is_large(&moves->kinds[self->kind]))
+        self->work_a_move += (work / self->length - self->work_a_move) /
+                             lam__min(lam__max((double)self->bursts, 1), BURSTS_A_ROUND);
+    if (self->bursts++ % BURSTS_A_ROUND == 0 || work > BURSTS_A_ROUND * BURST_WORK)
         renew_shares(records, moves);
-    }
-    for (size_t kind = 0; self->bursts == 1 && kind < moves->kind_count; kind++)
-        records[kind].share *= !must_wait(moves, kind);
 
-    /* Kinds whose single move is more than a burst's work are drawn that much less often. */
-    double sum = 0;
-    for (size_t kind = 0; kind < moves->kind_count; kind++) {
-        double each = lam__max(records[kind].work / (records[kind].moves + 1), BURST_WORK);
-        records[kind].chance = sum +=
-            is_allowed(moves, kind, symmetric) * records[kind].share / each;
-    }
-    const double drawn = lam_uniform(rng) * sum;
-    uint32_t kind = 0;
-    while (kind + 1 < moves->kind_count && records[kind].chance <= drawn)
-        kind++;
-    record = &records[kind];
-    double length = BURST_WORK * (record->moves + 1) / (record->work + BURST_WORK / 4);
-    self->kind = kind;
+    record = &records[self->kind = next_kind(records, moves, choice, work)];
+    const double length = BURST_WORK * (record->moves + 1) / (record->work + BURST_WORK / 4);
     self->left = self->length = (uint32_t)lam__min(lam__max(length, 1), BURST_WORK / CHANGE_WORK);
-    self->block = model_any_block(moves, &moves->kinds[kind], rng);
+    self->block = model_any_block(moves, &moves->kinds[self->kind], rng);
     self->payoff = self->work = 0;
 }
 
 void model_mix_vet(model_mix *self, const model_moves *moves) {
-    if (self->kind >= moves->kind_count || self->block >= moves->kinds[self->kind].blocks)
+    if (self->kind >= moves->kind_count || self->block >= moves->kinds[self->kind].blocks ||
+        !(self->work_a_move >= 0 && self->work_a_move < INFINITY) ||
+        (self->left && model_is_large(&moves->kinds[self->kind])))
         *self = (model_mix){0};
 }

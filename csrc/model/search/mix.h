@@ -3,24 +3,30 @@
 #ifndef LAM_MODEL_MIX_H
 #define LAM_MODEL_MIX_H
 
+#include "large_rule.h"
 #include "model/moves/moves.h"
 
 typedef struct kind_record {
     double payoff, work, moves; /* fading sums */
-    double share, chance;       /* of the work; and of a burst, summed up to this kind */
-    uint32_t cursor;
+    double share, credit;       /* of the work; and how much of it the kind is owed */
+    move_memory memory;
+    large_record large;
 } kind_record;
 
 /* Moves come in bursts of one kind, which keeps branches predictable. */
 typedef struct model_mix {
-    uint32_t kind, block, left, length, bursts;
-    double payoff, work; /* of the present burst */
-    double temperature;  /* the model sets this, or 0 if it is not steady */
-    double paid_at;      /* the highest temperature behind the payoffs, which fades as they do */
+    uint32_t kind, block, left, length;
+    uint64_t bursts;
+    double payoff, work; /* of the present burst; payoffs are in temperatures */
+    double temperature;  /* at its beginning, which the model sets */
+    double work_a_move;  /* a running mean, of the small moves */
 } model_mix;
 
+/* Which kinds may come next. Each includes the one before. */
+typedef enum mix_choice { ONLY_SYMMETRIC, ONLY_SMALL, ANY_MOVE } mix_choice;
+
 /* Ends a burst and begins the next. */
-void model_next_burst(model_mix *, kind_record *, const model_moves *, int symmetric, lam_rng *);
+void model_next_burst(model_mix *, kind_record *, const model_moves *, mix_choice, lam_rng *);
 /* Makes numbers that came from a file safe to use. */
 void model_mix_vet(model_mix *, const model_moves *);
 

@@ -1,12 +1,11 @@
 /* The kernel of a model. */
 #include "model.h"
 
+#include "large.h"
 #include "model/moves/domains.h"
 #include "model/nodes/kinds.h"
 #include "problems/problems.h"
-#include "run/run.h"
 #include "run/seed.h"
-#include "workspace.h"
 
 static void create(lam_setup *setup) {
     model *self = setup->allocate(setup, 1, sizeof *self);
@@ -16,10 +15,10 @@ static void create(lam_setup *setup) {
     model_program_create(&self->program, model_kinds, setup);
     self->moves = model_moves_create(setup);
     self->constraints = lam_constraints_create(setup);
+    self->constraints.highs = setup->array(setup, "highs", LAM_FLOAT64, NULL);
     if (setup->error)
         return;
-    self->moves.is_constrained = self->constraints.count > 0;
-    self->moves.are_previews_exact = !self->moves.is_constrained;
+    self->moves.are_previews_exact = !self->constraints.count;
     for (size_t id = 0; id < program->count; id++) {
         const double size = lam__max(-program->low[id], program->high[id]);
         self->moves.are_previews_exact &= !model_is_indirect_term(&program->nodes[id]);
@@ -102,12 +101,6 @@ LAM__INLINE double draw_and_try(lam_context *context, const void *state, model_m
     workspace *space = workspace_at(context);
     if (LAM__RARELY(!model_is_followed(self, space, state)))
         model_follow(self, context->scratch, state);
-    if (LAM__RARELY(!space->history->mix.left)) {
-        lam_context copy = *context;
-        model_between_bursts(&copy);
-        context->rng = copy.rng;
-    }
-    space->history->mix.left--;
     if (space->is_sweeping) {
         model_change change;
         const double least = next_in_sweep(space, lam_bits(&context->rng), &change);
@@ -135,6 +128,8 @@ LAM__INLINE double draw_and_try(lam_context *context, const void *state, model_m
             move->count = move->length = 0;
             return space->is_forbidden ? NAN : INFINITY;
         }
+        if (LAM__RARELY(self->moves.links != NULL))
+            model_follow_links(&space->source, move, 0);
         if (space->may_cut_short && move->count - 1 < 2) {
             const double least = least_delta(space, move->changes, move->count);
             if (least > context->allowance)
@@ -211,6 +206,49 @@ LAM__INLINE double cost_after(lam__walk *walk, const lam_context *context, char 
 #define LAM__LOOP_COST_AFTER(context, state, sum) cost_after(walk, context, move, sum)
 #include "lamanneal/loop.h"
 
+static int must_hand_back(const lam__walk *walk) {
+    return walk->context.error || walk->swamped || walk->next_move == walk->journal_end ||
+           walk->best_cost <= walk->stop_cost;
+}
+
+static void begin_burst(lam__walk *walk, uint64_t made) {
+    workspace *space = workspace_at(&walk->context);
+    history *known = space->history;
+    const lam_schedule *schedule = &lam_run_of(walk)->schedule;
+    const int is_ending = lam_schedule_is_ending(schedule, made);
+    known->mix.temperature = walk->control.temperature;
+    if (is_ending && space->descent.x && !known->is_polished && !space->source.symmetric) {
+        known->is_polished = 1;
+        model_polish(walk);
+    }
+    const int can_be_large = space->is_steady && !lam_schedule_is_settling(schedule) &&
+                             !is_ending && !space->is_forbidden && known->mix.work_a_move > 0;
+    const mix_choice choice = can_be_large ? ANY_MOVE : ONLY_SMALL;
+    model_between_bursts(&walk->context, space->source.symmetric ? ONLY_SYMMETRIC : choice);
+    if (model_is_large(space->source.kind))
+        model_make_large_move(walk);
+    report_fault(&walk->context);
+}
+
+/* Up to `count` iterations of one kind, after `made` in this call of the loop. */
+static uint64_t burst(lam__walk *walk, uint64_t made, uint64_t count) {
+    workspace *space = workspace_at(&walk->context);
+    history *known = space->history;
+    if (!known->idle && !known->mix.left)
+        begin_burst(walk, made);
+    if (walk->context.error)
+        return 0;
+    if (known->idle) {
+        known->idle -= count = lam_fewer(count, known->idle);
+        walk->accepted = 0, walk->delta = 0;
+        return count;
+    }
+    count = lam_fewer(count, known->mix.left);
+    count = model_is_checked(space) ? loop_with_checks(walk, count) : plain_loop(walk, count);
+    known->mix.left -= (uint32_t)count;
+    return count;
+}
+
 static uint64_t loop(lam__walk *walk, uint64_t count) {
     const model *self = walk->context.data;
     workspace *space = model_workspace(self, walk->context.scratch);
@@ -219,13 +257,15 @@ static uint64_t loop(lam__walk *walk, uint64_t count) {
     space->source.symmetric =
         (rule == LAM__AFFINE || rule == LAM__LOGARITHMIC) && !self->constraints.count;
     space->is_steady = rule == LAM__STEADY;
-    space->history->mix.temperature = space->is_steady ? walk->control.temperature : 0;
     if (!model_is_followed(self, space, walk->state))
         model_follow(self, walk->context.scratch, walk->state);
     model_use_kind(self, space);
-    count = model_is_checked(space) ? loop_with_checks(walk, count) : plain_loop(walk, count);
+    uint64_t made = 0;
+    do
+        made += burst(walk, made, count - made);
+    while (made < count && !must_hand_back(walk));
     space->is_steady = space->may_cut_short = space->is_sweeping = 0;
-    return count;
+    return made;
 }
 
 static uint64_t checked_loop(lam__walk *walk, uint64_t count) {
@@ -239,8 +279,15 @@ static uint64_t checked_loop(lam__walk *walk, uint64_t count) {
 
 /* Out of the loop, where the engine wanders from a forbidden state. */
 static double propose_one(lam_context *context, const void *state, void *move) {
-    return model_is_checked(workspace_at(context)) ? checked_propose(context, state, move)
-                                                   : propose(context, state, move);
+    workspace *space = model_workspace(context->data, context->scratch);
+    if (!model_is_followed(context->data, space, state))
+        model_follow(context->data, context->scratch, state);
+    space->history->mix.temperature = LAM__HOTTEST;
+    if (!space->history->mix.left)
+        model_between_bursts(context, ONLY_SMALL);
+    space->history->mix.left--;
+    return model_is_checked(space) ? checked_propose(context, state, move)
+                                   : propose(context, state, move);
 }
 
 const lam_problem lam_model = {
@@ -263,13 +310,8 @@ static lam_outlook outlook(lam_context *context) {
         model_workspace(context->data, context->scratch)->penalties.steering);
 }
 
-static void follow_plan(lam_context *context, double temperature) {
-    workspace *space = model_workspace(context->data, context->scratch);
-    lam_penalties_follow_plan(&space->penalties, temperature);
-}
-
 const lam_ranking *lam_model_ranking(const void *data) {
-    static const lam_ranking ranking = {objective, outlook, follow_plan, NULL};
+    static const lam_ranking ranking = {objective, outlook, NULL};
     return ((const model *)data)->constraints.count ? &ranking : NULL;
 }
 
@@ -284,4 +326,16 @@ double lam_model_values(lam_context *context, const double *x, const int32_t *no
     for (size_t k = 0; k < count; k++)
         values[k] = spare.values[nodes[k]].value;
     return found;
+}
+
+void lam_model_slopes(lam_context *context, const double *x, double *slopes) {
+    const model_program *program = &((const model *)context->data)->program;
+    workspace *space = model_workspace(context->data, context->scratch);
+    if (!space->descent.x)
+        return;
+    model_evaluate(program, space->spare, x);
+    for (size_t id = 0; id < program->count; id++)
+        space->descent.slopes.of[id] = program->nodes[id].gain;
+    model_reverse(program, space->spare, &space->descent.slopes);
+    memcpy(slopes, space->descent.slopes.of, program->cells * sizeof *slopes);
 }

@@ -9,6 +9,8 @@ size_t lam_model_kept_size(const void *data);
 /* The values of some nodes at the cells `x`. Returns the objective. */
 double lam_model_values(lam_context *, const double *x, const int32_t *nodes, size_t count,
                         double *values);
+/* The objective's slopes along all cells, at `x`. They stay as they are if no cell is real. */
+void lam_model_slopes(lam_context *, const double *x, double *slopes);
 
 extern const lam_checker lam_model_checker;
 /* NULL for a model without constraints. */

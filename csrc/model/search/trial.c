@@ -2,13 +2,8 @@
 #include "model/graph/aim.h"
 #include "workspace.h"
 
-/* A move that changes no cost pays this much of its threshold, for crossing a plateau. */
-#define PLATEAU_PAYOFF 0.3
-/* Changing weights carry a walk across plateaus by themselves. */
-#define CONSTRAINED_PLATEAU_PAYOFF 0.05
-/* In a planned cooling they also keep stirring the large terms when it is the small ones' turn, so
- * no move pays more than this many temperatures. */
-#define LARGEST_PLANNED_PAYOFF 10
+/* An accepted move pays the temperatures by which it changes the cost, up to this many. */
+#define LARGEST_PAYOFF 10
 /* From a forbidden state, one move in this many is made though it breaks more. */
 enum { RECKLESS = 16 };
 /* The work of trying a move out, beside what the evaluator counts. */
@@ -94,6 +89,8 @@ static double penalize_and_repair(lam_context *context, workspace *space, model_
             !find_change(space, &context->rng, move, worst, &change) ||
             !model_extend_move(&space->source, &context->rng, change, move))
             break;
+        if (self->moves.links)
+            model_follow_links(&space->source, move, made);
         const model_entry *round = evaluator->log_end;
         const double before = evaluator->delta;
         space->detour = lam__max(space->detour, fabs(before));
@@ -155,36 +152,28 @@ static void keep_residuals(const model *self, workspace *space) {
     model_renew_slack(space);
 }
 
-static double largest_payoff(const model *self, const workspace *space) {
-    const double temperature = space->history->mix.temperature;
-    const int is_planned = self->constraints.count && space->penalties.steering->tuned_at > 0;
-    return is_planned && temperature > 0 ? LARGEST_PLANNED_PAYOFF * temperature : INFINITY;
-}
-
 void model_keep_move(const lam_context *context, const model_move *move, const double *x) {
     const model *self = context->data;
     workspace *space = workspace_at(context);
     model_evaluator *evaluator = &space->evaluator;
     history *known = space->history;
-    const double plateau = self->constraints.count ? CONSTRAINED_PLATEAU_PAYOFF : PLATEAU_PAYOFF;
-    if (context->allowance < DBL_MAX)
-        known->mix.payoff += lam__min(fabs(space->delta), largest_payoff(self, space)) +
-                             plateau * context->allowance;
+    known->mix.payoff += lam__min(fabs(space->delta) / known->mix.temperature, LARGEST_PAYOFF);
     known->largest = lam__max(lam__max(known->largest, space->detour),
                               lam__max(fabs(known->objective), fabs(evaluator->delta)));
     known->objective += evaluator->delta;
     known->slack = known->objective_slack += evaluator->delta - space->direct;
+    for (uint32_t k = 0; self->constraints.count && k < move->count; k++)
+        recent_add(&known->recent, (uint32_t)move->changes[k].cell);
     if (self->constraints.count)
         keep_residuals(self, space);
     evaluator->work = move->length / 8;
     model_keep(evaluator);
     known->mix.work += (double)evaluator->work;
-    for (uint32_t k = 0; k < move->count; k++)
-        model_retally(&self->moves, &space->tallies, move->changes[k]);
+    model_retally(&self->moves, &space->tallies, move, x);
     space->stamp = move->stamp;
     space->is_pending = 0;
     const int is_swamped =
-        known->largest > SWAMPING * (fabs(known->objective) + context->allowance);
+        known->largest > SWAMPING * (fabs(known->objective) + known->mix.temperature);
     const int has_escaped = LAM__RARELY(space->is_forbidden) &&
                             (self->program.unbounded < 0 || !model_infinite_terms(evaluator));
     if (LAM__RARELY(has_escaped || (is_swamped && !space->is_forbidden))) {

@@ -18,6 +18,10 @@ static size_t lay_out(const model *self, char *block, workspace *placed, size_t 
     placed->spare = model_evaluation_place(&self->program, &arena, 0);
     model_evaluator_place(&placed->evaluator, &self->program, &arena,
                           self->constraints.count ? 1 + MOST_REPAIRS : 1);
+    model_descent_place(&placed->descent, &self->program, moves, self->constraints.count, &arena);
+    placed->undo = model_take(&arena, moves->most_values ? UNDOS_A_CELL * moves->cells + 1 : 0,
+                              sizeof(model_change));
+    placed->group_room = model_take(&arena, 2 * moves->most_values, sizeof(int32_t));
     model_check_place(&placed->check, &self->program, &arena);
     return arena.size;
 }
@@ -64,9 +68,9 @@ void model_use_kind(const model *self, workspace *space) {
     const model_mix *mix = &space->history->mix;
     const move_kind *kind = &self->moves.kinds[mix->kind];
     model_source_aim(&space->source, kind, mix->block);
-    space->source.cursor = &space->records[mix->kind].cursor;
-    space->may_cut_short = space->is_steady && !kind->repairs;
-    space->is_sweeping = space->may_cut_short && kind->type == MOVE_CHANGE && !kind->is_aimed;
+    space->source.memory = &space->records[mix->kind].memory;
+    space->may_cut_short = space->is_steady && !kind->repairs && !kind->is_aimed;
+    space->is_sweeping = space->may_cut_short && kind->type == MOVE_CHANGE && !self->moves.links;
 }
 
 /* Then the running sums stay as they are, so that a resume is exact. */
@@ -91,10 +95,12 @@ void model_follow(const model *self, void *scratch, const void *state) {
     else
         model_take_sums(space, sums);
     model_mix_vet(&known->mix, &self->moves);
-    space->source = (move_source){.moves = &self->moves,
+    space->source = (move_source){.program = &self->program,
+                                  .moves = &self->moves,
                                   .tallies = &space->tallies,
                                   .previews = self->previews,
                                   .x = state,
+                                  .recent = &known->recent,
                                   .fields = space->evaluator.fields,
                                   .symmetric = space->source.symmetric};
     model_use_kind(self, space);
@@ -105,18 +111,17 @@ void model_follow(const model *self, void *scratch, const void *state) {
         model_check_begin(self, space, state);
 }
 
-void model_between_bursts(lam_context *context) {
+void model_between_bursts(lam_context *context, mix_choice choice) {
     const model *self = context->data;
     workspace *space = workspace_at(context);
     history *known = space->history;
     if (self->constraints.count && lam_penalties_count(&space->penalties, known->mix.length)) {
         model_drop_pending(context);
         lam_penalties_steer(&space->penalties, residuals_in(self, space->evaluator.present),
-                            context->allowance);
+                            known->mix.temperature);
         model_renew_slack(space);
     }
-    model_next_burst(&known->mix, space->records, &self->moves, space->source.symmetric,
-                     &context->rng);
+    model_next_burst(&known->mix, space->records, &self->moves, choice, &context->rng);
     const lam_steering *steering = space->penalties.steering;
     if (self->constraints.count && steering->due - steering->moves < known->mix.length)
         known->mix.left = known->mix.length =

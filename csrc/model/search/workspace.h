@@ -7,8 +7,10 @@
 #define LAM_MODEL_WORKSPACE_H
 
 #include "check.h"
+#include "lamanneal/walk.h"
 #include "mix.h"
 #include "model/graph/evaluator.h"
+#include "model/moves/descent.h"
 #include "penalties/penalties.h"
 
 typedef struct model {
@@ -27,7 +29,14 @@ typedef struct history {
      * that together with the penalties. */
     double objective, objective_slack, slack;
     double largest; /* of the objective and its changes, since these were worked out anew */
+    uint64_t idle;  /* iterations that the latest large move has yet to be counted as */
+    double typical_difference; /* of a large move */
+    recent_cells recent;
+    int is_polished;
 } history;
+
+/* A large move changes each cell at most this often, on average. */
+enum { UNDOS_A_CELL = 3 };
 
 typedef struct workspace {
     history *history;
@@ -37,6 +46,9 @@ typedef struct workspace {
     model_evaluator evaluator;
     model_evaluation spare; /* with the weights as they were given */
     move_source source;
+    model_descent descent;
+    model_change *undo; /* of a large move */
+    int32_t *group_room;
     const void *live; /* the state that the evaluator follows */
     uint64_t stamp;
     int is_pending, is_forbidden;
@@ -106,7 +118,7 @@ void model_follow(const model *, void *scratch, const void *state);
 /* Brings the source of moves, and what may be cut short, into line with the mix. */
 void model_use_kind(const model *, workspace *);
 /* Ends a burst of moves: steers the penalties, and chooses the next kind. */
-void model_between_bursts(lam_context *);
+void model_between_bursts(lam_context *, mix_choice);
 
 /* check.c */
 /* Makes the checks go on from this state. */

@@ -18,7 +18,7 @@ from lamanneal._native.constrained import ConstrainedObjective
 from lamanneal._native.kernel import Kernel
 from lamanneal._native.neighborhood import checked_cost
 from lamanneal._native.objective import PythonObjective
-from lamanneal._schedules import Schedule, UphillHints, UphillLam, hints_under_constraints
+from lamanneal._schedules import CONSTRAINED_HINTS, Schedule, UphillHints, UphillLam
 from lamanneal._spaces import ArraySpace
 from lamanneal._util import checks
 from lamanneal._util.warn import warn
@@ -147,7 +147,7 @@ class Problem(NativeProblem):
     def _uphill_hints(self) -> UphillHints:
         if not self._constraints:
             return UphillHints()
-        return hints_under_constraints(self._arrays.n, bool(self._arrays._reals().any()))
+        return CONSTRAINED_HINTS
 
     def _open(self, start: Start, seed: int, stream: int) -> tuple[Kernel, Start]:
         if isinstance(self._space, Neighborhood):

@@ -39,6 +39,8 @@ class Graph(Tape):
         self.permutations: dict[int, int] = {}  # runs of nodes that are one: first node, length
         # The forms.Reduction of each FUSED node. It is replaced, never changed: copies share it.
         self.reductions: dict[int, Any] = {}
+        # What nearness.py has noted of tables, by the number of values. It too is only replaced.
+        self.features: dict[int, tuple[Floats, ...]] = {}
         # What has been made before, by a key of its maker's.
         self.memo: dict[Any, Any] = {}
 
@@ -202,8 +204,12 @@ class Graph(Tape):
         """A node that stands for each row of `members`."""
         self.reserve(len(members) + members.size)
         made = self.add(op, [], np.zeros(len(members)), 1.0, False)
-        self._add_terms(made.repeat(members.shape[1]), members.ravel(), np.zeros(members.size))
+        self.add_members(made, members)
         return made
+
+    def add_members(self, nodes: Ids, members: Ids) -> None:
+        """Gives each node a row of `members` as its terms, with no weights."""
+        self._add_terms(nodes.repeat(members.shape[1]), members.ravel(), np.zeros(members.size))
 
     def _add_terms(self, nodes: Ids, operands: Ids, weights: Floats) -> None:
         self.terms.append((nodes, operands.copy(), weights.copy()))

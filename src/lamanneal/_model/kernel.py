@@ -1,5 +1,6 @@
 """Makes a model's kernel: lowers the constraints, takes structure out, compiles, lists moves."""
 
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from lamanneal._model.constraints.structure import Structure, find_structure
 from lamanneal._model.fusion.choice import fuse
 from lamanneal._model.fusion.tabulated import would_drift
 from lamanneal._model.graph import Floats, Ids
-from lamanneal._model.ops import Op
+from lamanneal._model.nearness import near_values
+from lamanneal._model.ops import BLOCKS, Op
 from lamanneal._model.statement import Statement
 from lamanneal._moves import move_arrays
 from lamanneal._native.model import ModelKernel
@@ -83,16 +85,17 @@ def _compiled(statement: Statement, layout: Layout, tabulates_reals: bool) -> Co
     program, numbers = compile_objective(
         graph, variables, permutations, objective, sign, residuals.node, checked
     )
+    highs = graph.high[residuals.node[np.argsort(numbers)]]
     residuals = residuals._replace(node=numbers).only(np.argsort(numbers))
-    moves = move_arrays(
-        layout, has_pairs=len(program["site_node"]) > 0, constrained=len(numbers) > 0
-    )
-    for node in program["offset"][program["op"] >= Op.FUSED].astype(int).tolist():
+    near = cache(partial(near_values, statement.graph))
+    moves = move_arrays(layout, len(program["site_node"]) > 0, len(numbers) > 0, near)
+    for node in program["offset"][np.isin(program["op"], BLOCKS)].astype(int).tolist():
         program |= {f"{node}.{name}": value for name, value in fused.arguments[node]().items()}
     kernel = ModelKernel(
         structure,
         **program,
         **moves,
+        highs=np.where(highs > 0, highs, np.inf),
         tolerances=residuals.tolerance,
         is_equality=residuals.is_equality,
     )

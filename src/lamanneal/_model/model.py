@@ -23,7 +23,7 @@ from lamanneal._model.statement.arrays import ArrayCondition
 from lamanneal._model.statement.diagnosis import Diagnosis, Shapes
 from lamanneal._model.statement.evaluation import Evaluation, entries_of
 from lamanneal._native.kernel import Kernel
-from lamanneal._schedules import Schedule, UphillHints, UphillLam
+from lamanneal._schedules import CONSTRAINED_HINTS, MODEL_HINTS, Schedule, UphillHints, UphillLam
 from lamanneal._spaces import ArraySpace, Box, Permutations
 
 _CACHED = ("_kernel", "_compiled", "_layout", "_statement")
@@ -348,7 +348,7 @@ class Model(NativeProblem):
         return UphillLam()
 
     def _uphill_hints(self) -> UphillHints:
-        return budget.uphill_hints(self._compiled.layout, self._is_constrained())
+        return CONSTRAINED_HINTS if self._is_constrained() else MODEL_HINTS
 
     def _can_forbid(self) -> bool:
         return bool(self._kernel.arguments["unbounded"] >= 0)

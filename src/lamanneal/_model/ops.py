@@ -80,6 +80,8 @@ class Op(IntEnum):
     PLACED_PAIRS = 55
     PRECEDENCES = 56
     WINDOWS = 57
+    # (group of the edges' ends, whether only ones count), with the vertices' labels as terms
+    STRAYS = 58
 
 
 def _whole_only(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -128,6 +130,8 @@ FUNCTIONS: dict[Op, Callable[..., Any]] = {
     Op.ANY: lambda total, _count: total > 0,
 }
 
+# Each of these nodes has arrays of its own among the kernel's arguments.
+BLOCKS = (Op.FUSED, Op.PLACED_PAIRS, Op.PRECEDENCES, Op.WINDOWS)
 RUNNING = (Op.RUNNING_SUM, Op.RUNNING_MAXIMUM, Op.RUNNING_MINIMUM)
 # Nodes that are found by their place after their group, so that all of one group stay together.
 FOLLOWERS = (Op.BIN, *RUNNING, Op.REDUCED)

@@ -17,6 +17,7 @@ cdef extern from "model/search/model.h" nogil:
     const lam_ranking *lam_model_ranking(const void *data)
     size_t lam_model_kept_size(const void *data)
     double lam_model_values(lam_context *, const double *, const int32_t *, size_t, double *)
+    void lam_model_slopes(lam_context *, const double *, double *)
 
 
 cdef class ModelKernel(Kernel):
@@ -46,16 +47,21 @@ cdef class ModelKernel(Kernel):
     cdef int raise_error(self, const char *error) except -1:
         raise ValueError(error.decode())
 
+    cdef tuple stand_on(self, x, lam_context *context):
+        """The state, and the scratch that the context needs for as long as it is used."""
+        cdef cnp.ndarray state = np.zeros(self.services.setup.state_size, np.uint8)
+        cdef cnp.ndarray scratch = np.zeros(self.services.setup.scratch_size, np.uint8)
+        self.write(cnp.PyArray_DATA(state), x)
+        memset(context, 0, sizeof(lam_context))
+        context.data, context.scratch = self.services.setup.data, cnp.PyArray_DATA(scratch)
+        return state, scratch
+
     def values(self, x, nodes):
         """The objective, and the values of these nodes."""
         cdef lam_context context
-        cdef cnp.ndarray state = np.zeros(self.services.setup.state_size, np.uint8)
-        cdef cnp.ndarray scratch = np.zeros(self.services.setup.scratch_size, np.uint8)
         cdef cnp.ndarray wanted = np.ascontiguousarray(nodes, np.int32)
         cdef cnp.ndarray found = np.zeros(wanted.size)
-        self.write(cnp.PyArray_DATA(state), x)
-        memset(&context, 0, sizeof(context))
-        context.data, context.scratch = self.services.setup.data, cnp.PyArray_DATA(scratch)
+        state, _scratch = self.stand_on(x, &context)
         objective = lam_model_values(
             &context,
             <double *>cnp.PyArray_DATA(state),
@@ -64,3 +70,13 @@ cdef class ModelKernel(Kernel):
             <double *>cnp.PyArray_DATA(found),
         )
         return objective, found
+
+    def slopes(self, x):
+        """Of the objective, along each cell of the search."""
+        cdef lam_context context
+        cdef cnp.ndarray found = np.zeros(self.services.setup.x_length)
+        state, _scratch = self.stand_on(x, &context)
+        lam_model_slopes(
+            &context, <double *>cnp.PyArray_DATA(state), <double *>cnp.PyArray_DATA(found)
+        )
+        return found

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._model.graph import NONE, Floats, Graph, Ids, with_followers
-from lamanneal._model.ops import Op
+from lamanneal._model.ops import BLOCKS, Op
 from lamanneal._native.topology import depths
 
 Mask = NDArray[np.bool_]
@@ -84,7 +84,7 @@ class Nodes:
         given |= blank | {"operands": np.take(number, operands[kept])}
         self._store: dict[str, NDArray[Any]] = {}
         self._resize(given, self.count)
-        blocks = np.flatnonzero(live & (op >= Op.FUSED))
+        blocks = np.flatnonzero(live & one_of(op, *BLOCKS))
         self.offset[number[blocks]] = blocks  # which names their arguments
         # Groups keep their members in order, and apart from the terms of sums.
         summed = op[rows] == Op.SUM

@@ -1,5 +1,6 @@
 """Turns conditions into residuals: numbers that must be at most zero, or zero."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -22,7 +23,8 @@ class Residuals(NamedTuple):
     tolerance: Floats
 
     def joined(self, other: "Residuals") -> "Residuals":
-        return Residuals(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
+        pairs: Iterable[Any] = zip(self, other, strict=True)
+        return Residuals(*(np.concatenate(pair) for pair in pairs))
 
     def only(self, kept: Any) -> "Residuals":
         return Residuals(*(column[kept] for column in self))

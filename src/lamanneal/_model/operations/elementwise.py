@@ -10,6 +10,7 @@ import numpy as np
 
 from lamanneal._model.expression import UFUNCS, Constant, Expression, Scalar, implements
 from lamanneal._model.graph import Graph
+from lamanneal._model.nearness import note_division
 from lamanneal._model.operations.data import is_sparse
 from lamanneal._model.operations.operands import (
     BOOL,
@@ -81,6 +82,8 @@ def _elementwise(function: Any, build: Builder) -> Callable[..., Expression]:
             graph.reserve_entries(math.prod(shape))
             if only_constants(given):
                 return folded(graph, function, *given)
+            if function in (np.floor_divide, np.remainder) and isinstance(given[1], NUMBERS):
+                note_division(graph, *extremes(given[0]), float(given[1]))
         made = build(graph, result_type(function, *map(kind_of, given)), *given)
         result = fitted(made)
         if result is not made and function is not np.where:

@@ -17,6 +17,7 @@ from lamanneal._model.expression import (
     implements,
 )
 from lamanneal._model.graph import MOST_ELEMENTS, NONE, Graph, fingerprint
+from lamanneal._model.nearness import note_table
 from lamanneal._model.operations.data import as_array, check_count, count_entries, is_sparse
 from lamanneal._model.operations.operands import (
     BOOL,
@@ -24,6 +25,7 @@ from lamanneal._model.operations.operands import (
     INT,
     checked,
     emit,
+    extremes,
     extremes_unless_within,
     forms_of,
     graph_of,
@@ -177,6 +179,12 @@ def _table(source: Expression, axes: tuple[int, ...]) -> _Table:
     return table
 
 
+def _note_nearness(source: Expression, axes: tuple[int, ...], indices: list[Expression]) -> None:
+    if isinstance(source, Constant):
+        for axis, index in zip(axes, indices, strict=True):
+            note_table(source._graph, source._dense, axis, *extremes(index))
+
+
 def _by_expressions(graph: Graph, source: Expression, key: list[Any]) -> Expression:
     places = [place for place, part in enumerate(key) if isinstance(part, Expression)]
     first_axes = _axes_of(key, source.ndim)
@@ -198,6 +206,7 @@ def _by_expressions(graph: Graph, source: Expression, key: list[Any]) -> Express
     if not np.size(which):
         return Array(graph, np.zeros(which.shape, np.int32), source.dtype)
     table = _table(source, axes)
+    _note_nearness(source, axes, indices)
     line = laid_out(table.line_of, list(source.shape), np.zeros(shape, int))
     if which.shape != shape or table.line_of.size > 1:
         which = _without_repeats(which)
@@ -246,6 +255,7 @@ def _one_entry(source: Expression, key: tuple[Any, ...], kinds: tuple[type, ...]
     if (known := memo.get((id(source), kinds))) is None:
         axes = tuple(axis for axis, kind in enumerate(kinds) if kind is Scalar)
         known = memo[id(source), kinds] = source, _table(source, axes), source.shape
+        _note_nearness(source, axes, [key[axis] for axis in axes])
     _, table, shape = known
     indices, outer = [], []
     for part, length in zip(key, shape, strict=True):

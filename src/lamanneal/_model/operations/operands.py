@@ -70,6 +70,17 @@ def _holds_expression(value: Any) -> bool:
     return isinstance(value, Expression)
 
 
+def first_expression(value: Any) -> Expression | None:
+    """The value itself, or one in its lists or its array of objects."""
+    if isinstance(value, np.ndarray) and value.dtype.kind == "O":
+        value = value.tolist()
+    if not _holds_expression(value):
+        return None
+    while not isinstance(value, Expression):
+        value = next(filter(_holds_expression, value))
+    return value
+
+
 def operand(graph: Graph, value: Any) -> Expression:
     """A constant may share memory with `value`. To keep it or hand it out, use `owned`."""
     if graph.swallowed:

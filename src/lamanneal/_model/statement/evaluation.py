@@ -3,15 +3,16 @@
 import numpy as np
 
 from lamanneal._model import forms
+from lamanneal._model.components import count_strays
 from lamanneal._model.graph import Floats, Graph, Ids
-from lamanneal._model.ops import Op
+from lamanneal._model.ops import BLOCKS, Op
 from lamanneal._native.interpreter import Interpreter, Rules, Step
 
 _REAL, _WHOLE = "d", np.dtype(np.int64).char
 _RUNNING = {Op.RUNNING_SUM: np.add, Op.RUNNING_MAXIMUM: np.maximum, Op.RUNNING_MINIMUM: np.minimum}
 _STEPS = {op: Step[op.name] for op in Op if op.name in Step.__members__}
-_STEPS |= dict.fromkeys(_RUNNING, Step.RUNNING)
-_OF_THE_COMPILER = {Op.INDICATOR, Op.PAIRS, Op.PATH, *(op for op in Op if op > Op.FUSED)}
+_STEPS |= dict.fromkeys(_RUNNING, Step.RUNNING) | {Op.STRAYS: Step.FUSED}
+_OF_THE_COMPILER = {Op.INDICATOR, Op.PAIRS, Op.PATH, *BLOCKS}
 # Any other operation is numpy's ufunc of the same name, on reals.
 _UFUNCS: dict[Op, tuple[np.ufunc, str]] = {
     Op.WHOLE_DIVIDE: (np.floor_divide, _WHOLE),
@@ -62,6 +63,12 @@ class Evaluation:
         return self.interpreter.run(self._variables, cells, self._reduce)
 
     def _reduce(self, node: int, values: Floats) -> None:
+        if self.op[node] == Op.STRAYS:
+            ends, counts_only_ones, _ = self.operands[node]
+            edges, labels = (values[self.interpreter.terms_of(each)[0]] for each in (ends, node))
+            pairs = edges.astype(np.intp).reshape(-1, 2)
+            values[node] = count_strays(pairs, labels, values[counts_only_ones])
+            return
         op, form, shape = self._reductions[node]
         terms = entries_of(form, shape, values)
         if op == Op.SUM:
