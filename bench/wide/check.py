@@ -60,13 +60,14 @@ class Arrays:
     constant = staticmethod(np.asarray)
 
     def __init__(self, statement: Statement, value_of: Callable[..., Any], rng: Any = None) -> None:
-        self.cost, self.broken, self.variable = 0.0, 0, value_of
+        self.cost, self.conditions, self.broken, self.variable = 0.0, 0, 0, value_of
         self.data: dict[str, Any] = {}  # the statement's local variables
         with np.errstate(all="ignore"):
             statement(self, rng or generator())
 
     def require(self, condition: Any, name: str | None = None) -> None:
         for each in condition if isinstance(condition, list) else [condition]:
+            self.conditions += np.size(each)
             self.broken += np.size(each) - np.count_nonzero(each)
 
     def minimize(self, objective: Any) -> None:

@@ -1,4 +1,4 @@
-"""Quality and time a move on 34 problems, of one build of lamanneal or of two, as Markdown.
+"""Quality and time a move on many problems, of one build of lamanneal or of two, as Markdown.
 
 A BUILD is a revision, a folder that holds the built package, or an interpreter that has it.
 """
@@ -12,7 +12,7 @@ from common import data_folder, processor
 
 from wide.check import Failure
 from wide.measure import Measured, Plan, measure
-from wide.problems import problem, recorded
+from wide.problems import names_of, problem, recorded
 from wide.report import report
 from wide.sides import side
 
@@ -23,7 +23,12 @@ SPEED = Plan(seconds=0.2, seeds=8, equal_iterations=True, hand_written=False)
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser("python bench/wide", description=__doc__)
     add, switch = parser.add_argument, argparse.BooleanOptionalAction
-    add("names", nargs="*", metavar="NAME", help=f"all, or some of: {', '.join(recorded())}")
+    add(
+        "names",
+        nargs="*",
+        metavar="NAME",
+        help=f"all that are not set aside, or some of: {', '.join(recorded())}",
+    )
     add("--of", metavar="BUILD", help="what to measure; by default what this interpreter imports")
     add("--against", metavar="BUILD", help="the baseline to compare it with")
     add("--seconds", type=float, help=f"of a run; {FULL.seconds}")
@@ -40,6 +45,9 @@ def arguments() -> argparse.Namespace:
         action="store_true",
         help=f"time alone: {SPEED.seeds} seeds of {SPEED.seconds} s, with equal iterations",
     )
+    add("--aside", action="store_true", help="the ten problems that are set aside")
+    add("--grid", action="store_true", help="compare with hand-set schedules, and nothing else")
+    add("--peers", action="store_true", help="run CP-SAT and HiGHS, and nothing else")
     add("--references", action="store_true", help="find the references again, and nothing else")
     found = parser.parse_args()
     if unknown := [name for name in found.names if name not in recorded()]:
@@ -52,7 +60,7 @@ def arguments() -> argparse.Namespace:
 
 def main() -> None:
     options = arguments()
-    names, failures = options.names or list(recorded()), []
+    names, failures = options.names or names_of("aside" if options.aside else "wide"), []
     data_folder()  # ends the command here, and not after a build, if there is none
     if options.references:
         from wide.references import find_again  # needs numba
@@ -60,6 +68,14 @@ def main() -> None:
         return find_again(names)
     given = {key: value for key in Plan._fields if (value := getattr(options, key)) is not None}
     plan = (SPEED if options.speed else FULL)._replace(**given)
+    if options.grid:
+        from wide.grid import compare
+
+        return compare(names, plan.seconds, plan.seeds, options.jobs)
+    if options.peers:
+        from wide.peers import race  # needs OR-Tools
+
+        return race(names, plan.seconds)
     sides = [*map(side, [options.against, options.of] if options.against else [options.of])]
     places = " → ".join(f"{each.label} (`{each.package()}`)" for each in sides)
     budget = f"the moves that {sides[0].label} makes in " * plan.equal_iterations

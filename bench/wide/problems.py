@@ -1,4 +1,4 @@
-"""The 34 problems, by name, each with the cost that it is measured against."""
+"""The problems, by name, each with the cost that it is measured against."""
 
 import csv
 import functools
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from models import race
 
-from wide import statements
+from wide import aside, statements, variants
 from wide.check import Failure, Statement, fingerprint
 
 # A reference of 0 belongs to a count of faults. This many faults weigh as much as a gap of 100%.
@@ -39,9 +39,14 @@ def recorded() -> dict[str, dict[str, str]]:
         return {row["name"]: row for row in csv.DictReader(file)}
 
 
+def names_of(group: str) -> list[str]:
+    """Those that are set "aside", or the rest."""
+    return [name for name in recorded() if hasattr(aside, name) == (group == "aside")]
+
+
 def problem(name: str) -> Problem:
     row = recorded()[name]
-    if statement := getattr(statements, name, None):
+    if statement := (vars(statements) | vars(variants) | vars(aside)).get(name):
         return Problem(name, statement, float(row["cost"]), row["source"], row["fingerprint"])
     cases = {
         each.arguments[0] if each.is_linear else each.kind: each for each in race.cases().values()
