@@ -72,6 +72,7 @@ nav:
       - Overview: benchmarks/index.md
       - benchmarks/models.md
       - benchmarks/wide.md
+      - benchmarks/rules.md
       - benchmarks/built-in.md
       - benchmarks/functions.md
       - benchmarks/drop-ins.md
@@ -83,6 +84,7 @@ nav:
       - maintainers/models.md
       - maintainers/schedules.md
       - maintainers/search.md
+      - maintainers/built-in-search.md
       - maintainers/c-contract.md
       - maintainers/checkpoint-format.md
       - maintainers/releasing.md
