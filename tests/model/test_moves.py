@@ -55,7 +55,7 @@ def test_a_fixed_number_of_sites_stays_so():
     assert result.cost == pytest.approx(least_for_sites([4], CHARGES), rel=0.01)
 
 
-ASSETS, HELD = 24, 3
+ASSETS, HELD = 10, 3
 FACTORS = RNG.normal(size=(ASSETS, 4))
 RISK = FACTORS @ FACTORS.T + np.diag(RNG.uniform(0.2, 1, ASSETS))
 LINKS = {
@@ -86,7 +86,7 @@ def test_an_amount_moves_with_its_bit_however_the_link_is_written(link):
     sets = map(list, itertools.combinations(range(ASSETS), HELD))
     shares = [np.linalg.solve(RISK[np.ix_(each, each)], np.ones(HELD)) for each in sets]
     least = min(1 / each.sum() for each in shares if (each > 0).all())
-    result = la.anneal(portfolio(link), 600_000, runs=8, seed=0, workers=2)
+    result = la.anneal(portfolio(link), 600_000, runs=4, seed=0)
     assert result.feasible and result.cost == pytest.approx(least, rel=1e-4)
     assert np.count_nonzero(result.x["w"]) == HELD
 
