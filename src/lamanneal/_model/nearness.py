@@ -71,4 +71,4 @@ def near_values(graph: Graph, values: int) -> NDArray[np.int32]:
     place, length = place.ravel(), min(length, len(places) - 1)
     near = np.asarray(KDTree(places).query(places, range(2, length + 2))[1])[place]
     members, starts = np.argsort(place, kind="stable"), np.cumsum(counts) - counts
-    return members[starts[near] + own % counts[near]].astype(np.int32)  # type: ignore[no-any-return]
+    return members[starts[near] + own % counts[near]].astype(np.int32)
