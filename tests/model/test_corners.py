@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from checkpoint_calls import past
 
 import lamanneal as la
 
@@ -88,3 +89,42 @@ def test_a_bin_that_has_lost_digits_is_added_up_alone():
         return np.minimum(np.bincount(x * 35, weights, 71), 1)[::35] @ [3, 2, 1]
 
     assert_walks_as_numpy(cost, la.Choices(8, 3))
+
+
+def test_a_table_that_is_symmetric_only_at_its_edge():
+    table = np.pad(WEIGHTS[1:, 1:], (1, 0))
+    assert_walks_as_numpy(lambda c, x: c(table)[x[:-1], x[1:]].sum(), la.Permutations(8))
+
+
+@pytest.mark.parametrize("large", [1e15, 4e15, 1e17, 1e19])
+def test_whole_weights_that_are_too_large_to_add_up_exactly(large):
+    weights = np.array([large, 3 * large, 5 * large, 1, 2, 4, 7, 9])
+    assert_walks_as_numpy(lambda _, x: np.minimum(x @ weights, 20) - x[:3].sum(), la.Bits(8))
+
+
+def test_an_infinity_less_itself_is_no_infinity_in_a_long_sum():
+    model = la.Model()
+    steep = model.constant([-np.inf, *range(99)])[model.variable("x", la.Integers(0, 99, 9))]
+    model.minimize(np.maximum(2 * steep.sum() - steep[0], -5))
+    result = la.anneal(model, 3000, start={"x": np.arange(9)}, seed=0)
+    assert result.cost == -5 and result.x["x"][0] > 0
+
+
+def test_at_least_one_is_not_at_most_one():
+    model = la.Model()
+    x = model.variable("x", la.Bits(5))
+    model.maximize(x.sum())
+    model.require(x.sum() >= 1)
+    assert la.anneal(model, 2000, seed=0).cost == -5
+
+
+def test_many_readers_of_one_entry_are_added_up_alike_after_a_resume(tmp_path):
+    def call(**options):
+        model = la.Model()
+        y, i = model.variable("y", la.Box((0, 1), 40)), model.variable("i", la.Choices(300, 40))
+        model.minimize(y[i] @ np.cos(np.arange(300)))
+        hot = la.Exponential(3, final_temperature=1)
+        return la.anneal(model, 20_000, schedule=hot, seed=0, trace=200, **options).trace.cost
+
+    call(callback=past(0.5), checkpoint=tmp_path / "saved")
+    np.testing.assert_array_equal(call(checkpoint=tmp_path / "saved"), call())
