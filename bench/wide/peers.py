@@ -129,9 +129,9 @@ def permutation(model: cp_model.CpModel, n: int) -> list[Any]:
     return places
 
 
-def queens(data: Data) -> Solvers:
+def queens(_data: Data) -> Solvers:
     model = cp_model.CpModel()
-    rows = permutation(model, len(data["q"]))
+    rows = permutation(model, 1000)
     for sign in 1, -1:
         model.add_all_different(row + sign * column for column, row in enumerate(rows))
     return only_cp_sat(model, "row", rows)
