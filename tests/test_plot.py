@@ -141,3 +141,36 @@ def test_the_cost_plot_shows_feasibility(ax):
     (dots,) = (line for line in ax.lines if line.get_label() == "feasible")
     assert dots.get_xdata().tolist() == trace.iteration[trace.violation == 0].tolist() != []
     assert "nothing feasible yet" in ax.get_legend_handles_labels()[1]
+
+
+def test_routes_go_from_their_depots_and_back():
+    points = np.arange(12).reshape(6, 2)
+    ax = plot.routes(points, [[2, 0], [], [1]], depots=[-1, -1, 4])
+    drawn = [line.get_xydata().tolist() for line in ax.lines]
+    assert drawn == [points[[5, 2, 0, 5]].tolist(), points[[4, 1, 4]].tolist()]
+    assert ax.collections[1].get_offsets().tolist() == [points[3].tolist()]
+
+
+def test_a_gantt_chart_has_a_bar_for_each_item():
+    ax = plot.gantt([[2, 0], [1]], [3, 1, 0, 9], [5, 4, 2, 9], ["a", "b", "a", "c"])
+    bars = [(bar.get_center()[1], bar.get_x(), bar.get_width()) for bar in ax.patches]
+    assert np.round(bars).tolist() == [[0, 3, 2], [1, 1, 3], [0, 0, 2]]
+    colors = [bar.get_facecolor() for bar in ax.patches]
+    assert colors[0] == colors[2] != colors[1]
+    assert [text.get_text() for text in ax.texts] == ["a", "b", "a"]
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        (lambda: plot.routes(np.eye(3), {"routes": [[0]]}), "must be a state of Lists"),
+        (lambda: plot.routes(np.eye(3), [[0, 7]]), r"lists\[0\]\[1\] is 7"),
+        (lambda: plot.routes(np.eye(3), [[0]], [2, 2]), "one for each of the 1 routes"),
+        (lambda: plot.routes(np.eye(3), [[0]], 3), "depots"),
+        (lambda: plot.gantt([[0, 1]], [0, 1], [1]), "end must have length 2"),
+        (lambda: plot.gantt([[0, 1]], [0, 1], [1, 2], "a"), "jobs must have length 2"),
+    ],
+)
+def test_lists_that_do_not_fit(draw, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        draw()

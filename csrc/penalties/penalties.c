@@ -57,7 +57,8 @@ void lam_penalties_measure(lam_steering *self, double objective_change) {
 }
 
 static void begin(lam_penalties *self) {
-    *self->steering = (lam_steering){.changes.mean = 1, .level = 1, .is_begun = 1};
+    const double level = self->constraints.has_greedy_moves ? GREEDY_FIRST_LEVEL : 1;
+    *self->steering = (lam_steering){.changes.mean = 1, .level = level, .is_begun = 1};
     for (size_t k = 0; k < self->constraints.count; k++)
         self->of[k] = (lam_penalty){.weight = 1, .scale = 1};
 }
@@ -208,7 +209,9 @@ static void steer_weights(lam_penalties *self) {
     const double streak = (double)steering->infeasible_streak * LAM_RULE(haste);
     const double haste = lam__min(1 + streak / PATIENCE, MOST_HASTE);
     const double youth = LAM_RULE(youth) * EARLY_MOVES / (EARLY_MOVES + steering->moves);
-    const double share = lam__max(youth / 2, FEASIBLE_SHARE);
+    const int is_greedy = self->constraints.has_greedy_moves;
+    const double share = is_greedy ? GREEDY_FEASIBLE_SHARE : lam__max(youth / 2, FEASIBLE_SHARE);
+    const double step = is_greedy ? GREEDY_LEVEL_STEP : LEVEL_STEP;
     for (const uint32_t *k = self->violated; k < self->violated + violated; k++) {
         lam_penalty *of = &self->of[*k];
         if (of->weight * of->scale < WEIGHT_REACH && LAM_RULE(own_weights))
@@ -220,10 +223,11 @@ static void steer_weights(lam_penalties *self) {
     const int is_stuck = steering->violation == steering->violation_at_step;
     const double error = violated ? share * haste : (share - 1) * (steering->is_near_border != 0);
     const double reach = WEIGHT_REACH * WEIGHT_REACH * WEIGHT_REACH;
-    if (violated && steering->is_near_border && !steering->is_contested && LAM_RULE(anti_windup))
+    if (violated && steering->is_near_border && !steering->is_contested && !is_greedy &&
+        LAM_RULE(anti_windup))
         steering->level /= 1 + (1 + is_stuck) * OWN_STEP * haste;
     else
-        steering->level *= exp(LEVEL_STEP * lam__max(MOST_HASTE * youth, 1) * error);
+        steering->level *= exp(step * lam__max(MOST_HASTE * youth, 1) * error);
     steering->level = clipped(steering->level, 1 / reach, reach);
     steering->is_near_border = steering->is_contested = 0;
 }
@@ -249,7 +253,8 @@ void lam_penalties_steer(lam_penalties *self, lam_residuals residuals, double te
     steer_weights(self);
     const size_t period = 1 + self->constraints.count / CONSTRAINTS_A_STEP;
     if (++steering->steps % period == 0) {
-        steer_multipliers(self, residuals);
+        if (!self->constraints.has_greedy_moves)
+            steer_multipliers(self, residuals);
         rebase_weights(self);
     }
     add_up(self, &steering->violation, &steering->weighted);

@@ -16,7 +16,8 @@ typedef struct lam_constraints {
     size_t count;
     const double *tolerances;
     const uint8_t *is_equality;
-    const double *highs; /* the most that each residual can be; NULL if that is not known */
+    const double *highs;  /* the most that each residual can be; NULL if that is not known */
+    int has_greedy_moves; /* which put each item in its best place, by these very weights */
 } lam_constraints;
 
 typedef struct lam_penalty {

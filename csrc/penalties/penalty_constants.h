@@ -34,6 +34,13 @@
 /* How far one weight may rise above the others. The level may stray from 1 by the cube. */
 #define WEIGHT_REACH 1e6
 
+/* Greedy moves keep to the constraints by themselves. They are few and large, so the level takes
+ * longer steps, starts where it leaves a greedy state feasible, and keeps most states so. They
+ * need no multipliers, and are not frozen by heavy weights. */
+#define GREEDY_LEVEL_STEP 0.04
+#define GREEDY_FIRST_LEVEL 100
+#define GREEDY_FEASIBLE_SHARE 0.8
+
 /* A multiplier aims at a slack that it prices at so many temperatures, as in an interior-point
  * method; but at no more than so many scales. */
 #define SLACK_WORTH 8

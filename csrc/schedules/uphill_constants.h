@@ -98,6 +98,13 @@
 #define TIME_ABOVE_BAND 0.3
 #define TIME_BELOW_BAND 0.7
 
+/* Guided moves on lists */
+
+/* Where items lie in clusters, tiny changes alone can meet the rate. So the T that feedback has
+ * found after this share begins a geometric floor, which falls by this factor. */
+#define GUIDED_SETTLING 0.08
+#define GUIDED_FALL 24
+
 /* The restart policy */
 
 /* Costs within this many temperatures of each other are the same. */

@@ -2,7 +2,8 @@
  * rate is steered down a geometric curve. A probe comes first, and a quench last.
  *
  * For a model, or under constraints, the rate says too little about T: moves adapt, and changing
- * weights stir the walk. There feedback only finds the first T, and a planned band follows.
+ * weights stir the walk. There feedback only finds the first T, and a planned band follows. That is
+ * not so for guided moves on lists, which follow the curve in one descent.
  *
  * Parameters: the curve's first and last rate, or NaN where the problem knows none; the period of
  * a problem that sweeps through its moves; 1 to refine a start; the length of a short descent, if
@@ -12,7 +13,7 @@
 #include "uphill_constants.h"
 
 enum { FIRST_RATE, LAST_RATE, PERIOD = LAM_UPHILL_PERIOD, REFINE, SHORT_DESCENT, SEARCH };
-enum { PLAIN, OF_A_MODEL, CONSTRAINED };
+enum { PLAIN, OF_A_MODEL, CONSTRAINED, GUIDED };
 
 static double fraction_done(const lam_schedule *schedule) {
     return (double)schedule->position / (double)schedule->length;
@@ -31,8 +32,13 @@ static int is_constrained(const lam_schedule *schedule) {
     return given(schedule, SEARCH, PLAIN) == CONSTRAINED;
 }
 
+static int is_guided(const lam_schedule *schedule) {
+    return given(schedule, SEARCH, PLAIN) == GUIDED;
+}
+
 static int wants_band(const lam_schedule *schedule) {
-    return given(schedule, SEARCH, PLAIN) != PLAIN && !given(schedule, REFINE, 0) && LAM_RULE(band);
+    const int is_of_model = given(schedule, SEARCH, PLAIN) != PLAIN && !is_guided(schedule);
+    return is_of_model && !given(schedule, REFINE, 0) && LAM_RULE(band);
 }
 
 static int has_cooling(const lam_schedule *schedule) {
@@ -101,10 +107,18 @@ static void begin_band(lam_schedule *schedule) {
     schedule->restarts.descent = (lam_descent){.start = fraction_done(schedule)};
 }
 
+static void plan_floor(lam_cooling *cooling, double top) {
+    for (int knot = 0; knot < LAM_KNOTS; knot++)
+        cooling->temperatures[knot] =
+            lam__sane_temperature(top * pow(GUIDED_FALL, -knot / (LAM_KNOTS - 1.0)));
+}
+
 static void limit_temperature(lam_schedule *schedule) {
     lam_controller *controller = &schedule->controller;
     const double *plan = schedule->cooling.temperatures;
     const lam_objective_scale *changes = &schedule->outlook.changes;
+    if (is_guided(schedule) && !has_cooling(schedule) && fraction_done(schedule) >= GUIDED_SETTLING)
+        plan_floor(&schedule->cooling, controller->temperature);
     if (!wants_band(schedule)) {
         lam_controller_hold_above(controller, planned(schedule, plan));
         return;
@@ -145,7 +159,7 @@ static void limit_excess(lam_schedule *schedule, double accepted) {
     double check = floor(lam_uphill_along_descent(schedule) * EXCESS_CHECKS);
     int due = check != schedule->excess_checked && schedule->restarts.descent.share == 0;
     schedule->excess_checked = check;
-    if (!due || !has_cooling(schedule) || !LAM_RULE(return_to_best))
+    if (!due || !has_cooling(schedule) || is_guided(schedule) || !LAM_RULE(return_to_best))
         return;
     double sweeps = (double)block_length(schedule) / given(schedule, PERIOD, PROBE_MOVES);
     double excitations = 1 + accepted / sweeps / lam__max(schedule->pooled_chains, 1);
@@ -163,7 +177,7 @@ static void close_block(lam_schedule *schedule, lam__control *control) {
     limit_excess(schedule, accepted);
     lam_controller_steer(controller, control->target_base, descent_length(schedule), proposed,
                          accepted, &control->rate);
-    if (!wants_band(schedule))
+    if (!wants_band(schedule) && !is_guided(schedule))
         lam_restarts_watch(&schedule->restarts, &now, accepted > 0 && !controller->held);
 }
 
@@ -180,7 +194,7 @@ static void plan_cooling(lam_schedule *schedule) {
 
 static void begin_descents(lam_schedule *schedule, lam__control *control) {
     const lam_progress now = progress(schedule, control);
-    if (!wants_band(schedule))
+    if (!wants_band(schedule) && !is_guided(schedule))
         lam_restarts_plan(&schedule->restarts, &now);
     control->target_base = target_rate(schedule);
     open_block(schedule, control);
@@ -211,8 +225,10 @@ static void end_probe(lam_schedule *schedule, lam__control *control) {
     int refine = given(schedule, REFINE, 0) != 0;
     /* A mean can be far too hot, which must not happen to a start: then approach from below. */
     double size = refine ? control->smallest : control->mean_size;
+    if (is_guided(schedule) && schedule->outlook.changes.geometric_mean > 0) /* without penalties */
+        size = lam__min(size, schedule->outlook.changes.geometric_mean);
     schedule->controller.temperature = lam__sane_temperature(size / -log(target_rate(schedule)));
-    if (!refine && !is_constrained(schedule) && !wants_band(schedule))
+    if (!refine && !is_constrained(schedule) && !wants_band(schedule) && !is_guided(schedule))
         plan_cooling(schedule);
     if (has_cooling(schedule))
         try_quench(schedule, control);

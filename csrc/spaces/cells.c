@@ -51,7 +51,7 @@ static double propose(lam_context *context, const void *state, void *next) {
     model_tally(moves, &tallies, state);
     lam_space_copy(context, next, state);
     for (int tries = TRIES; tries--;) {
-        move_memory memory = {(uint32_t)(lam_bits(&context->rng) >> 33), 0};
+        move_memory memory = {.cursor = (uint32_t)(lam_bits(&context->rng) >> 33)};
         move_source source = {.moves = moves, .tallies = &tallies, .x = state, .memory = &memory};
         model_move move;
         choose_kind(&source, &context->rng);

@@ -8,6 +8,7 @@ from lamanneal._custom.incremental import IncrementalProblem
 from lamanneal._custom.neighborhood import Neighborhood
 from lamanneal._custom.problem import Problem
 from lamanneal._files import read
+from lamanneal._lists import Lists
 from lamanneal._model import Model, connected
 from lamanneal._result import Result, RunResult, Snapshot, Trace
 from lamanneal._schedules import (
@@ -41,6 +42,7 @@ __all__ = [
     "IncrementalProblem",
     "Integers",
     "Linear",
+    "Lists",
     "Logarithmic",
     "Model",
     "ModifiedLam",

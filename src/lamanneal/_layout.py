@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lamanneal._lists import ListCells, Lists
 from lamanneal._spaces import ArraySpace, Box
 
 # Differences of whole numbers up to this are exact.
@@ -14,9 +15,11 @@ LARGEST_CELL = 2**52
 
 
 def check_space(space: Any, name: str) -> ArraySpace:
+    if isinstance(space, Lists):
+        return ListCells(space)
     if not isinstance(space, ArraySpace):
         raise TypeError(
-            f"{name} must be Bits, Choices, Subsets, Integers, Permutations or Box, "
+            f"{name} must be Bits, Choices, Subsets, Integers, Permutations, Box or Lists, "
             f"not {space!r:.60}"
         )
     low, high = space._bounds()
@@ -85,11 +88,11 @@ class Layout:
         parts = [space._encode(x[key], f"{name}[{key!r}]") for key, space in self.spaces.items()]
         return np.concatenate([np.zeros(0), *parts])
 
-    def decode(self, cells: NDArray[np.float64]) -> dict[str, NDArray[Any]]:
+    def decode(self, cells: NDArray[np.float64]) -> dict[str, Any]:
         if np.shape(cells) != (self.cells,):
             raise ValueError(f"a state has {self.cells} cells, not the shape {np.shape(cells)}")
         return {
-            name: cells[part.start : part.stop].astype(space._dtype).reshape(space.shape)
+            name: space._decode(cells[part.start : part.stop].astype(space._dtype))
             for name, (space, part) in zip(self.spaces, self.parts(), strict=True)
         }
 

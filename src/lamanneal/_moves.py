@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._layout import Layout
+from lamanneal._lists import ListCells, Lists
 from lamanneal._spaces import ArraySpace, Box, Choices, Integers, Permutations, Subsets
 
 # Takes a number of values, and gives a row of near ones for each.
@@ -40,11 +41,21 @@ class Move(IntEnum):
     INSERT = 16
     INSERT_BLOCK = 17
     REVERSE = 18
+    # These work on lists, with stretches no longer than the parameter.
+    RELOCATE = 19
+    SWAP_STRETCHES = 20
+    REVERSE_STRETCH = 21
+    EXCHANGE_TAILS = 22
+    SWAP_LISTS = 23
+    # These do too, and are guided by what the model says of them.
+    REBUILD = 24  # ruin and recreate
+    SHIFT_CRITICAL = 25  # an item on the critical path, within its list
+    TRANSFER_CRITICAL = 26  # to another list
     # These are large. A group is the cells that have one of as many values as the parameter says.
-    EMPTY_GROUP = 19
-    OPEN_GROUP = 20
-    REPLACE_GROUP = 21
-    HOP = 22  # a descent of the reals after a step of all; or, with the parameter 1, a small move
+    EMPTY_GROUP = 27
+    OPEN_GROUP = 28
+    REPLACE_GROUP = 29
+    HOP = 30  # a descent of the reals after a step of all; or, with the parameter 1, a small move
 
 
 class Kind(NamedTuple):
@@ -57,11 +68,21 @@ class Kind(NamedTuple):
     contestants: int = 1
     is_near: bool = False
     first_switch: int = -1
+    is_level: bool = False
+    is_favored: bool = False
 
     @property
     def is_symmetric(self) -> bool:
-        is_plain = not (self.is_aimed or self.repairs or self.is_near)
-        return is_plain and self.move not in _ONE_SIDED and self.move < Move.EMPTY_GROUP
+        is_plain = not (self.is_aimed or self.repairs or self.is_near or self.is_level)
+        return is_plain and self.move not in _ONE_SIDED and self.move < Move.REBUILD
+
+
+class ListTraits(NamedTuple):
+    """What a model says of some lists."""
+
+    near: NDArray[np.int32]  # a row for each item
+    barred: NDArray[np.bool_] | None  # for each item and each list, and one more for none
+    has_peak: bool = False  # whether a maximum has a critical path through them
 
 
 _ONE_SIDED = (Move.SWAP_RECENT, Move.FLIP_EVENLY, Move.EXCHANGE_LIKELY, Move.COPY, Move.FILL_RUN)
@@ -84,6 +105,8 @@ TOURNAMENTS = (4, 16)
 # Up to this many changes follow a move to mend what it breaks. A real equality needs more, which
 # are Newton's steps. Their cells are drawn blindly, or as the cheapest of this many.
 REPAIRS, REPAIRS_OF_A_REAL, CONTESTANTS = 2, 4, 12
+# Longer stretches of lists move by ruin and recreate, or as tails.
+LONGEST_STRETCH = 3
 
 
 class Block(NamedTuple):
@@ -96,7 +119,9 @@ class Block(NamedTuple):
 
     def is_binary(self, layout: Layout) -> bool:
         zero_or_one = (layout.low[self.cells] == 0) & (layout.high[self.cells] == 1)
-        return not isinstance(self.space, (Box, Permutations)) and bool(zero_or_one.all())
+        return not isinstance(self.space, (Box, Permutations, ListCells)) and bool(
+            zero_or_one.all()
+        )
 
 
 def _kinds_of_permutations(space: Permutations, count: int, has_near: bool) -> list[Kind]:
@@ -107,6 +132,24 @@ def _kinds_of_permutations(space: Permutations, count: int, has_near: bool) -> l
     chosen = dict.fromkeys(move for name in names for move in moves.get(name, [Move.REVERSE]))
     kinds = [Kind(move, reach) for move in chosen for reach in reaches]
     return kinds + [Kind(move, is_near=True) for move in chosen if has_near]
+
+
+def _kinds_of_lists(lists: Lists, traits: ListTraits | None) -> list[Kind]:
+    lengths = (1, LONGEST_STRETCH) if lists.n > 2 else (1,)
+    kinds = [Kind(move, size) for move in (Move.RELOCATE, Move.SWAP_STRETCHES) for size in lengths]
+    kinds += [Kind(Move.REVERSE_STRETCH)] + [Kind(Move.EXCHANGE_TAILS)] * (lists.k > 1)
+    whole = [Kind(Move.SWAP_LISTS)] * (lists.k > 1)
+    if not traits:
+        return kinds + whole
+    has_near = traits.near.size > 0
+    guided = [kind._replace(is_near=True) for kind in kinds if has_near]
+    guided += [kind._replace(is_level=True) for kind in kinds if kind.parameter < LONGEST_STRETCH]
+    guided.append(Kind(Move.REBUILD, is_favored=has_near))
+    if traits.has_peak:
+        choices = lists.k if traits.barred is None else (~traits.barred[:, :-1]).sum(axis=1).max()
+        critical = [Move.SHIFT_CRITICAL] + [Move.TRANSFER_CRITICAL] * int(choices > 1)
+        guided += [Kind(move, is_favored=True) for move in critical]
+    return kinds + whole + guided
 
 
 def _kinds_of_numbers(block: Block) -> list[Kind]:
@@ -180,7 +223,9 @@ def _blocks(layout: Layout) -> list[list[Block]]:
         span = float(spans[cells.start : cells.stop].max())
         starts_at_zero = not layout.low[cells.start : cells.stop].any()
         block = Block(np.arange(cells.start, cells.stop), space, shape, span, starts_at_zero)
-        if space.n > 1 and not several:
+        if isinstance(space, ListCells):  # its members are its items' owners
+            own.append([block._replace(cells=block.cells[: space.lists.n], shape=())])
+        elif space.n > 1 and not several:
             own.append([block])
         else:
             # A stretch is cut to its permutation's length, so all lengths can share their kinds.
@@ -246,35 +291,60 @@ def _near_lists(block: Block, near_values: NearValues | None) -> NDArray[np.int3
     return np.zeros((0, 0), np.int32)
 
 
+class _Joined:
+    """Tables laid end to end. One that several blocks share is there once."""
+
+    def __init__(self, dtype: type) -> None:
+        self._tables: list[NDArray[Any]] = [np.zeros(0, dtype)]
+        self._starts: dict[int, int] = {}
+        self._size = 0
+
+    def start_of(self, table: NDArray[Any]) -> int:
+        if id(table) not in self._starts:
+            self._starts[id(table)] = self._size
+            self._tables.append(table)  # which also keeps its id from being used again
+            self._size += table.size
+        return self._starts[id(table)]
+
+    def array(self) -> NDArray[Any]:
+        return np.concatenate([table.ravel() for table in self._tables])
+
+
 def move_arrays(
     layout: Layout,
     has_pairs: bool = False,
     constrained: bool = False,
     near_values: NearValues | None = None,
+    list_traits: dict[int, ListTraits] | None = None,
 ) -> dict[str, Any]:
-    """What csrc/model/moves/moves.h describes."""
+    """What csrc/model/moves/moves.h describes. Lists' traits go by their first cell."""
     rows: list[list[int]] = []
     kinds: list[tuple[int, tuple[int, ...]]] = []
     blocks, first, listed = [], 0, 0
-    near, starts = [np.zeros(0, np.int32)], dict[tuple[int, ...], int]()
+    near, barred = _Joined(np.int32), _Joined(bool)
     has_wholes = not all(isinstance(space, Box) for space in layout.spaces.values())
     groups = _blocks(layout)
     bits = [b for group in groups for b in group if b.shape and b.is_binary(layout)]
     for group in groups:
         binary = group[0].is_binary(layout)
         lists = [_near_lists(block, near_values) for block in group]
-        own = _kinds(group[0], binary, has_pairs, all(each.size for each in lists))
-        own += _under_constraints(own, group[0]) if constrained else []
+        of_lists = 0, 0, -1
+        if isinstance(space := group[0].space, ListCells):
+            found = (list_traits or {}).get(int(group[0].cells[0]))
+            own, lists = _kinds_of_lists(space.lists, found), [found.near] if found else lists
+            bars = found.barred if found else None
+            start = barred.start_of(bars) if bars is not None and bars.any() else -1
+            of_lists = space.lists.k, space.lists.optional, start
+        else:
+            own = _kinds(group[0], binary, has_pairs, all(each.size for each in lists))
+            own += _under_constraints(own, group[0]) if constrained else []
         own = _with_switches(own, bits)
         if Kind(Move.HOP) in own and (constrained or has_wholes):
             own.append(Kind(Move.HOP, 1))
         place = len(rows), len(group)
         kinds += enumerate((*kind[:2], *place, kind.is_symmetric, *kind[2:]) for kind in own)
         for block, rows_of_near in zip(group, lists, strict=True):
-            if rows_of_near.shape not in starts:
-                starts[rows_of_near.shape] = sum(map(len, near))
-                near.append(rows_of_near.ravel())
-            of_near = starts[rows_of_near.shape], rows_of_near.shape[1]
+            of_near = near.start_of(rows_of_near), rows_of_near.shape[1]
             shape, padding = block.shape, [0] * (MOST_AXES - len(block.shape))
             strides = [math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
             traits = isinstance(block.space, Box), binary and not block.is_in_pool, block.is_in_pool
@@ -288,6 +358,7 @@ def move_arrays(
                     *traits,
                     is_amount,
                     *of_near,
+                    *of_lists,
                     len(shape),
                     *shape,
                     *padding,
@@ -302,7 +373,8 @@ def move_arrays(
     spaces = [block.space for block in blocks]
     return {
         "kinds": np.array([kind for _, kind in kinds], np.int64),
-        "near": np.concatenate(near),
+        "near": near.array(),
+        "barred": barred.array(),
         "cell_low": layout.low,
         "cell_high": layout.high,
         "blocks": np.array(rows, np.int64),
@@ -310,3 +382,8 @@ def move_arrays(
         "is_permuted": np.array([isinstance(space, Permutations) for space in spaces], np.uint8),
         "subset_sizes": np.array([s.k if isinstance(s, Subsets) else -1 for s in spaces], np.int32),
     }
+
+
+def has_favored(arrays: dict[str, Any]) -> bool:
+    """Of what `move_arrays` has made. A row ends as a Kind does."""
+    return any(row[-1] for row in arrays["kinds"])

@@ -50,6 +50,7 @@ class Search(IntEnum):
     PLAIN = 0
     OF_A_MODEL = 1
     CONSTRAINED = 2
+    GUIDED = 3
 
 
 class UphillHints(NamedTuple):
@@ -66,6 +67,8 @@ class UphillHints(NamedTuple):
 # weights stir the walk, so it needs less heat under constraints.
 MODEL_HINTS = UphillHints(0.3, 1e-4, search=Search.OF_A_MODEL)
 CONSTRAINED_HINTS = MODEL_HINTS._replace(first_rate=0.05, search=Search.CONSTRAINED)
+# The rates of guided moves on lists, which do follow the temperature.
+GUIDED_HINTS = UphillHints(0.25, 0.008, search=Search.GUIDED)
 
 
 class Schedule:

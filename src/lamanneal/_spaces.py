@@ -14,7 +14,7 @@ Shape: TypeAlias = int | tuple[int, ...]
 MOST_AXES = 16
 
 
-def _shape(shape: Any, name: str) -> tuple[int, ...]:
+def checked_shape(shape: Any, name: str) -> tuple[int, ...]:
     lengths = shape if isinstance(shape, (tuple, list)) else [shape]
     checked = tuple(checks.whole_number(each, name, high=checks.MOST_VARIABLES) for each in lengths)
     checks.whole_number(math.prod(checked), "the number of entries", high=checks.MOST_VARIABLES)
@@ -29,7 +29,7 @@ class ArraySpace(ABC):
     _shape: tuple[int, ...] | None = None  # in pickles of spaces that had only one axis
 
     def __init__(self, shape: Any, name: str = "n") -> None:
-        self._shape = _shape(shape, name)
+        self._shape = checked_shape(shape, name)
         self._n = math.prod(self._shape)
 
     @property
@@ -276,7 +276,7 @@ class Integers(BoundedSpace):
                 "low and high must be numbers, or arrays that broadcast together, "
                 f"but have shapes {lows.shape} and {highs.shape}"
             ) from None
-        _shape(own, "the bounds' shape")
+        checked_shape(own, "the bounds' shape")
         super().__init__(np.broadcast_to(lows, own), np.broadcast_to(highs, own), shape)
 
     def _way_to_write(self) -> str:

@@ -1,4 +1,4 @@
-"""Pictures of runs and tours. They need matplotlib.
+"""Pictures of runs, routes and schedules. They need matplotlib.
 
 Each function draws on `ax`, or on a new figure, and returns the axes. `results` is a `Result`, one
 of its `runs`, or an iterable of those, all made with the same `trace`, such as 200. Runs are
@@ -8,29 +8,31 @@ different lengths, draw each by a call of its own, on the same `ax`.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sized
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lamanneal._files.errors import printable
+from lamanneal._lists import ListCells, Lists
 from lamanneal._result import Result, RunResult, Trace
 from lamanneal._util import checks
+from lamanneal._util.list_state import ListsState
 from lamanneal.problems import TSP
 from lamanneal.problems._metrics import Formula
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["acceptance", "cost", "temperature", "tour"]
+__all__ = ["acceptance", "cost", "gantt", "routes", "temperature", "tour"]
 
 _Results: TypeAlias = Result | RunResult | Iterable[Result | RunResult]
 _Floats: TypeAlias = NDArray[np.float64]
 
 _TARGET = "lamanneal-target"
 _NOTE = "lamanneal-note"
-_MOST_NAMED, _LONGEST_NAME = 60, 30
+_MOST_NAMED, _MOST_LABELLED, _LONGEST_NAME = 60, 150, 30
 _DEGREES = ("longitude (°)", "latitude (°)")
 _ZERO_TEMPERATURE = 1e-305  # LAM__COLDEST, which would flatten the rest of a logarithmic axis.
 
@@ -98,6 +100,81 @@ def tour(problem: TSP | ArrayLike, x: ArrayLike | Result, ax: Axes | None = None
     state = x.x if isinstance(x, Result | RunResult) else x
     order = checks.permutation(state, len(drawing[0]), "x", "city")
     return _draw_route(_axes(ax), drawing, order, problem if isinstance(problem, TSP) else None)
+
+
+def routes(points: ArrayLike, lists: Any, depots: ArrayLike = -1, ax: Axes | None = None) -> Axes:
+    """A map of routes that begin and end at a depot. Stops that are left out are crosses.
+
+    Args:
+        points: A row of coordinates for each stop, and after those for each depot.
+        lists: A state of `Lists`, such as `result.x["routes"]`.
+        depots: The row of each route's depot, or of all.
+        ax: Where to draw.
+    """
+    (places, axes), rows = _map(points), checks.numeric_array(depots, "depots")
+    state, rows = _lists(lists, len(places)), checks.whole_array(rows, "depots")
+    if rows.shape not in ((), (len(state),)):
+        raise ValueError(f"depots must be one row, or one for each of the {len(state)} routes")
+    checks.within(rows.ravel(), -len(places), len(places) - 1, "depots")
+    ax, size = _axes(ax), min(1.0, 15 / len(places) ** 0.5)
+    for route, depot in zip(state, np.broadcast_to(rows, len(state)), strict=True):
+        if len(route):
+            style = {"marker": "o", "markersize": 3 * size, "linewidth": max(1.2 * size, 0.3)}
+            ax.plot(*places[[depot, *route, depot]].T, **style)  # type: ignore[arg-type]
+    across, up = places[np.unique(rows)].T
+    ax.scatter(across, up, 150, "k", marker="*", zorder=3, label="depot")
+    state.owner[rows] = 0
+    if (is_left_out := state.owner == len(state)).any():
+        across, up = places[is_left_out].T
+        ax.scatter(across, up, 20 * size, "gray", marker="x", label="left out")
+    ax.set_aspect(1, adjustable="datalim")
+    ax.set(xlabel=axes[0], ylabel=axes[1])
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
+    return ax
+
+
+def gantt(
+    lists: Any, start: ArrayLike, end: ArrayLike, jobs: Any = None, ax: Axes | None = None
+) -> Axes:
+    """A Gantt chart: a row for each list, with a bar for each of its items.
+
+    Args:
+        lists: A state of `Lists`, such as `result.x["queues"]`.
+        start: Each item's start, as from `model.value`.
+        end: Each item's end.
+        jobs: A label for each item; by default its number. Equal labels share a colour, and are
+            written on up to 150 bars.
+        ax: Where to draw.
+    """
+    starts = checks.finite_array(start, "start").ravel()
+    ends = checks.vector(checks.finite_array(end, "end").ravel(), len(starts), "end")
+    labels = np.arange(len(starts)) if jobs is None else np.ravel(jobs)
+    if len(labels) != len(starts):
+        raise ValueError(f"jobs must have length {len(starts)}, but has {len(labels)}")
+    state, ax = _lists(lists, len(starts)), _axes(ax)
+    from matplotlib import colormaps
+
+    items = np.flatnonzero(state.owner < len(state))
+    colors = colormaps["tab20"](np.unique(labels, return_inverse=True)[1][items] % 20)
+    bars = state.owner[items], (ends - starts)[items], 0.8, starts[items]
+    ax.barh(*bars, color=colors, edgecolor="white", linewidth=0.5)
+    style: dict[str, Any] = {"fontsize": "x-small", "parse_math": False, "clip_on": True}
+    for item in items if len(items) <= _MOST_LABELLED else ():
+        name = printable(str(labels[item])[:_LONGEST_NAME])
+        middle = (starts[item] + ends[item]) / 2
+        ax.text(middle, state.owner[item], name, ha="center", va="center", **style)
+    ax.set(xlabel="time", ylabel="list", ylim=(len(state) - 0.5, -0.5))
+    ax.locator_params("y", integer=True, nbins=20)
+    return ax
+
+
+def _lists(lists: Any, n: int) -> ListsState:
+    if isinstance(lists, Result | RunResult | Mapping) or not isinstance(lists, Sized):
+        raise TypeError(
+            f'lists must be a state of Lists, as in result.x["name"], not {lists!r:.60}'
+        )
+    cells = ListCells(Lists(n, max(len(lists), 1), optional=True))
+    return cells._decode(cells._encode(lists, "lists"))
 
 
 def _draw_route(

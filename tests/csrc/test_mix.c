@@ -75,7 +75,20 @@ static void test_recent_cells(void) {
     CHECK(recent.cells[0] == RECENT_CELLS + 1 && recent.cells[1] == 2);
 }
 
+static void test_favored_moves_lose_their_favor_only_in_doubt_and_behind(void) {
+    begin(MOVE_RELOCATE, MOVE_REBUILD);
+    moves.has_favored = 1, kinds[1].is_favored = 1;
+    mix.uphill[0] = mix.uphill[1] = 1000, mix.uphill_accepted[0] = 100, mix.uphill_accepted[1] = 10;
+    CHECK(is_about(share_of_second(1, 1, ANY_MOVE), 0.9) && mix.is_unheeded == !mix.kind);
+    mix.doubt = 0.3;
+    CHECK(is_about(share_of_second(1, 1, ANY_MOVE), 0.5) && mix.is_unheeded == (int)mix.kind);
+    mix.kind = 1, mix.burst_uphill = 1000, mix.burst_accepted = 900;
+    CHECK(is_about(share_of_second(1, 1, ANY_MOVE), 0.9));
+    moves.has_favored = 0;
+}
+
 int main(void) {
+    test_favored_moves_lose_their_favor_only_in_doubt_and_behind();
     test_shares_follow_what_pays_now();
     test_recent_swaps_count_for_less();
     test_cheap_sweeps_come_first();

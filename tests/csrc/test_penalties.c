@@ -6,7 +6,7 @@
 enum { RESIDUALS = 3, EQUALITY = 2 };
 static const double tolerances[RESIDUALS] = {0}, highs[RESIDUALS] = {10, 10, 10};
 static const uint8_t is_equality[RESIDUALS] = {0, 0, 1};
-static const lam_constraints constraints = {RESIDUALS, tolerances, is_equality, highs};
+static const lam_constraints constraints = {RESIDUALS, tolerances, is_equality, highs, 0};
 
 static double residuals[RESIDUALS];
 static void *memory;
@@ -34,6 +34,17 @@ static double propose(double change, double residual) {
 
 static void steer(void) {
     lam_penalties_steer(&penalties, (lam_residuals){residuals, 1}, steering->temperature);
+}
+
+static void test_greedy_moves(void) {
+    stand_at(2, -1);
+    penalties.constraints.has_greedy_moves = 1, penalties.of[0].is_uneven = 1;
+    propose(0.001, 5), steer(); /* anti-windup would lower the level here */
+    CHECK(CLOSE(steering->level, exp(0.04 * 0.8 * (1 + 1 / 200.0))));
+    CHECK(penalties.of[0].multiplier == 0);
+    steering->is_begun = 0, residuals[0] = -1;
+    lam_penalties_follow(&penalties, (lam_residuals){residuals, 1});
+    CHECK(steering->level == 100);
 }
 
 static void test_scales(void) {
@@ -135,6 +146,7 @@ int main(void) {
     test_slack_counts_only_as_far_as_a_violation_can_go();
     test_a_new_scale();
     test_pauses();
+    test_greedy_moves();
     free(memory);
     return 0;
 }

@@ -11,7 +11,10 @@ static void reverse(double *first, size_t length) {
 void model_apply_move(const model_move *move, double *x) {
     for (uint32_t k = 0; k < move->count; k++)
         x[move->changes[k].cell] = move->changes[k].value;
-    if (move->length)
+    if (model_is_of_lists(move))
+        lists_edit(&(list_editor){move->shape, x, NULL, 1}, move->splices, move->length,
+                   move->shift == LISTS_REBUILT);
+    else if (move->length)
         model_reorder_stretch(move, x + move->first);
 }
 

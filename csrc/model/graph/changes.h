@@ -2,26 +2,38 @@
 #ifndef LAM_MODEL_CHANGES_H
 #define LAM_MODEL_CHANGES_H
 
-#include "lamanneal.h"
+#include "lists.h"
 
 typedef struct model_change {
     size_t cell;
     double value;
 } model_change;
 
-enum { MOST_CHANGES = 24, LONGEST_SHIFT = 3 };
+enum { MOST_CHANGES = 24, MOST_SPLICES = 23, LONGEST_SHIFT = 3 };
 enum { STRETCH_REVERSED = -1, STRETCH_ENDS_SWAPPED = -2 };
+/* In place of a shift. To rebuild, all items are taken out before the first splice. */
+enum { LISTS_SPLICED = -3, LISTS_REBUILT = -4 };
 
-/* Either some changes, or a stretch of a permutation that is reordered. */
+/* Some changes, or a stretch of a permutation that is reordered, or splices of lists. */
 typedef struct model_move {
     uint64_t stamp; /* of the state that it leads to */
     uint32_t count;
-    uint32_t first, length; /* cells; a length of 0 if there is no stretch */
+    uint32_t first, length; /* of a stretch; or the number of splices; or 0 */
     /* To the left, round the stretch, and at most LONGEST_SHIFT one way or the other; or one of the
-     * two values above. */
+     * values above. */
     int32_t shift;
-    model_change changes[MOST_CHANGES];
+    union {
+        model_change changes[MOST_CHANGES];
+        struct {
+            list_shape shape;
+            list_splice splices[MOST_SPLICES];
+        };
+    };
 } model_move;
+
+LAM__INLINE int model_is_of_lists(const model_move *move) {
+    return move->length && move->shift <= LISTS_SPLICED;
+}
 
 void model_apply_move(const model_move *, double *x);
 /* The same for only its stretch, wherever that lies. */

@@ -147,6 +147,21 @@ void model_undo(model_evaluator *self) {
     clear_logs(self);
 }
 
+const model_network *model_network_of(model_evaluator *self, size_t node, int needs_tails) {
+    return model_kind_of(self->program, node)->network(self, node, needs_tails);
+}
+
+double model_cycles(const model_evaluator *self) {
+    const model_program *program = self->program;
+    double count = 0;
+    for (const int32_t *start = program->bucket_starts;
+         start < program->bucket_starts + program->buckets; start++)
+        for (int32_t id = start[0]; id < start[1] && model_kind_of(program, (size_t)id)->network;
+             id++)
+            count += self->present.values[id].total;
+    return count;
+}
+
 int32_t model_infinite_terms(const model_evaluator *self) {
     const model_program *program = self->program;
     const compensated_sum *sum = &self->present.sums[program->nodes[program->unbounded].c];

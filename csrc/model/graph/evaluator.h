@@ -8,6 +8,7 @@
 
 #include "changes.h"
 #include "evaluate.h"
+#include "network.h"
 
 #ifdef _MSC_VER
 #include <intrin.h>
@@ -54,6 +55,11 @@ void model_keep(model_evaluator *);
 void model_undo(model_evaluator *);
 /* How many of the objective's terms are not finite. Needs program->unbounded. */
 int32_t model_infinite_terms(const model_evaluator *);
+
+/* How many reads close a cycle, in all nodes that have a network. */
+double model_cycles(const model_evaluator *);
+/* As its kind's `network` gives it. */
+const model_network *model_network_of(model_evaluator *, size_t node, int needs_tails);
 
 void model_tell_listeners(model_evaluator *, const model_node *, double old, double value);
 

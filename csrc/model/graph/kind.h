@@ -51,6 +51,9 @@ struct node_kind {
     model_wish (*aim)(const model_aim *, size_t node, double amount);
     /* A node that the listener combines with the one that it hears, or -1. */
     int32_t (*partner)(const model_program *, const model_edge *, lam_rng *);
+    /* The node as longest paths; NULL while it has a cycle, and its total then counts those. Tails
+     * are of the state that was kept. */
+    const model_network *(*network)(model_evaluator *, size_t node, int needs_tails);
     /* Compares the memory with what the true values imply, by model_compare. */
     void (*validate)(const model_evaluator *, model_evaluation truth, model_flaw *);
 };

@@ -170,6 +170,7 @@ void model_program_create(model_program *self, const node_kind *const kinds[MODE
     MODEL_FOR_EACH_OP(op, setup->error ? 0 : self->ops) {
         if (kinds[op]->settle)
             kinds[op]->settle(self);
+        self->has_networks |= kinds[op]->network != NULL;
         self->reordering_ops |= (uint64_t)(kinds[op]->reorder != NULL) << op;
     }
 }

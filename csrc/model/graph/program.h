@@ -71,6 +71,7 @@ typedef struct model_program {
     int32_t
         unbounded; /* the compensated sum of the objective's terms that may be infinite, or -1 */
 
+    int has_networks;
     uint64_t ops, reordering_ops;  /* those that occur; and of these, those with `reorder` */
     const node_kind *const *kinds; /* by operation, as is what their `create` returned */
     void *data[MODEL_OPS];

@@ -44,7 +44,7 @@ void model_retally(const model_moves *moves, model_tallies *tallies, const model
                    const double *x) {
     for (uint32_t k = 0; k < move->count; k++)
         retally_bit(moves, tallies, move->changes[k]);
-    if (!move->length)
+    if (!move->length || model_is_of_lists(move))
         return;
     int32_t *place =
         tallies->place + moves->members[moves->blocks[moves->block_of[move->first]].first];

@@ -1,5 +1,5 @@
 /* The cells that moves work on, and a random state of them. */
-#include "moves.h"
+#include "families.h"
 
 static double *copy_of(lam_setup *setup, const char *name, size_t *count) {
     const double *given = setup->array(setup, name, LAM_FLOAT64, count);
@@ -15,6 +15,7 @@ model_moves model_moves_create(lam_setup *setup) {
     self.is_permuted = setup->array(setup, "is_permuted", LAM_UINT8, NULL);
     self.subset_sizes = setup->array(setup, "subset_sizes", LAM_INT32, NULL);
     self.near = setup->array(setup, "near", LAM_INT32, NULL);
+    self.barred = setup->array(setup, "barred", LAM_UINT8, NULL);
     self.low = copy_of(setup, "cell_low", &self.cells);
     self.high = copy_of(setup, "cell_high", &self.cells);
     self.banned = setup->allocate(setup, self.cells, sizeof *self.banned);
@@ -27,13 +28,17 @@ model_moves model_moves_create(lam_setup *setup) {
     for (const move_kind *kind = self.kinds; kind < self.kinds + self.kind_count; kind++)
         if (model_is_large(kind) && (size_t)kind->parameter > self.most_values)
             self.most_values = (size_t)kind->parameter;
+    for (const move_kind *kind = self.kinds; kind < self.kinds + self.kind_count; kind++) {
+        self.has_favored |= kind->is_favored != 0;
+        self.has_critical |= kind->type == MOVE_SHIFT_CRITICAL;
+    }
     memset(self.block_of, -1, self.cells * sizeof *self.block_of);
     memset(self.table_of, -1, self.cells * sizeof *self.table_of);
     for (int32_t number = 0; (size_t)number < self.block_count; number++) {
         const model_block *block = &self.blocks[number]; /* a pool comes before its variables */
         for (int64_t k = block->first; k < block->first + block->count; k++) {
             self.table_of[self.members[k]] = number;
-            if (!block->is_in_pool)
+            if (!block->is_in_pool && !block->list_count)
                 self.block_of[self.members[k]] = number;
         }
     }
@@ -64,7 +69,9 @@ void model_draw_initial(const model_moves *self, lam_rng *rng, double *x) {
     for (size_t number = 0; number < self->block_count; number++) {
         const model_block *block = &self->blocks[number];
         const int32_t *cells = self->members + block->first, ones = self->subset_sizes[number];
-        for (uint32_t k = 0; k < block->count && !block->is_in_pool; k++) {
+        if (block->list_count)
+            move_deal_items(self, block, rng, x);
+        for (uint32_t k = 0; k < block->count && !block->is_in_pool && !block->list_count; k++) {
             if (self->is_permuted[number] || ones >= 0) {
                 const int32_t other = cells[lam_below(rng, k + 1)];
                 x[cells[k]] = x[other];

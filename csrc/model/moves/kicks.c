@@ -17,7 +17,7 @@ static void make_any_small_move(move_source from, lam_rng *rng, double *x) {
     do /* every block has a symmetric kind, and the others are mostly variants of those */
         kind = &moves->kinds[lam_below(rng, (uint32_t)moves->kind_count)];
     while (!kind->is_symmetric);
-    move_memory memory = {(uint32_t)(lam_bits(rng) >> 33), 0};
+    move_memory memory = {.cursor = (uint32_t)(lam_bits(rng) >> 33)};
     model_move move;
     from.memory = &memory;
     model_source_aim(&from, kind, model_any_block(moves, kind, rng));

@@ -21,6 +21,11 @@ static move_drawer *const drawers[] = {
     [MOVE_INSERT] = move_stretch,
     [MOVE_INSERT_BLOCK] = move_stretch,
     [MOVE_REVERSE] = move_stretch,
+    [MOVE_RELOCATE] = move_on_lists,
+    [MOVE_SWAP_STRETCHES] = move_on_lists,
+    [MOVE_REVERSE_STRETCH] = move_on_lists,
+    [MOVE_EXCHANGE_TAILS] = move_on_lists,
+    [MOVE_SWAP_LISTS] = move_on_lists,
 };
 
 int model_draw_move(const move_source *from, lam_rng *rng, model_move *move) {

@@ -27,6 +27,14 @@ typedef enum move_type {
     MOVE_INSERT,
     MOVE_INSERT_BLOCK,
     MOVE_REVERSE,
+    MOVE_RELOCATE,
+    MOVE_SWAP_STRETCHES,
+    MOVE_REVERSE_STRETCH,
+    MOVE_EXCHANGE_TAILS,
+    MOVE_SWAP_LISTS,
+    MOVE_REBUILD,
+    MOVE_SHIFT_CRITICAL,
+    MOVE_TRANSFER_CRITICAL,
     MOVE_EMPTY_GROUP,
     MOVE_OPEN_GROUP,
     MOVE_REPLACE_GROUP,
@@ -41,6 +49,9 @@ typedef struct model_block {
     int64_t is_real, is_binary, is_in_pool;
     int64_t is_amount;               /* whether its values are ordered, and not mere labels */
     int64_t near_lists, near_length; /* where its lists begin, and the length of each */
+    /* Of lists, whose members are the owners; else 0. Its rows of `barred` begin there, or at -1.
+     */
+    int64_t list_count, is_optional, first_barred;
     int64_t axes, lengths[MOST_AXES], strides[MOST_AXES];
 } model_block;
 
@@ -55,6 +66,8 @@ typedef struct move_kind {
     /* For groups: the first cell of some bits, one for each value, that may say which values are in
      * use; or -1. */
     int64_t first_switch;
+    int64_t is_level;   /* whether it draws places at about an item's position, in any list */
+    int64_t is_favored; /* whether it gets most of the work, whatever it seems to pay */
 } move_kind;
 
 enum { MOST_REPAIRS = 4 };
@@ -71,14 +84,16 @@ typedef struct model_moves {
     const int32_t *members;
     const uint8_t *is_permuted; /* by block */
     const int32_t *subset_sizes;
-    int32_t *block_of; /* by cell; -1 if it cannot change */
+    int32_t *block_of; /* by cell; -1 if it cannot change, or only with its list */
     int32_t *table_of; /* the same, but within a pool its variable's block, if it has one */
     double *low, *high;
-    uint64_t *banned;    /* bit k rules out the value low + k */
-    model_link *links;   /* by cell; NULL if there is none */
-    const int32_t *near; /* for each value of a block, the nearest others */
-    size_t most_values;  /* of a kind that regroups */
+    uint64_t *banned;      /* bit k rules out the value low + k */
+    model_link *links;     /* by cell; NULL if there is none */
+    const int32_t *near;   /* for each value of a block, the nearest others */
+    const uint8_t *barred; /* for each item of lists, whether each owner is ruled out */
+    size_t most_values;    /* of a kind that regroups */
     size_t cells, kind_count, block_count, member_count;
+    int has_favored, has_critical;
     int are_previews_exact; /* whether every term of the objective is direct */
 } model_moves;
 
@@ -121,6 +136,25 @@ uint32_t model_any_block(const model_moves *, const move_kind *, lam_rng *);
 
 LAM__INLINE int model_is_large(const move_kind *kind) {
     return kind->type >= MOVE_EMPTY_GROUP;
+}
+
+/* The search draws these itself, since they need the evaluator. */
+LAM__INLINE int model_is_guided(const move_kind *kind) {
+    return kind->type >= MOVE_REBUILD && kind->type < MOVE_EMPTY_GROUP;
+}
+
+LAM__INLINE list_shape model_list_shape(const model_moves *self, const model_block *block) {
+    return (list_shape){self->members[block->first], (int32_t)block->count,
+                        (int32_t)block->list_count, (int32_t)block->is_optional};
+}
+
+LAM__INLINE const uint8_t *model_barred(const model_moves *self, const model_block *block) {
+    return block->first_barred < 0 ? NULL : self->barred + block->first_barred;
+}
+
+LAM__INLINE int model_is_barred(const uint8_t *barred, list_shape shape, int32_t item,
+                                int32_t list) {
+    return barred[(size_t)item * ((size_t)shape.k + 1) + (size_t)list];
 }
 
 LAM__INLINE int model_works_on(const move_kind *kind, int64_t block) {

@@ -33,6 +33,8 @@ LAM__INLINE int64_t whole(double value) {
 static inline double whole_divide(int64_t a, int64_t b, int wants_remainder) {
     if (b == 0)
         return 0;
+    if (wants_remainder && a >= -b && a < b) /* as for an index, which needs no division */
+        return (double)(a + (a < 0) * b);
     int64_t rest = a % b, borrows = rest != 0 && (rest < 0) != (b < 0);
     return (double)(wants_remainder ? rest + borrows * b : a / b - borrows);
 }

@@ -54,19 +54,25 @@
     ROW(OP_PLACED_PAIRS, 55, placed_pairs_kind)                                                    \
     ROW(OP_PRECEDENCES, 56, precedences_kind)                                                      \
     ROW(OP_WINDOWS, 57, windows_kind)                                                              \
-    ROW(OP_STRAYS, 58, strays_kind)
+    ROW(OP_STRAYS, 58, strays_kind)                                                                \
+    ROW(OP_RECURRENCE, 59, recurrence_kind)                                                        \
+    ROW(OP_ENTRY, 60, entry_kind)
 
 #define MODEL_OP_NUMBER(op, number, kind) op = number,
 typedef enum model_op {
     MODEL_OPERATIONS(MODEL_OP_NUMBER)
-    /* These are compiled away. */
+    /* These are compiled away, except within a recurrence. */
     OP_ABS = 41,
     OP_SQUARE,
     OP_LOOKUP,
     OP_NOT_EQUAL,
     OP_AND,
     OP_OR,
-    OP_NOT
+    OP_NOT,
+    OP_ALL,
+    OP_ANY,
+    OP_CHECKED,
+    OP_UNKNOWN = 61
 } model_op;
 
 #define MODEL_KIND_DECLARATION(op, number, kind) extern const node_kind kind;

@@ -54,6 +54,19 @@ static void compare_tallies(const model *self, const workspace *space, const dou
     }
 }
 
+static void compare_draft(const model *self, const workspace *space, const double *x,
+                          model_flaw *flaw) {
+    const list_draft *draft = &space->lists.draft;
+    for (size_t block = 0; self->guides.of && block < self->moves.block_count; block++) {
+        const list_shape shape = self->guides.of[block].shape;
+        const size_t positions = list_cell(shape, LIST_POSITION, 0);
+        for (size_t cell = (size_t)shape.first_cell; cell < list_cell(shape, LIST_LAST, shape.k);
+             cell++)
+            if (draft->keeps_positions || cell - positions >= (size_t)shape.n)
+                model_compare(flaw, "the draft of cell", cell, draft->x[cell], x[cell], 0);
+    }
+}
+
 /* Between proposals: all that follows from the state `x`, of which `truth` has the values. */
 static model_flaw find_flaw(const model *self, const workspace *space, const double *x,
                             model_evaluation truth) {
@@ -61,6 +74,7 @@ static model_flaw find_flaw(const model *self, const workspace *space, const dou
     model_validate(&space->evaluator, truth, &flaw);
     compare_constraints(self, space, &flaw);
     compare_tallies(self, space, x, &flaw);
+    compare_draft(self, space, x, &flaw);
     if (space->is_forbidden)
         return flaw;
     const history *known = space->history;
@@ -154,6 +168,10 @@ static double size_of_log(const model *self, workspace *space) {
     return size;
 }
 
+void model_check_step(const model *self, workspace *space) {
+    space->check.steps += size_of_log(self, space);
+}
+
 static lam_difference true_difference(const model *self, const workspace *space) {
     const model_program *program = &self->program;
     const model_check *check = &space->check;
@@ -172,7 +190,10 @@ static lam_difference true_difference(const model *self, const workspace *space)
 }
 
 static void describe(const model_move *move, char *text, size_t size) {
-    if (move->length)
+    if (model_is_of_lists(move))
+        snprintf(text, size, "moves item %ld, in %lu splices", (long)move->splices[0].first,
+                 (unsigned long)move->length);
+    else if (move->length)
         snprintf(text, size, "reorders cells %lu to %lu", (unsigned long)move->first,
                  (unsigned long)(move->first + move->length - 1));
     else
@@ -186,13 +207,15 @@ void model_check_proposal(const lam_context *context, const double *x, const mod
     const model *self = context->data;
     workspace *space = workspace_at(context);
     model_check *check = &space->check;
+    const double steps = check->steps;
+    check->steps = 0;
     if (*check->fault || !(move->count || move->length))
         return;
     memcpy(check->cells, x, self->program.cells * sizeof *x);
     model_apply_move(move, check->cells);
     const int is_finite =
         fabs(model_evaluate(&self->program, check->after, check->cells)) <= DBL_MAX;
-    const double on_the_way = space->is_pending ? size_of_log(self, space) : 0;
+    const double on_the_way = space->is_pending ? steps + size_of_log(self, space) : 0;
     if (space->is_forbidden)
         return; /* no difference leads out of a forbidden state */
     const lam_difference truth = true_difference(self, space);

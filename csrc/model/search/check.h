@@ -17,6 +17,7 @@ typedef struct model_check {
     double *cells;
     /* The largest that these running sums have been, which bounds their rounding. */
     double violation, weighted;
+    double steps;    /* the size of all that the steps of the latest rebuild went through */
     char fault[400]; /* empty if there is none */
 } model_check;
 

@@ -1,6 +1,7 @@
 /* The kernel of a model. */
 #include "model.h"
 
+#include "estimates.h"
 #include "large.h"
 #include "model/moves/domains.h"
 #include "model/nodes/kinds.h"
@@ -27,6 +28,10 @@ static void create(lam_setup *setup) {
     self->previews = model_previews_create(program, setup);
     if (self->constraints.count)
         model_narrow_domains(&self->moves, program, &self->constraints, setup);
+    self->guides = list_guides_create(program, &self->moves, &self->constraints, setup);
+    self->constraints.has_greedy_moves = self->moves.has_favored;
+    if (setup->error)
+        return;
     model_size_scratch(self, setup);
     setup->data = self;
     setup->state_size = (program->cells + 1) * sizeof(double);
@@ -36,7 +41,10 @@ static void create(lam_setup *setup) {
 }
 
 static void initial(lam_context *context, void *state) {
-    model_draw_initial(&((const model *)context->data)->moves, &context->rng, state);
+    const model *self = context->data;
+    model_draw_initial(&self->moves, &context->rng, state);
+    if (self->guides.of)
+        model_build_lists(context, state);
 }
 
 static void prepare(lam_context *context, void *state) {
@@ -93,6 +101,16 @@ LAM__INLINE double next_in_sweep(const workspace *space, uint64_t bits, model_ch
     return least_delta(space, change, 1);
 }
 
+static double propose_guided(lam_context *context, const void *state, model_move *move) {
+    const workspace *space = workspace_at(context);
+    move->count = move->length = 0;
+    if (space->is_forbidden)
+        return NAN;
+    model_drop_pending(context);
+    const int is_rebuild = space->source.kind->type == MOVE_REBUILD;
+    return (is_rebuild ? list_rebuild : list_move_critical)(context, state, move);
+}
+
 /* The loop's context stays in registers only if its address goes nowhere, hence the copies.
  * A move that is cut short is written only if `is_checked`. */
 LAM__INLINE double draw_and_try(lam_context *context, const void *state, model_move *move,
@@ -113,6 +131,11 @@ LAM__INLINE double draw_and_try(lam_context *context, const void *state, model_m
             return least;
         if (LAM__RARELY(!move->count))
             return INFINITY;
+    } else if (LAM__RARELY(model_is_guided(space->source.kind))) {
+        lam_context copy = *context;
+        const double delta = propose_guided(&copy, state, move);
+        context->rng = copy.rng;
+        return delta;
     } else {
         int is_drawn;
         if (space->source.kind->is_aimed && space->penalties.steering->violated_count) {
@@ -211,6 +234,10 @@ static int must_hand_back(const lam__walk *walk) {
            walk->best_cost <= walk->stop_cost;
 }
 
+/* The first moves measure the scales. Blind ones on greedy lists would all be far too large, so
+ * this many bursts are of favoured ones. */
+enum { FIRST_BURSTS = 64 };
+
 static void begin_burst(lam__walk *walk, uint64_t made) {
     workspace *space = workspace_at(&walk->context);
     history *known = space->history;
@@ -223,7 +250,9 @@ static void begin_burst(lam__walk *walk, uint64_t made) {
     }
     const int can_be_large = space->is_steady && !lam_schedule_is_settling(schedule) &&
                              !is_ending && !space->is_forbidden && known->mix.work_a_move > 0;
-    const mix_choice choice = can_be_large ? ANY_MOVE : ONLY_SMALL;
+    mix_choice choice = can_be_large ? ANY_MOVE : ONLY_SMALL;
+    if (((const model *)walk->context.data)->moves.has_favored && known->mix.bursts < FIRST_BURSTS)
+        choice = ONLY_FAVORED;
     model_between_bursts(&walk->context, space->source.symmetric ? ONLY_SYMMETRIC : choice);
     if (model_is_large(space->source.kind))
         model_make_large_move(walk);
@@ -244,7 +273,12 @@ static uint64_t burst(lam__walk *walk, uint64_t made, uint64_t count) {
         return count;
     }
     count = lam_fewer(count, known->mix.left);
+    const uint64_t uphill = walk->control.uphill, accepted = walk->control.uphill_accepted;
     count = model_is_checked(space) ? loop_with_checks(walk, count) : plain_loop(walk, count);
+    known->mix.burst_uphill += (double)(walk->control.uphill - uphill);
+    known->mix.burst_accepted += (double)(walk->control.uphill_accepted - accepted);
+    if (known->mix.is_unheeded)
+        walk->control.uphill = uphill, walk->control.uphill_accepted = accepted;
     known->mix.left -= (uint32_t)count;
     return count;
 }

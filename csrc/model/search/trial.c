@@ -12,11 +12,25 @@ enum { TRIAL_WORK = 6 };
  * that now matter. */
 #define SWAMPING 1e9
 
-/* No difference means anything here, so moves are judged by how many terms they leave infinite.
- * The engine makes any move that is not forbidden, so one that is refused is made empty. */
-static double escape(lam_context *context, workspace *space, model_move *move, int32_t before) {
-    if (model_infinite_terms(&space->evaluator) > before && lam_below(&context->rng, RECKLESS)) {
-        model_undo(&space->evaluator);
+typedef struct faults {
+    double cycles;
+    int32_t infinite_terms;
+} faults;
+
+static faults faults_of(const model_evaluator *evaluator) {
+    return (faults){model_cycles(evaluator), model_infinite_terms(evaluator)};
+}
+
+/* No difference means anything here, so moves are judged by the cycles and infinite terms they
+ * leave. The engine makes any move that is not forbidden, so one that is refused is made empty. */
+static double escape(lam_context *context, workspace *space, model_move *move, faults before) {
+    const faults now = faults_of(&space->evaluator);
+    /* Most moves close a cycle, and few open one. */
+    const uint32_t cells = space->evaluator.program->cells;
+    if (now.cycles != before.cycles
+            ? now.cycles > before.cycles && lam_below(&context->rng, RECKLESS * cells)
+            : now.infinite_terms > before.infinite_terms && lam_below(&context->rng, RECKLESS)) {
+        model_drop_pending(context);
         move->count = move->length = 0;
     }
     return NAN;
@@ -105,28 +119,77 @@ static double penalize_and_repair(lam_context *context, workspace *space, model_
     return delta;
 }
 
+LAM__INLINE uint64_t next_stamp(const lam_context *context, const workspace *space) {
+    return space->stamp * 0x9e3779b97f4a7c15u + context->rng.c;
+}
+
+void model_undo_list_move(workspace *space) {
+    model_evaluator *evaluator = &space->evaluator;
+    list_draft *draft = &space->lists.draft;
+    if (space->is_pending == PENDING_SPLICED) {
+        model_undo(evaluator);
+        list_draft_take_back(draft, draft->log);
+        return;
+    }
+    model_keep(evaluator); /* its log is only the list of residuals */
+    list_draft_revert(draft);
+    evaluator->hopeless = INFINITY;
+    model_propagate(evaluator);
+    model_keep(evaluator);
+}
+
+/* The residuals that it has changed are logged as if by one step. Taking it back is counted as
+ * work beforehand, since a resumed run would not have to. */
+double model_offer_rebuilt(lam_context *context, model_move *move, double delta, double direct,
+                           double travel) {
+    const model *self = context->data;
+    workspace *space = workspace_at(context);
+    model_evaluator *evaluator = &space->evaluator;
+    list_room *room = &space->lists;
+    while (room->changed_residuals.count) {
+        const size_t k = (size_t)listed_pop(&room->changed_residuals),
+                     id = first_residual(self) + k;
+        if (evaluator->present.values[id].value != room->old_residuals[k])
+            *evaluator->log_end++ = (model_entry){id, room->old_residuals[k], 0};
+    }
+    move->stamp = next_stamp(context, space);
+    evaluator->delta = delta;
+    space->direct = direct, space->detour = travel, space->trial = (lam_trial){0};
+    space->is_pending = PENDING_REBUILT, space->is_whole_difference = 1;
+    space->delta = self->constraints.count ? penalize_and_repair(context, space, move) : delta;
+    space->history->mix.work +=
+        (double)evaluator->work + (double)(room->draft.log_end - room->draft.log);
+    return fabs(space->delta) <= DBL_MAX ? space->delta : INFINITY;
+}
+
 double model_try(lam_context *context, const double *x, model_move *move) {
     const model *self = context->data;
     workspace *space = workspace_at(context);
     model_evaluator *evaluator = &space->evaluator;
     model_drop_pending(context);
-    move->stamp = space->stamp * 0x9e3779b97f4a7c15u + context->rng.c;
+    move->stamp = next_stamp(context, space);
     const int can_escape = LAM__RARELY(space->is_forbidden) && self->program.unbounded >= 0;
-    const int32_t infinite_before = can_escape ? model_infinite_terms(evaluator) : 0;
+    const faults before = can_escape ? faults_of(evaluator) : (faults){0};
     evaluator->work = TRIAL_WORK;
     for (uint32_t k = 0; k < move->count; k++)
         model_set(evaluator, move->changes[k].cell, move->changes[k].value);
-    if (move->length)
+    space->is_pending = model_is_of_lists(move) ? PENDING_SPLICED : PENDING_TRIED;
+    if (space->is_pending == PENDING_SPLICED)
+        list_draft_splice(&space->lists.draft, move->shape, move->splices, move->length);
+    else if (move->length)
         model_reorder(evaluator, move, x);
-    space->is_pending = 1;
     space->direct = evaluator->delta;
     space->detour = 0;
     space->trial = (lam_trial){0};
     const double slack = space->history->slack;
     evaluator->hopeless = space->may_cut_short ? context->allowance + slack : INFINITY;
+    /* Below infinity, a cycle ends the proposal at once. */
+    if (self->program.has_networks && !space->is_forbidden && !space->source.kind->repairs &&
+        context->allowance < INFINITY)
+        evaluator->hopeless = lam__min(evaluator->hopeless, DBL_MAX);
     double delta;
     if (evaluator->delta > evaluator->hopeless || !model_propagate(evaluator)) {
-        delta = evaluator->delta - slack;
+        delta = evaluator->delta < INFINITY ? evaluator->delta - slack : INFINITY;
         delta = delta > context->allowance ? delta : nextafter(context->allowance, INFINITY);
     } else {
         space->is_whole_difference = 1;
@@ -137,7 +200,7 @@ double model_try(lam_context *context, const double *x, model_move *move) {
     evaluator->work += 2 * (uint64_t)(evaluator->log_end - evaluator->log);
     space->history->mix.work += (double)evaluator->work;
     if (LAM__RARELY(space->is_forbidden))
-        return can_escape ? escape(context, space, move, infinite_before) : NAN;
+        return can_escape ? escape(context, space, move, before) : NAN;
     return fabs(delta) <= DBL_MAX ? delta : INFINITY;
 }
 
@@ -160,7 +223,7 @@ void model_keep_move(const lam_context *context, const model_move *move, const d
     known->mix.payoff += lam__min(fabs(space->delta) / known->mix.temperature, LARGEST_PAYOFF);
     known->largest = lam__max(lam__max(known->largest, space->detour),
                               lam__max(fabs(known->objective), fabs(evaluator->delta)));
-    known->objective += evaluator->delta;
+    known->objective += evaluator->delta, known->kept_moves++;
     known->slack = known->objective_slack += evaluator->delta - space->direct;
     for (uint32_t k = 0; self->constraints.count && k < move->count; k++)
         recent_add(&known->recent, (uint32_t)move->changes[k].cell);
@@ -171,7 +234,8 @@ void model_keep_move(const lam_context *context, const model_move *move, const d
     known->mix.work += (double)evaluator->work;
     model_retally(&self->moves, &space->tallies, move, x);
     space->stamp = move->stamp;
-    space->is_pending = 0;
+    space->is_pending = NOT_PENDING;
+    space->lists.draft.log_end = space->lists.draft.log, space->lists.path_guide = NULL;
     const int is_swamped =
         known->largest > SWAMPING * (fabs(known->objective) + known->mix.temperature);
     const int has_escaped = LAM__RARELY(space->is_forbidden) &&

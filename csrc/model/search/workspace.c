@@ -2,6 +2,21 @@
 
 #include "model/graph/validate.h"
 
+static void place_lists(const model *self, list_room *room, model_arena *arena) {
+    const list_guides *guides = &self->guides;
+    room->draft = list_draft_place(guides, self->program.cells, arena);
+    list_prober_place(&room->prober, guides, &self->program, arena);
+    room->places = model_take(arena, guides->places, sizeof *room->places);
+    room->least_costs = model_take(arena, guides->places, sizeof *room->least_costs);
+    room->sides = model_take(arena, MOST_SIDES * guides->places, sizeof *room->sides);
+    room->overloads = model_take(arena, guides->places, sizeof *room->overloads);
+    uint8_t *is_lifted = model_take(arena, self->program.cells + 1, 1);
+    room->is_lifted = is_lifted ? is_lifted + 1 : NULL;
+    room->changed_residuals = listed_set_place(arena, self->constraints.count);
+    room->old_residuals = model_take(arena, self->constraints.count, sizeof *room->old_residuals);
+    room->path = model_take(arena, guides->places, sizeof *room->path);
+}
+
 static size_t lay_out(const model *self, char *block, workspace *placed, size_t *kept_size) {
     const model_moves *moves = &self->moves;
     model_arena arena = {block, 0};
@@ -23,6 +38,9 @@ static size_t lay_out(const model *self, char *block, workspace *placed, size_t 
                               sizeof(model_change));
     placed->group_room = model_take(&arena, 2 * moves->most_values, sizeof(int32_t));
     model_check_place(&placed->check, &self->program, &arena);
+    if (self->guides.of)
+        place_lists(self, &placed->lists, &arena);
+    placed->lists.draft.evaluator = &placed->evaluator;
     return arena.size;
 }
 
@@ -104,9 +122,14 @@ void model_follow(const model *self, void *scratch, const void *state) {
                                   .fields = space->evaluator.fields,
                                   .symmetric = space->source.symmetric};
     model_use_kind(self, space);
+    if (self->guides.of) {
+        list_draft *draft = &space->lists.draft;
+        memcpy(draft->x, state, self->program.cells * sizeof *draft->x);
+        draft->log_end = draft->log, space->lists.path_guide = NULL;
+    }
     space->live = state;
     space->stamp = *stamp_of(self, state);
-    space->is_pending = 0;
+    space->is_pending = NOT_PENDING;
     if (model_is_checked(space))
         model_check_begin(self, space, state);
 }
@@ -115,6 +138,8 @@ void model_between_bursts(lam_context *context, mix_choice choice) {
     const model *self = context->data;
     workspace *space = workspace_at(context);
     history *known = space->history;
+    if (space->is_pending == PENDING_REBUILT) /* previews read the fields of its steps */
+        model_drop_pending(context);
     if (self->constraints.count && lam_penalties_count(&space->penalties, known->mix.length)) {
         model_drop_pending(context);
         lam_penalties_steer(&space->penalties, residuals_in(self, space->evaluator.present),

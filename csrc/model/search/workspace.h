@@ -7,6 +7,7 @@
 #define LAM_MODEL_WORKSPACE_H
 
 #include "check.h"
+#include "guide.h"
 #include "lamanneal/walk.h"
 #include "mix.h"
 #include "model/graph/evaluator.h"
@@ -17,6 +18,7 @@ typedef struct model {
     model_program program;
     model_moves moves;
     lam_constraints constraints; /* their residuals are the program's last nodes */
+    list_guides guides;
     const model_preview *previews;
     double range_of_terms; /* the sum of the objective's, where finite */
     size_t kept_size;
@@ -32,11 +34,44 @@ typedef struct history {
     uint64_t idle;  /* iterations that the latest large move has yet to be counted as */
     double typical_difference; /* of a large move */
     recent_cells recent;
+    uint64_t kept_moves;
     int is_polished;
 } history;
 
 /* A large move changes each cell at most this often, on average. */
 enum { UNDOS_A_CELL = 3 };
+
+/* The survey that last looked at a place of a list, and the arc that was last found there. Its
+ * class counts from 1 here. */
+typedef struct place_memory {
+    uint64_t survey;
+    int32_t after, list_class;
+    float cost;
+} place_memory;
+
+typedef struct list_memory {
+    uint64_t survey;
+    double overload;
+} list_memory;
+
+/* What moves on lists need. None of it outlasts a proposal, except as a cache. */
+typedef struct list_room {
+    list_draft draft;
+    list_prober prober;
+    place_memory *places;
+    float *least_costs; /* by item, as places are counted; 0 if it is not known */
+    int32_t *sides;     /* MOST_SIDES for each likewise */
+    list_memory *overloads;
+    uint64_t surveys;
+    uint8_t *is_lifted; /* by an item's owner cell, from -1 on */
+    listed_set changed_residuals;
+    double *old_residuals;
+    int32_t *path, path_length;   /* the critical one */
+    const list_guide *path_guide; /* NULL if that is out of date */
+} list_room;
+
+/* What it takes to undo the latest proposal. */
+typedef enum pending { NOT_PENDING, PENDING_TRIED, PENDING_SPLICED, PENDING_REBUILT } pending;
 
 typedef struct workspace {
     history *history;
@@ -51,7 +86,8 @@ typedef struct workspace {
     int32_t *group_room;
     const void *live; /* the state that the evaluator follows */
     uint64_t stamp;
-    int is_pending, is_forbidden;
+    pending is_pending;
+    int is_forbidden;
     int is_steady;                  /* whether a difference may be any number above the threshold */
     int may_cut_short, is_sweeping; /* so, and the kind of move allows it; and that is a sweep */
     int is_whole_difference;        /* of the latest proposal: it was not cut short */
@@ -60,6 +96,7 @@ typedef struct workspace {
     double delta, direct, detour;
     lam_trial trial;
     model_check check;
+    list_room lists;
 } workspace;
 
 LAM__INLINE workspace *workspace_at(const lam_context *context) {
@@ -78,13 +115,19 @@ LAM__INLINE int model_is_checked(const workspace *space) {
     return LAM_ALWAYS_CHECK || LAM__RARELY(space->check.is_on);
 }
 
+/* trial.c */
+void model_undo_list_move(workspace *);
+
 /* Undoes the latest proposal, unless it was applied. */
 LAM__INLINE void model_drop_pending(const lam_context *context) {
     workspace *space = workspace_at(context);
     if (!space->is_pending)
         return;
-    model_undo(&space->evaluator);
-    space->is_pending = 0;
+    if (LAM__RARELY(space->is_pending != PENDING_TRIED))
+        model_undo_list_move(space);
+    else
+        model_undo(&space->evaluator);
+    space->is_pending = NOT_PENDING;
     if (model_is_checked(space))
         model_check_undone(context);
 }
@@ -123,12 +166,21 @@ void model_between_bursts(lam_context *, mix_choice);
 /* check.c */
 /* Makes the checks go on from this state. */
 void model_check_begin(const model *, workspace *, const double *x);
+/* Takes note of a step of a rebuild, before it is kept. */
+void model_check_step(const model *, workspace *);
+
+/* rebuild.c */
+/* Deals out the items of a random state's lists anew, and greedily; unless empty lists have a
+ * cycle, which no step could then be seen to avoid. */
+void model_build_lists(lam_context *, double *x);
 
 /* trial.c */
 /* Draws a move aimed at a violated constraint. Returns 0 if it finds none. */
 int model_draw_aimed(lam_context *, model_move *);
 /* The rest of a proposal whose move is drawn. Repairs may add to the move. */
 double model_try(lam_context *, const double *x, model_move *);
+/* The same for a rebuild, whose steps the evaluator has kept, and which add up to so much. */
+double model_offer_rebuilt(lam_context *, model_move *, double delta, double direct, double travel);
 void model_keep_move(const lam_context *, const model_move *, const double *x);
 
 #endif

@@ -1,4 +1,4 @@
-"""A dict of spaces, as one space."""
+"""A dict of spaces, or lists, as one space."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._layout import Layout, check_space
+from lamanneal._lists import Lists
 from lamanneal._moves import move_arrays
 from lamanneal._spaces import ArraySpace, Box
 
@@ -15,12 +16,11 @@ class NamedSpaces(ArraySpace):
     _kernel_name = "cells"
     _c_type, _dtype = "double", np.float64
 
-    def __init__(self, spaces: Mapping[str, ArraySpace]) -> None:
-        for name, space in spaces.items():
+    def __init__(self, spaces: Mapping[str, ArraySpace | Lists]) -> None:
+        for name in spaces:
             if not isinstance(name, str):
                 raise TypeError(f"the names of spaces must be str, not {name!r:.60}")
-            check_space(space, f"space[{name!r}]")
-        self.layout = Layout(spaces)
+        self.layout = Layout({k: check_space(v, f"space[{k!r}]") for k, v in spaces.items()})
         super().__init__(self.layout.cells)
 
     def _arguments(self) -> dict[str, Any]:
@@ -50,3 +50,19 @@ class NamedSpaces(ArraySpace):
 
     def __repr__(self) -> str:
         return repr(self.layout.spaces)
+
+
+class LoneLists(NamedSpaces):
+    """Its states are the lists themselves, and no dict of them."""
+
+    def __init__(self, lists: Lists) -> None:
+        super().__init__({"x": lists})
+
+    def _encode(self, x: Any, name: str) -> NDArray[Any]:
+        return self.layout.spaces["x"]._encode(x, name).astype(np.float64)
+
+    def _decode(self, x: NDArray[Any]) -> Any:
+        return self.layout.decode(x)["x"]
+
+    def __repr__(self) -> str:
+        return repr(self.layout.spaces["x"])

@@ -11,9 +11,10 @@ from lamanneal._annealable import NativeProblem, Start
 from lamanneal._custom.compiled import CompiledCost, is_compiled
 from lamanneal._custom.constraints import Constraint, Floats, Gaps, parse
 from lamanneal._custom.in_place import ADVICE
-from lamanneal._custom.named import NamedSpaces
+from lamanneal._custom.named import LoneLists, NamedSpaces
 from lamanneal._custom.neighborhood import Neighborhood
 from lamanneal._layout import probes
+from lamanneal._lists import Lists
 from lamanneal._native.constrained import ConstrainedObjective
 from lamanneal._native.kernel import Kernel
 from lamanneal._native.neighborhood import checked_cost
@@ -58,8 +59,8 @@ class Problem(NativeProblem):
 
     Args:
         cost: A Python function, which may keep or overwrite its array; or a compiled one.
-        space: A space of arrays, a `Neighborhood`, or a dict of spaces of arrays. With a dict,
-            `x` is a dict of arrays, and the cost must be in Python.
+        space: A space of arrays, `Lists`, a dict of those, or a `Neighborhood`. With a dict, `x` is
+            a dict too. Only a space of arrays can have a compiled cost.
         constraints: scipy's `LinearConstraint`, `NonlinearConstraint`, `Bounds` or dicts; one or
             a list.
     """
@@ -70,22 +71,26 @@ class Problem(NativeProblem):
     def __init__(
         self,
         cost: Any,
-        space: ArraySpace | Neighborhood | Mapping[str, ArraySpace],
+        space: ArraySpace | Lists | Neighborhood | Mapping[str, ArraySpace | Lists],
         constraints: Any = None,
     ) -> None:
         if isinstance(space, Mapping):
             space = NamedSpaces(space)
+        elif isinstance(space, Lists):
+            space = LoneLists(space)
         if not isinstance(space, (ArraySpace, Neighborhood)):
             raise TypeError(
-                "space must be Bits, Choices, Subsets, Integers, Permutations, Box, a dict of "
-                f"those, or Neighborhood, not {space!r:.60}"
+                "space must be Bits, Choices, Subsets, Integers, Permutations, Box, Lists, a "
+                f"dict of those, or Neighborhood, not {space!r:.60}"
             )
         self._cost, self._space = cost, space
         self._compiled = None
         if not is_compiled(cost):
             checks.function(cost, "cost")
         elif isinstance(space, (Neighborhood, NamedSpaces)):
-            raise TypeError("a compiled cost needs a space of arrays, not a Neighborhood or a dict")
+            raise TypeError(
+                "a compiled cost needs a space of arrays, not Lists, a Neighborhood or a dict"
+            )
         else:
             self._compiled = CompiledCost(cost, space._c_type)
         if isinstance(space, ArraySpace):

@@ -41,13 +41,18 @@ class Graph(Tape):
         self.reductions: dict[int, Any] = {}
         # What nearness.py has noted of tables, by the number of values. It too is only replaced.
         self.features: dict[int, tuple[Floats, ...]] = {}
+        # The body.Body of each recurrence, and the argument of the one whose function is running.
+        self.bodies: tuple[Any, ...] = ()
+        self.unknown: Any = None
+        # Arrays of up to this many entries get nodes: the search of lists has to see through them.
+        self.most_scattered = 0
         # What has been made before, by a key of its maker's.
         self.memo: dict[Any, Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         self.flush()
         columns = {name: getattr(self, name)[: self.count] for name in COLUMNS}
-        return Graph, (), vars(self) | columns | {"memo": {}}
+        return Graph, (), vars(self) | columns | {"memo": {}, "unknown": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -96,6 +101,10 @@ class Graph(Tape):
                 f"limit is {MOST_ELEMENTS:,}: list only the pairs that matter, as in x[u] == x[v], "
                 "or use a scipy.sparse matrix"
             )
+
+    def wants_nodes(self, entries: int) -> bool:
+        """Whether an array of this size must not be kept whole."""
+        return self.unknown is not None or entries <= self.most_scattered
 
     def reserve_entries(self, entries: int) -> None:
         self.reserve(entries // ENTRIES_AN_ELEMENT)

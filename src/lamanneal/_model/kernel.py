@@ -8,15 +8,21 @@ from numpy.typing import NDArray
 
 from lamanneal._layout import Layout
 from lamanneal._model.compiler import compile_objective
+from lamanneal._model.compiler.nodes import one_of
 from lamanneal._model.constraints.residuals import Residuals, residuals_of
 from lamanneal._model.constraints.structure import Structure, find_structure
 from lamanneal._model.fusion.choice import fuse
 from lamanneal._model.fusion.tabulated import would_drift
-from lamanneal._model.graph import Floats, Ids
+from lamanneal._model.graph import Floats, Graph, Ids
+from lamanneal._model.lists.located import located
+from lamanneal._model.lists.reading import ListReading
+from lamanneal._model.lists.totals import totals_by_holder
 from lamanneal._model.nearness import near_values
 from lamanneal._model.ops import BLOCKS, Op
+from lamanneal._model.recurrence.lowering import lower_recurrences
+from lamanneal._model.rewriting import Roots
 from lamanneal._model.statement import Statement
-from lamanneal._moves import move_arrays
+from lamanneal._moves import has_favored, move_arrays
 from lamanneal._native.model import ModelKernel
 from lamanneal._spaces import Permutations
 from lamanneal._util.clock import perf_counter
@@ -38,6 +44,11 @@ class Compiled(NamedTuple):
         """The smallest weight in the objective."""
         gains = abs(self.kernel.arguments["gain"])
         return float(gains[gains > 0].min()) if (gains > 0).any() else 0
+
+    @property
+    def is_guided(self) -> bool:
+        """Whether most of the work goes to guided moves on lists."""
+        return has_favored(self.kernel.arguments)
 
     def at(self, x: Floats) -> tuple[float, NDArray[Any], Floats]:
         """The cost, the constraints that are violated, and by how much. One may come many times."""
@@ -65,12 +76,14 @@ def compile_model(statement: Statement, layout: Layout) -> Compiled:
 def _compiled(statement: Statement, layout: Layout, tabulates_reals: bool) -> Compiled:
     """A residual's owner is its constraint."""
     residuals, structure, is_graded = _NO_RESIDUALS, None, True
-    fused, arrays, sign = fuse(statement, tabulates_reals), statement.arrays, statement.sign
-    # An index must stay within its array, also where nothing is left that reads the entry.
+    of_lists = [each.cells for each in located(layout, statement.variables)]
+    fused = fuse(statement, tabulates_reals, np.concatenate([statement.variables[:0], *of_lists]))
+    # An index must stay within its array, and a recurrence must have no cycle, also where nothing
+    # is left that reads the entry.
     needed = statement.evaluation.interpreter.nodes
-    checked = fused.number[needed[statement.graph.op[needed] == Op.CHECKED]]
+    checked = fused.number[needed[one_of(statement.graph.op[needed], Op.CHECKED, Op.RECURRENCE)]]
     graph, variables = fused.graph, fused.number[statement.variables]
-    objective, owners = fused.number[statement.objective], [each.constraint for each in arrays]
+    owners = [each.constraint for each in statement.arrays]
     conditions = np.concatenate([fused.number[statement.conditions], *fused.conditions])
     if len(conditions):
         residuals, is_graded = residuals_of(graph, conditions)
@@ -81,22 +94,55 @@ def _compiled(statement: Statement, layout: Layout, tabulates_reals: bool) -> Co
     is_graded &= all(graph.whole[each].all() for each in fused.violations)
     if structure:
         layout, variables = structure.layout, structure.rewrite(graph, variables)
+    objective = fused.number[statement.objective]
+    roots = Roots(variables, objective, residuals.node, checked, fused.arguments)
+    roots = _with_recurrences_lowered(graph, _with_totals_by_holder(graph, layout, roots))
+    residuals = residuals._replace(node=roots.residuals)
+    arrays, residuals = _arrays(statement, graph, layout, roots, residuals)
+    return Compiled(ModelKernel(structure, **arrays), layout, structure, residuals, is_graded)
+
+
+def _with_totals_by_holder(graph: Graph, layout: Layout, roots: Roots) -> Roots:
+    for number in range(len(located(layout, roots.variables))):
+        lists = located(layout, roots.variables)[number]
+        roots = roots.replacing(graph, totals_by_holder(graph, lists, graph.needed_by(roots.all)))
+    return roots
+
+
+def _with_recurrences_lowered(graph: Graph, roots: Roots) -> Roots:
+    is_head = graph.op[roots.checked] == Op.RECURRENCE
+    if not is_head.any():
+        return roots
+    lowered = lower_recurrences(graph, roots.checked[is_head], roots.all)
+    checked = np.concatenate([roots.checked[~is_head], *(each.checked for each in lowered)])
+    arguments = roots.arguments | {each.head: each.arguments.copy for each in lowered}
+    roots = roots._replace(checked=checked, arguments=arguments)
+    return roots.replacing(graph, [each.replaced for each in lowered])
+
+
+def _arrays(
+    statement: Statement, graph: Graph, layout: Layout, roots: Roots, residuals: Residuals
+) -> tuple[dict[str, Any], Residuals]:
+    """The kernel's arguments; and the residuals in its order, with its nodes."""
     permutations = [cells for space, cells in layout.parts() if isinstance(space, Permutations)]
+    objective = roots.objective, statement.sign
     program, numbers = compile_objective(
-        graph, variables, permutations, objective, sign, residuals.node, checked
+        graph, roots.variables, permutations, *objective, roots.residuals, roots.checked
     )
-    highs = graph.high[residuals.node[np.argsort(numbers)]]
-    residuals = residuals._replace(node=numbers).only(np.argsort(numbers))
-    near = cache(partial(near_values, statement.graph))
-    moves = move_arrays(layout, len(program["site_node"]) > 0, len(numbers) > 0, near)
+    paths = {}
     for node in program["offset"][np.isin(program["op"], BLOCKS)].astype(int).tolist():
-        program |= {f"{node}.{name}": value for name, value in fused.arguments[node]().items()}
-    kernel = ModelKernel(
-        structure,
-        **program,
-        **moves,
-        highs=np.where(highs > 0, highs, np.inf),
-        tolerances=residuals.tolerance,
-        is_equality=residuals.is_equality,
-    )
-    return Compiled(kernel, layout, structure, residuals, is_graded)
+        own = roots.arguments[node]()
+        program |= {f"{node}.{name}": value for name, value in own.items()}
+        if graph.op[node] == Op.RECURRENCE and not own["is_formula"]:
+            paths[node] = own["read_starts"]
+    residuals = residuals.only(np.argsort(numbers))
+    highs = graph.high[residuals.node]
+    lists = ListReading(graph, layout, roots.variables, objective, residuals, paths)
+    residuals = residuals._replace(node=np.sort(numbers))
+    program |= lists.arrays(program, residuals)
+    near = cache(partial(near_values, statement.graph))
+    has_pairs = len(program["site_node"]) > 0
+    program |= move_arrays(layout, has_pairs, len(numbers) > 0, near, lists.traits)
+    program["highs"] = np.where(highs > 0, highs, np.inf)
+    program |= {"tolerances": residuals.tolerance, "is_equality": residuals.is_equality}
+    return program, residuals

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,23 +10,36 @@ import numpy as np
 
 from lamanneal._annealable import NativeProblem, Verdict
 from lamanneal._layout import Layout, check_space, probe_shares
+from lamanneal._lists import ListCells, Lists
 from lamanneal._model import budget, forms
 from lamanneal._model.collection import MODELS, Step, collect
 from lamanneal._model.expression import Constant, Expression, Formula, Scalar, from_nodes
 from lamanneal._model.fusion.conditions import is_kept_whole
 from lamanneal._model.graph import Graph, Ids
 from lamanneal._model.kernel import Compiled, compile_model
+from lamanneal._model.lists.variable import ListsVariable
 from lamanneal._model.operations.operands import checked_constant, extremes, operand
 from lamanneal._model.ops import Op
+from lamanneal._model.recurrence.stating import recurrence
 from lamanneal._model.statement import Statement, agreement, identity
 from lamanneal._model.statement.arrays import ArrayCondition
 from lamanneal._model.statement.diagnosis import Diagnosis, Shapes
 from lamanneal._model.statement.evaluation import Evaluation, entries_of
 from lamanneal._native.kernel import Kernel
-from lamanneal._schedules import CONSTRAINED_HINTS, MODEL_HINTS, Schedule, UphillHints, UphillLam
-from lamanneal._spaces import ArraySpace, Box, Permutations
+from lamanneal._schedules import (
+    CONSTRAINED_HINTS,
+    GUIDED_HINTS,
+    MODEL_HINTS,
+    Schedule,
+    UphillHints,
+    UphillLam,
+)
+from lamanneal._spaces import ArraySpace, Box, Permutations, Shape, checked_shape
+from lamanneal._util import checks
 
 _CACHED = ("_kernel", "_compiled", "_layout", "_statement")
+# Beside lists, arrays up to about this many tables of items by lists get a node for each entry.
+SCATTERED_TABLES = 4
 
 
 def _as_whole(condition: Expression) -> tuple[forms.Form, tuple[int, ...]] | None:
@@ -60,6 +73,7 @@ class Model(NativeProblem):
     | Indexing | Slices, constant masks, index arrays, `take`, `take_along_axis`, `ix_` |
     | Shapes | `reshape`, `ravel`, `T`, `transpose`, `roll`, `flip`, `sliding_window_view` |
     | Joining | `stack`, `concatenate`, `tile`, `repeat`, `pad`, `diag`, `triu`, and their kin |
+    | Entries that read each other | `Model.recurrence` |
     | Python | `len`, iteration, `sum`, and loops that build an expression from single elements |
 
     Anything else is an error at your line, with a hint. A model differs from numpy in these ways:
@@ -134,12 +148,13 @@ class Model(NativeProblem):
         variant._has_variants = self._has_variants = True
         return variant
 
-    def variable(self, name: str, space: ArraySpace) -> Any:
+    def variable(self, name: str, space: ArraySpace | Lists) -> Any:
         """Add an array of the space's shape, whose values the search chooses.
 
         Args:
             name: Its key in a state, as in `result.x[name]`.
-            space: `Bits`, `Choices`, `Subsets`, `Permutations`, `Integers` or `Box`.
+            space: `Bits`, `Choices`, `Subsets`, `Permutations`, `Integers` or `Box`; or `Lists`,
+                whose variable is no array, but has some.
         """
         if not isinstance(name, str):
             raise TypeError(f"name must be a str, not {name!r:.60}")
@@ -149,7 +164,10 @@ class Model(NativeProblem):
             )
         if name in self._spaces:
             raise ValueError(f"the model already has a variable named {name!r}")
-        self._graph.reserve(check_space(space, "space").n)
+        if self._graph.unknown is not None:
+            raise ValueError("make variables before model.recurrence, not within its function")
+        space = check_space(space, "space")
+        self._graph.reserve(space.n)
         low, high = (np.broadcast_to(bound, space.n) for bound in space._bounds())
         nodes = self._graph.add(Op.VARIABLE, [], low, high, not isinstance(space, Box))
         if isinstance(space, Permutations) and space.n:
@@ -157,7 +175,31 @@ class Model(NativeProblem):
         self._spaces[name], self._graph.slips[name] = space, space._slip()
         self._cells.append(nodes)
         self._changed()
+        if isinstance(space, ListCells):
+            scattered = SCATTERED_TABLES * (space.lists.n + 1) * (space.lists.k + SCATTERED_TABLES)
+            self._graph.most_scattered = max(self._graph.most_scattered, scattered)
+            return ListsVariable(self._graph, space, nodes)
         return from_nodes(self._graph, nodes.reshape(space.shape), np.dtype(space._dtype))
+
+    def recurrence(self, shape: Shape, function: Callable[[Any], Any]) -> Any:
+        """The array of floats `t` for which `t == function(t)`: times of arrival, say, or stock.
+
+        The function is called once, with an expression. Each entry of its result may read other
+        entries of `t`, through constant or variable indices.
+
+        - A state in which an entry depends on itself is forbidden. If every state is plainly
+          such, that is an error at once.
+        - Of `np.where`, only the branch that is taken is read. Nor is anything read that is
+          multiplied by a constant 0.
+        - The search is quickest where the function only picks entries, adds to them, and takes
+          either maxima or minima.
+
+        Args:
+            shape: That of `t`, and of the function's result.
+            function: Takes `t`, and returns it.
+        """
+        checks.function(function, "function")
+        return recurrence(self._graph, checked_shape(shape, "shape"), function)
 
     def constant(self, array: Any) -> Any:
         """Copy a dense or `scipy.sparse` array into an expression, which variables can index."""
@@ -261,7 +303,10 @@ class Model(NativeProblem):
             form = expression._form if isinstance(expression, Formula) else None
             held = forms.input_nodes(form) if form else [expression._nodes]
             roots = forms.distinct_nodes(self._graph, *held)
-            values, raises = Evaluation(self._graph, self._variables, roots).at(cells)
+            evaluation = Evaluation(self._graph, self._variables, roots)
+            values, raises = evaluation.at(cells)
+        if raises and (cycle := evaluation.cycle_at(values)):
+            raise ValueError(f"this state is forbidden: {cycle}")
         if raises:
             raise IndexError(
                 "this state is forbidden: an index leaves its array, or astype(int) is given a "
@@ -331,8 +376,12 @@ class Model(NativeProblem):
 
     def _why_none_was_found(self) -> str:
         layout = self._layout
-        for shares in probe_shares(layout.cells):
-            if nan := Diagnosis(self._statement, layout, layout.sample(shares)).of_objective():
+        evaluation = self._statement.evaluation
+        states = [layout.sample(shares) for shares in probe_shares(layout.cells)]
+        if all(cycles := [evaluation.cycle_at(evaluation.at(cells)[0]) for cells in states]):
+            return f"in a random state, {cycles[0]}; {super()._why_none_was_found()}"
+        for cells in states:
+            if nan := Diagnosis(self._statement, layout, cells).of_objective():
                 return f"the model's data holds NaN: {nan}. So {super()._why_none_was_found()}"
         return super()._why_none_was_found()
 
@@ -348,6 +397,8 @@ class Model(NativeProblem):
         return UphillLam()
 
     def _uphill_hints(self) -> UphillHints:
+        if self._compiled.is_guided:
+            return GUIDED_HINTS
         return CONSTRAINED_HINTS if self._is_constrained() else MODEL_HINTS
 
     def _can_forbid(self) -> bool:

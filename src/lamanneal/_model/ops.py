@@ -82,6 +82,10 @@ class Op(IntEnum):
     WINDOWS = 57
     # (group of the edges' ends, whether only ones count), with the vertices' labels as terms
     STRAYS = 58
+    # (the number of its body), with the body's inputs as terms. It is 1 if there is a cycle.
+    RECURRENCE = 59
+    ENTRY = 60  # (-, recurrence)
+    UNKNOWN = 61  # stands for an entry, within the recurrence's function
 
 
 def _whole_only(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -130,11 +134,12 @@ FUNCTIONS: dict[Op, Callable[..., Any]] = {
     Op.ANY: lambda total, _count: total > 0,
 }
 
+TABULATED = (Op.PLACED_PAIRS, Op.PRECEDENCES, Op.WINDOWS)
 # Each of these nodes has arrays of its own among the kernel's arguments.
-BLOCKS = (Op.FUSED, Op.PLACED_PAIRS, Op.PRECEDENCES, Op.WINDOWS)
+BLOCKS = (Op.FUSED, *TABULATED, Op.RECURRENCE)
 RUNNING = (Op.RUNNING_SUM, Op.RUNNING_MAXIMUM, Op.RUNNING_MINIMUM)
 # Nodes that are found by their place after their group, so that all of one group stay together.
-FOLLOWERS = (Op.BIN, *RUNNING, Op.REDUCED)
+FOLLOWERS = (Op.BIN, *RUNNING, Op.REDUCED, Op.ENTRY)
 COMPARISONS = frozenset({Op.LESS, Op.LESS_EQUAL, Op.EQUAL, Op.NOT_EQUAL})
 # The last digit of an operand can change the result of these by a whole step.
 JUMPS = (*COMPARISONS, Op.FLOOR_DIVIDE, Op.REMAINDER, Op.FLOOR, Op.TRUNC, Op.RINT)

@@ -40,6 +40,7 @@ cpdef enum Step:
     CHECKED
     FUSED
     REDUCED
+    UNKNOWN
 
 
 cdef enum:
@@ -113,16 +114,19 @@ cdef class Interpreter:
     cdef Rules rules
     cdef const uint8_t[::1] op
     cdef const int32_t[:, ::1] operands
-    cdef const double[::1] constants, tables
+    cdef const double[::1] constants, tables, shifts
     cdef int64_t[::1] starts
     cdef int32_t[::1] terms, order
     cdef double[::1] weights
     cdef readonly object nodes
 
-    def __init__(self, Rules rules not None, op, operands, constants, tables, list terms, roots):
-        """`terms` has batches of them: their nodes, their operands and their weights."""
+    def __init__(
+        self, Rules rules not None, op, operands, constants, tables, list terms, roots, shifts=None
+    ):
+        """`terms` has batches of them: their nodes, their operands and their weights. `shifts`
+        are taken off the places at which nodes look up."""
         self.rules, self.op, self.operands = rules, op, operands
-        self.constants, self.tables = constants, tables
+        self.constants, self.tables, self.shifts = constants, tables, shifts
         self.sort_terms(terms)
         self.order = self.nodes = self.needed_by(roots)
 
@@ -147,6 +151,9 @@ cdef class Interpreter:
 
     cdef inline Step step(self, Py_ssize_t node) noexcept nogil:
         return self.rules.of[self.op[node]].step
+
+    cdef inline double shift(self, Py_ssize_t node) noexcept:
+        return 0 if self.shifts is None else self.shifts[node]
 
     cdef inline bint follows_on(self, Py_ssize_t node) noexcept nogil:
         """Whether a running value, or a bin, is of the same group as the node before it."""
@@ -183,7 +190,8 @@ cdef class Interpreter:
     def run(self, const int32_t[::1] variables, const double[::1] cells, reduce):
         """The values by node, and whether numpy would raise.
 
-        `reduce(node, values)` fills in the rows of a fused node.
+        `reduce(node, values)` fills in a fused node and those that follow it, and returns whether
+        numpy would raise.
         """
         if variables.shape[0] != cells.shape[0]:
             raise ValueError(f"a state has {variables.shape[0]} cells, not {cells.shape[0]}")
@@ -196,19 +204,73 @@ cdef class Interpreter:
         while at < self.order.shape[0]:
             node = self.order[at]
             if self.step(node) == UFUNC:
-                at += self.call_ufunc(at, &values[0])
+                at += self.call_ufunc(at, BATCH, &values[0])
                 continue
             if self.step(node) == GROUP:
                 self.fill_bins(node, &values[0])
             elif self.step(node) == FUSED:
-                reduce(node, found)
+                raises |= <bint>reduce(node, found)
             elif self.step(node) == CHECKED:
                 raises |= values[self.operands[node, 1]] != 0
             values[node] = self.value_of(node, &values[0]) + 0.0  # no zero has a sign
             at += 1
         return found, raises
 
-    cdef Py_ssize_t call_ufunc(self, Py_ssize_t at, double *values) noexcept:
+    def solve(self, const double[::1] inputs):
+        """Of a recurrence's body, all of whose nodes are roots: the values, whether numpy would
+        raise, and an unknown that depends on itself, or -1."""
+        cdef Py_ssize_t count = self.op.shape[0], height, root, node, read
+        found = np.zeros(count)
+        found[: inputs.shape[0]] = inputs
+        cdef double[::1] values = found
+        cdef int32_t[::1] stack = np.empty(count, np.int32), reads = np.zeros(count, np.int32)
+        cdef uint8_t[::1] is_done = np.zeros(count, np.uint8)
+        cdef bint raises = False
+        for root in range(count):
+            stack[0], height = root, not is_done[root]
+            while height:
+                node = stack[height - 1]
+                read = self.next_read(node, reads[node], &values[0])
+                reads[node] += 1
+                if read < 0:
+                    raises |= self.settle(node, &values[0])
+                    is_done[node], height = True, height - 1
+                elif not reads[read]:
+                    stack[height], height = read, height + 1
+                elif not is_done[read]:
+                    while self.step(stack[height - 1]) != UNKNOWN:
+                        height -= 1
+                    return found, True, stack[height - 1]
+        return found, raises, -1
+
+    cdef Py_ssize_t next_read(self, Py_ssize_t node, Py_ssize_t k, const double *values) noexcept:
+        """The node that is read after k others, or -1. A choice reads only what it takes."""
+        cdef Step step = self.step(node)
+        cdef int32_t a = self.operands[node, 0], b = self.operands[node, 1]
+        if step == SUM:
+            k += self.starts[node]
+            return self.terms[k] if k < self.starts[node + 1] else -1
+        if k != 1:
+            return -1 if k else a
+        if step == GATHER:
+            return self.member(b, values[a])
+        return self.operands[node, 2] if step == WHERE and not values[a] else b
+
+    cdef bint settle(self, Py_ssize_t node, double *values) noexcept:
+        """Returns whether numpy would raise."""
+        if self.step(node) == UFUNC:
+            self.call_ufunc(node, 1, values)
+        elif self.step(node) == UNKNOWN:
+            values[node] = values[self.operands[node, 0]]
+        else:
+            values[node] = self.value_of(node, values) + 0.0
+        return self.step(node) == CHECKED and values[self.operands[node, 1]] != 0
+
+    cdef inline int32_t member(self, int32_t group, double index) noexcept:
+        cdef int64_t first = self.starts[group]
+        return self.terms[first + place(index, self.starts[group + 1] - first)]
+
+    cdef Py_ssize_t call_ufunc(self, Py_ssize_t at, Py_ssize_t most, double *values) noexcept:
         """For as many nodes from `at` on as can go together. Returns their number."""
         cdef int32_t first = self.order[at], node
         cdef Rule *rule = &self.rules.of[self.op[first]]
@@ -217,7 +279,7 @@ cdef class Interpreter:
         cdef char *arrays[3]
         cdef cnp.npy_intp[3] strides
         cdef cnp.npy_intp count = 0, k
-        while count < BATCH and at + count < self.order.shape[0]:
+        while count < most and at + count < self.order.shape[0]:
             node = self.order[at + count]
             if self.op[node] != self.op[first]:
                 break
@@ -259,11 +321,9 @@ cdef class Interpreter:
         if step == SUM:
             return self.sum_of(node, values)
         if step == LOOKUP:
-            return self.tables[place(values[a], self.tables.shape[0])]
+            return self.tables[place(values[a] - self.shift(node), self.tables.shape[0])]
         if step == GATHER:
-            return values[
-                self.terms[self.starts[b] + place(values[a], self.starts[b + 1] - self.starts[b])]
-            ]
+            return values[self.member(b, values[a])]
         if step == RUNNING and self.follows_on(node):
             return self.of_two(self.op[node], values[node - 1], values[a])
         if step == RUNNING or step == CHECKED:

@@ -1,9 +1,14 @@
-"""The two passes over a model's graph that numpy cannot make in linear time."""
+"""The passes over a model's graph that numpy cannot make in linear time."""
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 import numpy as np
+
+
+cdef enum:
+    NONE = -1
+    MANY = -2
 
 
 @cython.wraparound(False)
@@ -72,3 +77,73 @@ def first_of_equals(const int64_t[::1] keys):
             table[at] = k + 1
         first[k] = table[at] - 1
     return result
+
+
+cdef inline void add_origin(int32_t *first, int32_t *second, int32_t origin) noexcept:
+    if origin == NONE or first[0] == MANY or origin == first[0] or origin == second[0]:
+        return
+    if origin == MANY or second[0] != NONE:
+        first[0] = second[0] = MANY
+    elif first[0] == NONE:
+        first[0] = origin
+    else:
+        second[0] = origin
+
+
+@cython.wraparound(False)
+@cython.boundscheck(False)
+def inherit(
+    const int32_t[:, ::1] operands,
+    const int32_t[::1] rows,
+    const int32_t[::1] columns,
+    Py_ssize_t since,
+    int32_t[::1] first,
+    int32_t[::1] second,
+    uint8_t[::1] marks,
+):
+    """What `Dependence.passed_on` describes. Operands and terms come before their nodes."""
+    cdef Py_ssize_t count = operands.shape[0], node, k, side
+    cdef int32_t term, read
+    cdef bint has_own
+    cdef int32_t[::1] following = np.empty(rows.shape[0], np.int32)
+    cdef int32_t[::1] next_term = np.zeros(count, np.int32)  # counted from 1
+    for k in range(rows.shape[0]):
+        following[k], next_term[rows[k]] = next_term[rows[k]], k + 1
+    for node in range(since, count):
+        has_own, term, side = first[node] != NONE, next_term[node], 0
+        while side < 3 or term:
+            if side < 3:
+                read, side = operands[node, side], side + 1
+            else:
+                read, term = columns[term - 1], following[term - 1]
+            if read < 0:
+                continue
+            marks[node] |= marks[read]
+            if not has_own:
+                add_origin(&first[node], &second[node], first[read])
+                add_origin(&first[node], &second[node], second[read])
+
+
+@cython.wraparound(False)
+@cython.boundscheck(False)
+def satisfiable(const int32_t[::1] users, const int32_t[::1] read, needs):
+    """Whether each node reads as many satisfiable ones as it needs."""
+    cdef int32_t[::1] left = np.array(needs, np.int32), stack = np.empty(len(needs), np.int32)
+    cdef int32_t[::1] following = np.empty(users.shape[0], np.int32)
+    cdef int32_t[::1] next_use = np.zeros(left.shape[0], np.int32)  # counted from 1
+    cdef Py_ssize_t height = 0, k
+    cdef int32_t use, user
+    for k in range(users.shape[0]):
+        following[k], next_use[read[k]] = next_use[read[k]], k + 1
+    for k in range(left.shape[0]):
+        if not left[k]:
+            stack[height], height = k, height + 1
+    while height:
+        height -= 1
+        use = next_use[stack[height]]
+        while use:
+            user, use = users[use - 1], following[use - 1]
+            left[user] -= 1
+            if not left[user]:
+                stack[height], height = user, height + 1
+    return np.asarray(left) <= 0

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from lamanneal._util.list_state import MOST_ITEMS, ListsState
+
 _SCALARS = (type(None), bool, int, float, str)
 _COLLECTIONS = {"tuple": tuple, "set": set, "frozenset": frozenset}
 _ARRAY_KINDS = "biufcSU"
@@ -40,6 +42,8 @@ def _tree(value: Any, allow_pickle: bool, seen: set[int] | None) -> Any:
         return value
     if kind is State:
         return _state_tree(value.value, allow_pickle)
+    if kind is ListsState:
+        return {"lists": [len(value.owner), value.tolist()]}
     if kind is bytes:
         return {"bytes": _text(value)}
     if seen is not None and kind in (list, dict, set, np.ndarray):
@@ -76,6 +80,14 @@ def _state_tree(state: Any, allow_pickle: bool) -> Any:
         return {"pickle": _text(cloudpickle.dumps(state))}
 
 
+def _lists(n: Any, lists: Any) -> ListsState:
+    items = [item for each in lists for item in each]
+    is_dealt = all(type(each) is int and 0 <= each < n for each in items)
+    if not (lists and is_dealt and len(set(items)) == len(items) <= n <= MOST_ITEMS):
+        raise ValueError("lists that do not hold their items")
+    return ListsState.of(n, lists)
+
+
 def encode(value: Any, allow_pickle: bool) -> str:
     return json.dumps(_tree(value, allow_pickle, None), separators=(",", ":"))
 
@@ -95,6 +107,8 @@ def decode(text: str | bytes, allow_pickle: bool) -> Any:
                 raise ValueError(f"an array of {dtype}")
             array = np.frombuffer(binascii.a2b_base64(content[2]), dtype)
             return array[0] if shape is None else array.reshape(shape).copy()
+        if tag == "lists":
+            return _lists(*content)
         if tag == "pickle":
             if not allow_pickle:
                 raise PickleRefusedError

@@ -58,7 +58,8 @@ def mark_rigid(nodes: Nodes, depth: Ids, marks: Marks) -> None:
     # Other operations had their operands tabulated away, so that nothing is known of those.
     is_linear = one_of(op[unmerged], Op.ADD, Op.SUBTRACT, Op.SUM)
     tops = [marked[marks & Mark.UNTOUCHED != 0], unmerged[~is_linear]]
-    tops.append(nodes.members[op[nodes.groups] == Op.FUSED])  # its formula may do anything
+    has_formula = (op == Op.FUSED) | ((op == Op.RECURRENCE) & (operands[:, 0] >= 0))
+    tops.append(nodes.members[has_formula[nodes.groups]])  # which may do anything
     strict = _reals_below(nodes, np.concatenate([operands[one_of(op, *JUMPS), :2].ravel(), *tops]))
     strict[unmerged] = True
     steep = np.append(operands[one_of(op, *_STEEP), :2], operands[op == Op.DIVIDE, 1])

@@ -11,7 +11,7 @@ from lamanneal._model.compiler.paths import Path
 from lamanneal._model.compiler.precision import must_be_exact
 from lamanneal._model.compiler.rounding import grid_rounders
 from lamanneal._model.graph import NONE, Floats, Ids
-from lamanneal._model.ops import Op
+from lamanneal._model.ops import TABULATED, Op
 
 # A sum of reals with up to this many terms is added up anew whenever one changes.
 SHORT_SUM = 3
@@ -52,7 +52,7 @@ def _totals(nodes: Nodes, tolerated: Floats) -> tuple[Any, Floats]:
     bins = nodes.op == Op.BIN
     total[bins] = np.where(nodes.whole[bins], Total.EXACT, Total.COMPENSATED)
     total[nodes.op == Op.PAIRS], total[nodes.op == Op.PATH] = Total.EXACT, Total.COMPENSATED
-    total[nodes.op > Op.FUSED] = Total.EXACT
+    total[one_of(nodes.op, *TABULATED, Op.STRAYS)] = Total.EXACT
     return total, rounder
 
 

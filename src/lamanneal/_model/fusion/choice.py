@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from lamanneal._model import forms
 from lamanneal._model.compiler.nodes import one_of
+from lamanneal._model.dependence import depends_on
 from lamanneal._model.forms import Form
 from lamanneal._model.fusion import block, conditions, work
 from lamanneal._model.fusion.assembly import Traits, assembled
@@ -194,12 +195,14 @@ class _Choice:
 
 
 @np.errstate(all="ignore")
-def fuse(statement: Statement, tabulates_reals: bool) -> Fused:
-    """`tabulates_reals` allows tabulated sums that are right only straight in the objective."""
+def fuse(statement: Statement, tabulates_reals: bool, unlifted: Ids) -> Fused:
+    """`tabulates_reals` allows tabulated sums that are right only straight in the objective.
+    What depends on the nodes `unlifted` keeps its nodes."""
     choice = _Choice(statement, tabulates_reals)
     for head in sorted(choice.reductions, reverse=True):  # those that others take in die later
         choice.place_reduction(head)
-    for found in candidates(choice.graph, choice.lifter, choice.live & ~choice.stays):
+    scattered = depends_on(statement.graph, unlifted)
+    for found in candidates(choice.graph, choice.lifter, choice.live & ~choice.stays & ~scattered):
         if isinstance(found, Sum):
             choice.lift_sum(*found)
         else:

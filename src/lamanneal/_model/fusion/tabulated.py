@@ -15,7 +15,7 @@ from lamanneal._model.fusion.block import Arguments
 from lamanneal._model.fusion.lifting import Lifter
 from lamanneal._model.fusion.patterns import is_elementwise
 from lamanneal._model.graph import Graph, Ids
-from lamanneal._model.ops import LARGEST_WHOLE, Op
+from lamanneal._model.ops import LARGEST_WHOLE, TABULATED, Op
 
 WIDEST_SPREAD = 1e6
 
@@ -62,7 +62,7 @@ def is_evenly_sized(*factors: Any) -> bool:
 
 def would_drift(program: dict[str, Any]) -> bool:
     """Whether a compiled program has to keep the value of such a sum of reals."""
-    nodes = np.flatnonzero((program["op"] >= Op.PLACED_PAIRS) & ~program["whole"])
+    nodes = np.flatnonzero(np.isin(program["op"], TABULATED) & ~program["whole"])
     if not len(nodes):
         return False
     starts, terms = program["term_starts"], program["term_nodes"]

@@ -15,6 +15,7 @@ from lamanneal._model.operations.operands import (
     graph_of,
     only_constants,
     operand,
+    reads_unknown,
 )
 from lamanneal._model.ops import LARGEST_WHOLE, Op
 from lamanneal._util import checks
@@ -23,7 +24,7 @@ from lamanneal._util import checks
 MOST_COMPARED_BINS, MOST_COMPARISONS = 64, 200_000
 
 
-def _scatter(index: Expression, weights: Expression, length: int) -> Ids:
+def scatter(index: Expression, weights: Expression, length: int) -> Ids:
     """Bins whose size follows the number of entries, however many bins there are."""
     graph, sizes = index._graph, weights._nodes
     graph.reserve(length)
@@ -59,10 +60,11 @@ def bincount(x: Any, weights: Any = None, minlength: int = 0) -> Any:
             raise ValueError("bincount takes no negative numbers")
         x = checked(x, 0, high)
     length = max(int(high) + 1 if x.size else 0, minlength)
+    is_many = length > MOST_COMPARED_BINS or length * x.size > MOST_COMPARISONS
     if isinstance(x, Constant):
         nodes = graph.sums(length, x._dense.astype(np.int32), weights._nodes)
-    elif length > MOST_COMPARED_BINS or length * x.size > MOST_COMPARISONS:
-        nodes = _scatter(x, weights, length)
+    elif is_many and not (reads_unknown(x) or reads_unknown(weights)):
+        nodes = scatter(x, weights, length)
     else:
         member = x == np.arange(length)[:, None]
         nodes = np.where(member, weights, 0).sum(axis=1)._nodes
@@ -82,7 +84,7 @@ def argsort(a: Any, axis: int | None = -1, kind: Any = None, *, stable: Any = No
             "in a model, argsort takes only a whole variable of Permutations, and gives each "
             "item's place. To sort other values, make their order such a variable"
         )
-    places = _scatter(a, Constant(graph, np.arange(a.size)), a.size)
+    places = scatter(a, Constant(graph, np.arange(a.size)), a.size)
     if a.size:
         graph.high[places] = a.size - 1
         graph.permutations[int(places[0])] = a.size

@@ -56,7 +56,7 @@ def _within(index: Expression, length: int) -> Expression:
             else "an index must be a whole number: use e.astype(int)"
         )
     low, high = extremes_unless_within(index, -1, length)
-    if low < -length or high >= length:
+    if index.size and (low < -length or high >= length):
         graph = index._graph
         nodes = index._nodes
         lows, highs = graph.low[nodes], graph.high[nodes]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lamanneal._model import forms, hints
+from lamanneal._model.dependence import depends_on
 from lamanneal._model.expression import (
     Array,
     Constant,
@@ -163,6 +164,8 @@ def forms_of(operands: Sequence[Expression], shape: tuple[int, ...]) -> list[For
     size = math.prod(shape)
     if not is_large(size) or not shape or only_constants(operands):
         return []
+    if operands[0]._graph.wants_nodes(size):
+        return []
     operands[0]._graph.reserve_entries(size)
     found = [_form_of(each, size) for each in operands]
     return [] if any(math.isnan(each.low) for each in found) else found
@@ -258,6 +261,15 @@ def checked(value: Expression, low: float, high: float) -> Expression:
     bounds = (np.clip(column[kept], low, high) for column in (graph.low, graph.high))
     least, most = bounds
     return from_nodes(graph, graph.add(Op.CHECKED, [kept, outside], least, most, True), value.dtype)
+
+
+def reads_unknown(value: Expression) -> bool:
+    """Whether it depends on the argument of the recurrence's function that is running."""
+    graph = value._graph
+    if graph.unknown is None or isinstance(value, Constant) or not graph.unknown.size:
+        return False
+    nodes = value._nodes
+    return bool(depends_on(graph, graph.unknown._nodes)[nodes].any())
 
 
 def only_constants(values: Iterable[Any]) -> bool:

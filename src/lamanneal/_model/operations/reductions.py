@@ -70,7 +70,7 @@ def _longest_short_row(op: Op, a: Expression, dtype: np.dtype[Any]) -> int:
 def _of_rows(op: Op, a: Expression, dtype: np.dtype[Any]) -> Expression | None:
     """Without a node for each entry, unless nodes serve better."""
     graph, (rows, length) = a._graph, a.shape
-    if length <= _longest_short_row(op, a, dtype):
+    if length <= _longest_short_row(op, a, dtype) or graph.wants_nodes(a.size):
         return None
     if isinstance(a, Formula):
         form = a._form

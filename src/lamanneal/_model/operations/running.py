@@ -1,5 +1,6 @@
 """Operations along an axis: running sums and extremes, and differences."""
 
+import itertools
 import math
 from typing import Any
 
@@ -7,7 +8,15 @@ import numpy as np
 
 from lamanneal._model.expression import UFUNCS, Constant, Expression, from_nodes, implements
 from lamanneal._model.graph import SUM_SLACK
-from lamanneal._model.operations.operands import BOOL, fitted, folded, graph_of, operand, owned
+from lamanneal._model.operations.operands import (
+    BOOL,
+    fitted,
+    folded,
+    graph_of,
+    operand,
+    owned,
+    reads_unknown,
+)
 from lamanneal._model.ops import Op
 
 _OPS = {np.add: Op.RUNNING_SUM, np.maximum: Op.RUNNING_MAXIMUM, np.minimum: Op.RUNNING_MINIMUM}
@@ -20,6 +29,8 @@ def accumulate(ufunc: Any, a: Expression, axis: int = 0, dtype: Any = None) -> A
     dtype = ufunc.accumulate(np.ones((1,) * a.ndim, a.dtype), axis, dtype).dtype
     if dtype == BOOL and ufunc is np.add:
         ufunc = np.maximum
+    if reads_unknown(a) and a.size:  # a recurrence has no running values
+        return np.stack([*itertools.accumulate(np.moveaxis(a.astype(dtype), axis, 0), ufunc)], axis)
     items = np.moveaxis(a.astype(dtype)._nodes, axis, -1)
     lines = items.reshape(math.prod(items.shape[:-1]), items.shape[-1])
     graph.reserve(len(lines) + 2 * lines.size)

@@ -3,15 +3,18 @@
 import numpy as np
 
 from lamanneal._model import forms
+from lamanneal._model.body import USED_OUTSIDE, body_of
 from lamanneal._model.components import count_strays
 from lamanneal._model.graph import Floats, Graph, Ids
 from lamanneal._model.ops import BLOCKS, Op
+from lamanneal._model.statement.recurrences import Solver
 from lamanneal._native.interpreter import Interpreter, Rules, Step
 
 _REAL, _WHOLE = "d", np.dtype(np.int64).char
 _RUNNING = {Op.RUNNING_SUM: np.add, Op.RUNNING_MAXIMUM: np.maximum, Op.RUNNING_MINIMUM: np.minimum}
 _STEPS = {op: Step[op.name] for op in Op if op.name in Step.__members__}
-_STEPS |= dict.fromkeys(_RUNNING, Step.RUNNING) | {Op.STRAYS: Step.FUSED}
+_STEPS |= dict.fromkeys(_RUNNING, Step.RUNNING) | {Op.ENTRY: Step.REDUCED}
+_STEPS |= dict.fromkeys([Op.STRAYS, Op.RECURRENCE], Step.FUSED)
 _OF_THE_COMPILER = {Op.INDICATOR, Op.PAIRS, Op.PATH, *BLOCKS}
 # Any other operation is numpy's ufunc of the same name, on reals.
 _UFUNCS: dict[Op, tuple[np.ufunc, str]] = {
@@ -56,19 +59,39 @@ class Evaluation:
         self.interpreter = Interpreter(
             _RULES, self.op, self.operands, constants, tables, graph.terms, roots
         )
+        nodes = self.interpreter.nodes
+        ops = self.op[nodes]
+        if (ops == Op.UNKNOWN).any():
+            raise ValueError(USED_OUTSIDE)
+        heads = nodes[ops == Op.RECURRENCE].tolist()
+        self.solvers = {head: Solver(_RULES, body_of(graph, head)) for head in heads}
 
     def at(self, cells: Floats) -> tuple[Floats, bool]:
         """The values by node, and whether numpy would raise."""
         cells = np.ascontiguousarray(cells, np.float64)
         return self.interpreter.run(self._variables, cells, self._reduce)
 
-    def _reduce(self, node: int, values: Floats) -> None:
+    def cycle_at(self, values: Floats) -> str:
+        """Names an entry that depends on itself; or ""."""
+        for head, solver in self.solvers.items():
+            if (entry := self._solve(head, values)[2]) is not None:
+                return f"entry {solver.body.name_of(entry)} of a recurrence depends on itself"
+        return ""
+
+    def _solve(self, head: int, values: Floats) -> tuple[Floats, bool, int | None]:
+        return self.solvers[head].at(values[self.interpreter.terms_of(head)[0]])
+
+    def _reduce(self, node: int, values: Floats) -> bool:
+        if self.op[node] == Op.RECURRENCE:
+            entries, raises, _ = self._solve(node, values)
+            values[node + 1 : node + 1 + len(entries)] = entries
+            return raises
         if self.op[node] == Op.STRAYS:
             ends, counts_only_ones, _ = self.operands[node]
             edges, labels = (values[self.interpreter.terms_of(each)[0]] for each in (ends, node))
             pairs = edges.astype(np.intp).reshape(-1, 2)
             values[node] = count_strays(pairs, labels, values[counts_only_ones])
-            return
+            return False
         op, form, shape = self._reductions[node]
         terms = entries_of(form, shape, values)
         if op == Op.SUM:
@@ -76,3 +99,4 @@ class Evaluation:
         else:
             rows = terms.min(axis=1) if op == Op.MINIMUM else terms.max(axis=1)
         values[node + 1 : node + 1 + shape[0]] = rows
+        return False

@@ -90,7 +90,12 @@ def _tables(statement: Statement, values: Floats) -> list[bytes]:
     whole = [reductions[node].form for node in nodes[evaluation.op[nodes] == Op.FUSED].tolist()]
     whole += [each.form for each in statement.arrays]
     of_forms = {step.data for step in forms.steps(*whole) if step.op == Op.LOOKUP}
-    found = [*(tables[number] for number in read), *(table.values for table in of_forms)]
+    of_bodies = [t for each in evaluation.solvers.values() for t in each.body.graph.tables]
+    found = [
+        *of_bodies,
+        *(tables[number] for number in read),
+        *(table.values for table in of_forms),
+    ]
     entries = (_settled(np.sort(table, axis=None)).astype("<f8") for table in found)
     return sorted({hashlib.sha256(each.data).digest() for each in entries})
 

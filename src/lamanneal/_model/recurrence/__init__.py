@@ -1,0 +1,1 @@
+"""Recurrences: arrays whose entries read each other."""
