@@ -1,0 +1,1 @@
+"""Fleets and shops, stated with lists and recurrences."""
