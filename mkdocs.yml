@@ -48,6 +48,8 @@ nav:
       - tasks/installing.md
       - tasks/models.md
       - tasks/constraints.md
+      - tasks/routes.md
+      - tasks/shops.md
       - tasks/problems.md
       - tasks/files-and-command.md
       - tasks/minimize.md
@@ -72,6 +74,7 @@ nav:
       - Overview: benchmarks/index.md
       - benchmarks/models.md
       - benchmarks/wide.md
+      - benchmarks/lists.md
       - benchmarks/rules.md
       - benchmarks/built-in.md
       - benchmarks/functions.md
@@ -84,6 +87,7 @@ nav:
       - maintainers/models.md
       - maintainers/schedules.md
       - maintainers/search.md
+      - maintainers/lists.md
       - maintainers/built-in-search.md
       - maintainers/c-contract.md
       - maintainers/checkpoint-format.md

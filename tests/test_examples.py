@@ -129,25 +129,43 @@ def test_job_assignment():
     assert example["price"][jobs, machine].sum() == example["result"].cost
 
 
-def test_delivery_vans():
-    example, order = solved("delivery_vans.py")
-    route = np.pad(example["visits"][order], 1)
-    assert sorted(route[route > 0]) == list(range(1, 31))
-    loads = [example["demand"][part].sum() for part in np.split(route, np.flatnonzero(route == 0))]
-    assert max(loads) <= example["CAPACITY"]
-    length = np.hypot(*np.diff(example["places"][route], axis=0).T).sum()
-    assert length == pytest.approx(example["result"].cost)
-
-
-def test_staff_roster(tmp_path, monkeypatch):
+@pytest.fixture
+def solved_and_drawn(tmp_path, monkeypatch):
     pytest.importorskip("matplotlib").use("agg")
-    monkeypatch.setattr(sys, "argv", ["", str(tmp_path / "roster.png")])
-    example, shift = solved("staff_roster.py")
-    example["pyplot"].close(example["figure"])
+    monkeypatch.setattr(sys, "argv", ["", str(tmp_path / "picture.png")])
+    yield solved
+    pytest.importorskip("matplotlib.pyplot").close("all")
+    assert (tmp_path / "picture.png").stat().st_size > 5000
+
+
+def test_delivery_vans(solved_and_drawn):
+    example, routes = solved_and_drawn("delivery_vans.py")
+    assert sorted(np.concatenate(routes)) == list(range(60))
+    minutes, driven = example["minutes"], 0
+    for route in routes:
+        assert example["demand"][route].sum() <= example["CAPACITY"]
+        time, at = 0, -1
+        for stop in route:
+            time = max(time + minutes[at, stop], example["opens"][stop])
+            assert time <= example["closes"][stop] + 1e-6
+            time, at, driven = time + example["SERVICE"], stop, driven + minutes[at, stop]
+        driven += minutes[at, -1]
+    assert driven == pytest.approx(example["result"].cost)
+
+
+def test_job_shop(solved_and_drawn):
+    example, queues = solved_and_drawn("job_shop.py")
+    end, hours = example["ends"], example["hours"]
+    assert (example["machine"] == queues.owner).all() and end.max() == example["result"].cost
+    for order in [*queues, *np.arange(len(end)).reshape(example["JOBS"], -1)]:
+        assert (np.diff(end[order], prepend=0) >= hours[order]).all()
+
+
+def test_staff_roster(solved_and_drawn):
+    _, shift = solved_and_drawn("staff_roster.py")
     assert all(np.bincount(day).tolist() == [5, 3, 3, 1] for day in shift.T)
     for row in ("".join(map(str, each)) for each in shift):
         assert not re.search("21|31|32|[123]{6}", row) and row.count("0") in (11, 12)
-    assert (tmp_path / "roster.png").stat().st_size > 5000
 
 
 @needs_compiler
