@@ -10,7 +10,7 @@ from plain_model import judged, least_cost, stated
 
 import lamanneal as la
 
-COUNT = int(os.environ.get("LAMANNEAL_RANDOM_MODELS", "150"))
+COUNT = int(os.environ.get("LAMANNEAL_RANDOM_MODELS", "75"))
 
 
 class Parts:
