@@ -19,6 +19,8 @@ from lists import fleets, own, shops
 ROUNDINGS = {"capacity": ("round", 1), "fleet": ("exact", 1000), "depots": ("exact", 1000)}
 # OR-Tools needs whole numbers, so real distances are counted in these parts.
 PARTS = 1000
+# On two cores, CP-SAT schedules large shops far better with two workers than with eight.
+SHOP_WORKERS = 2
 
 
 def _as_vrplib(f: fleets.Fleet, path: Path) -> None:
@@ -162,7 +164,7 @@ def cp_sat_of_shop(shop: shops.Shop, seconds: float, _seed: int) -> float:
         model.add_no_overlap(queue)
     model.minimize(makespan := model.new_int_var(0, horizon, ""))
     model.add_max_equality(makespan, [ends[k] for k in np.setdiff1d(range(len(ends)), shop.before)])
-    if (found := run_cp_sat(model, seconds, [*starts, *machines])) is None:
+    if (found := run_cp_sat(model, seconds, [*starts, *machines], SHOP_WORKERS)) is None:
         return math.inf
     order, owner = np.argsort(found[: len(starts)]), found[len(starts) :]
     return shops.cost(shop, [order[owner[order] == machine] for machine in range(len(queues))])

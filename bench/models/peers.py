@@ -15,9 +15,11 @@ WORKERS = 8
 Solver = Callable[[float], Any]  # takes seconds, and gives a state or None
 
 
-def run_cp_sat(model: cp_model.CpModel, seconds: float, variables: Any) -> Any:
+def run_cp_sat(
+    model: cp_model.CpModel, seconds: float, variables: Any, workers: int = WORKERS
+) -> Any:
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, WORKERS
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
     return np.vectorize(solver.value, [int])(np.array(variables, object))
