@@ -55,13 +55,6 @@ static void lift_string(ruin *self, int32_t center, int32_t list, double longest
             lift(self, center);
 }
 
-static int is_open(const rebuilding *self, int32_t list) {
-    int found = 0;
-    for (int32_t at = 0; at < self->open.count; at++)
-        found |= self->open.lists[at] == list;
-    return found;
-}
-
 static void lift_strings(ruin *self, int32_t center) {
     rebuilding *building = self->building;
     const list_search *search = &building->search;
@@ -77,7 +70,7 @@ static void lift_strings(ruin *self, int32_t center) {
         if (list == k && taken_in++ < MEAN_RUIN) {
             lift(self, item);
         } else if (list < k && !*rebuilding_is_lifted(building, item) &&
-                   (!is_open(building, list) || building->open.count == k)) {
+                   (!rebuilding_is_open(building, list) || building->open.count == k)) {
             lift_string(self, item, list, longest);
             rebuilding_open(building, list);
             strings--;

@@ -71,10 +71,7 @@ static double penalty_of_step(const rebuilding *self, int32_t item) {
 }
 
 void rebuilding_open(rebuilding *self, int32_t list) {
-    for (int32_t k = 0; k < self->open.count; k++)
-        if (self->open.lists[k] == list)
-            return;
-    if (self->open.count < MOST_OPEN_LISTS)
+    if (!rebuilding_is_open(self, list) && self->open.count < MOST_OPEN_LISTS)
         self->open.lists[self->open.count++] = list;
 }
 

@@ -29,4 +29,11 @@ LAM__INLINE uint8_t *rebuilding_is_lifted(const rebuilding *self, int32_t item) 
     return &self->search.room->is_lifted[self->search.shape.first_cell + item];
 }
 
+LAM__INLINE int rebuilding_is_open(const rebuilding *self, int32_t list) {
+    int found = 0;
+    for (int32_t at = 0; at < self->open.count; at++)
+        found |= self->open.lists[at] == list;
+    return found;
+}
+
 #endif
