@@ -27,6 +27,12 @@ LAM__INLINE uint32_t lam_space_pick_free(lam_context *context) {
     return self->free[lam_below(&context->rng, self->free_count)];
 }
 
+/* The first entry of one of the rows of this length. */
+LAM__INLINE size_t lam_space_pick_row(lam_context *context, uint32_t length) {
+    const uint32_t rows = (uint32_t)(((const lam_space *)context->data)->n / length);
+    return rows > 1 ? (size_t)lam_below(&context->rng, rows) * length : 0;
+}
+
 enum { LAM_OF_INTEGERS = 1, LAM_WIDE_COUNT = 2, LAM_COUNT_FIRST = 4, LAM_WITH_DATA = 8 };
 
 typedef struct lam_compiled {

@@ -1,26 +1,30 @@
-/* Zeros and ones, with exactly k ones. A move exchanges a one and a zero. Arguments: `n` and `k`.
- */
+/* Zeros and ones, with exactly k ones in each row. A move exchanges a one and a zero.
+ * Arguments: `n`, `k`, and the rows' `length`. */
 #include "space.h"
 
 typedef struct subsets {
     lam_space space;
-    uint32_t k;
+    uint32_t k, length;
 } subsets;
 
 static void create(lam_setup *setup) {
     size_t n = (size_t)setup->number(setup, "n");
     subsets *self = lam_space_create(setup, sizeof *self, n, LAM_INT64);
-    if (self)
-        self->k = (uint32_t)setup->number(setup, "k");
+    if (!self)
+        return;
+    self->k = (uint32_t)setup->number(setup, "k");
+    self->length = (uint32_t)setup->number(setup, "length");
 }
 
 static void initial(lam_context *context, void *state) {
     const subsets *self = context->data;
-    int64_t *x = state;
-    for (uint32_t i = 0; i < self->space.n; i++) {
-        uint32_t other = lam_below(&context->rng, i + 1);
-        x[i] = x[other];
-        x[other] = i < self->k;
+    for (size_t first = 0; first < self->space.n; first += self->length) {
+        int64_t *row = (int64_t *)state + first;
+        for (uint32_t i = 0; i < self->length; i++) {
+            uint32_t other = lam_below(&context->rng, i + 1);
+            row[i] = row[other];
+            row[other] = i < self->k;
+        }
     }
 }
 
@@ -28,10 +32,13 @@ static void initial(lam_context *context, void *state) {
 static double propose(lam_context *context, const void *state, void *move) {
     const subsets *self = context->data;
     const int64_t *old = state;
+    const size_t first = lam_space_pick_row(context, self->length);
     uint32_t skipped[2];
-    skipped[0] = lam_below(&context->rng, (uint32_t)self->space.n - self->k);
+    skipped[0] = lam_below(&context->rng, self->length - self->k);
     skipped[1] = lam_below(&context->rng, self->k);
-    for (size_t i = 0; i < self->space.n; i++)
+    if (self->length < self->space.n)
+        lam_space_copy(context, move, old);
+    for (size_t i = first; i < first + self->length; i++)
         ((int64_t *)move)[i] = old[i] ^ (skipped[old[i] & 1]-- == 0);
     return lam_space_cost(context, move);
 }

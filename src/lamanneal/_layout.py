@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._lists import ListCells, Lists
-from lamanneal._spaces import ArraySpace, Box
+from lamanneal._spaces import ArraySpace, Box, RowSpace
 
 # Differences of whole numbers up to this are exact.
 LARGEST_CELL = 2**52
@@ -40,6 +40,12 @@ def probe_shares(n: int) -> list[NDArray[np.float64]]:
 
 def probes(space: ArraySpace) -> list[NDArray[Any]]:
     return [space._sample(shares) for shares in probe_shares(space.n)]
+
+
+def rows_of(space: ArraySpace, cells: range) -> list[range]:
+    """The cells among which a move works: those of each row, if the space has such."""
+    length = space._length if isinstance(space, RowSpace) else len(cells)
+    return [range(first, first + length) for first in cells[:: length or 1]]
 
 
 class Layout:

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal._layout import Layout
+from lamanneal._layout import Layout, rows_of
 from lamanneal._lists import ListCells, Lists
-from lamanneal._spaces import ArraySpace, Box, Choices, Integers, Permutations, Subsets
+from lamanneal._spaces import ArraySpace, Box, Choices, Integers, Permutations, RowSpace, Subsets
 
 # Takes a number of values, and gives a row of near ones for each.
 NearValues: TypeAlias = Callable[[int], NDArray[np.int32]]
@@ -110,7 +110,8 @@ LONGEST_STRETCH = 3
 
 
 class Block(NamedTuple):
-    cells: NDArray[np.int64]
+    cells: NDArray[np.int64]  # those that can change
+    whole: range  # all of its variable or row; none for a pool
     space: ArraySpace
     shape: tuple[int, ...]  # without axes of length 1
     span: float  # the most that a cell can change
@@ -210,30 +211,36 @@ def _kinds_along_axes(block: Block) -> list[Kind]:
     return kinds
 
 
+def _block(layout: Layout, space: ArraySpace, whole: range) -> Block | None:
+    if isinstance(space, ListCells):  # its members are its items' owners
+        return Block(np.arange(whole.start, whole.start + space.lists.n), whole, space, (), 0, True)
+    place = slice(whole.start, whole.stop)
+    cells = whole.start + np.flatnonzero(layout.low[place] < layout.high[place])
+    if not len(cells):
+        return None
+    lengths = [len(whole)] if isinstance(space, RowSpace) else space.shape
+    shape = tuple(length for length in lengths if length > 1)
+    if len(shape) > MOST_AXES:
+        shape = math.prod(shape[: 1 - MOST_AXES]), *shape[1 - MOST_AXES :]
+    low, high = layout.low[cells], layout.high[cells]
+    return Block(cells, whole, space, shape, float((high - low).max()), not low.any())
+
+
 def _blocks(layout: Layout) -> list[list[Block]]:
     """Each list shares its kinds of move."""
     own, pools = [], defaultdict(list)
     movable = [(space, cells) for space, cells in layout.parts() if space._has_moves()]
     several = sum(space.n > 1 for space, _ in movable) > MOST_OWN_MIXES
-    spans = layout.high - layout.low
     for space, cells in movable:
-        shape = tuple(length for length in space.shape if length > 1)
-        if len(shape) > MOST_AXES:
-            shape = math.prod(shape[: 1 - MOST_AXES]), *shape[1 - MOST_AXES :]
-        span = float(spans[cells.start : cells.stop].max())
-        starts_at_zero = not layout.low[cells.start : cells.stop].any()
-        block = Block(np.arange(cells.start, cells.stop), space, shape, span, starts_at_zero)
-        if isinstance(space, ListCells):  # its members are its items' owners
-            own.append([block._replace(cells=block.cells[: space.lists.n], shape=())])
-        elif space.n > 1 and not several:
-            own.append([block])
-        else:
+        blocks = [b for row in rows_of(space, cells) if (b := _block(layout, space, row))]
+        if isinstance(space, ListCells) or (space.n > 1 and not several):
+            own += [sorted(blocks, key=lambda block: -len(block.cells))] if blocks else []
+        elif blocks:
             # A stretch is cut to its permutation's length, so all lengths can share their kinds.
             moves = (*space._moves,) if isinstance(space, Permutations) else ()
-            binary = block.is_binary(layout)
-            pools[type(space), moves, binary].append(block)
+            pools[type(space), moves, blocks[0].is_binary(layout)] += blocks
     for (kind, _, _), blocks in pools.items():
-        if issubclass(kind, (Permutations, Subsets)):
+        if issubclass(kind, RowSpace):
             own.append(sorted(blocks, key=lambda block: -len(block.cells)))
         else:
             own += _pooled(blocks)
@@ -248,7 +255,7 @@ def _pooled(blocks: list[Block]) -> list[list[Block]]:
     without_axes, tables = alike.pop((), []), [*alike.values()]
     cells = np.concatenate([block.cells for each in [*tables, without_axes] for block in each])
     span, starts_at_zero = max(b.span for b in blocks), all(b.starts_at_zero for b in blocks)
-    return [[Block(cells, blocks[0].space, (), span, starts_at_zero)], *tables]
+    return [[Block(cells, range(0), blocks[0].space, (), span, starts_at_zero)], *tables]
 
 
 def _under_constraints(kinds: list[Kind], block: Block) -> list[Kind]:
@@ -276,7 +283,11 @@ def _under_constraints(kinds: list[Kind], block: Block) -> list[Kind]:
 
 def _with_switches(kinds: list[Kind], bits: list[Block]) -> list[Kind]:
     """Bits that are as many as the values most often say which of those are open."""
-    firsts = {len(block.cells): int(block.cells[0]) for block in bits}
+    firsts = {
+        len(block.cells): int(block.cells[0])
+        for block in bits
+        if len(block.cells) == len(block.whole)
+    }
     found = []
     for kind in kinds:
         first = firsts.get(kind.parameter, -1) if kind.move in _REGROUPINGS else -1
@@ -355,6 +366,7 @@ def move_arrays(
                 [
                     first,
                     len(block.cells),
+                    block.whole.start,
                     *traits,
                     is_amount,
                     *of_near,

@@ -22,6 +22,13 @@ def checked_shape(shape: Any, name: str) -> tuple[int, ...]:
     return checked
 
 
+def _length_or_shape(n: Shape | None, shape: Shape | None) -> tuple[Shape | None, str]:
+    """The one that is given, and its name."""
+    if shape is not None and n is not None:
+        raise TypeError("give either n or shape")
+    return (n, "n") if shape is None else (shape, "shape")
+
+
 class ArraySpace(ABC):
     _kernel_name: str
     _c_type = "int64_t"
@@ -94,9 +101,7 @@ class Bits(ArraySpace):
     _kernel_name = "bits"
 
     def __init__(self, n: Shape | None = None, *, shape: Shape | None = None) -> None:
-        if shape is not None and n is not None:
-            raise TypeError("give either n or shape")
-        super().__init__(*((n, "n") if shape is None else (shape, "shape")))
+        super().__init__(*_length_or_shape(n, shape))
 
     def _bounds(self) -> tuple[Any, Any]:
         return 0, 1
@@ -111,76 +116,123 @@ class Bits(ArraySpace):
 class Choices(ArraySpace):
     """Arrays of a length or a shape, as int64, whose entries are each one of 0 to k - 1.
 
-    The values are labels, in no order. A move changes one entry, or swaps two.
+    `k` may be an array that broadcasts to the shape, and so gives each entry its own number of
+    values. The values are labels, in no order. A move changes one entry, or swaps two.
     """
 
     _kernel_name = "choices"
 
-    def __init__(self, shape: Shape, k: int) -> None:
+    def __init__(self, shape: Shape, k: ArrayLike) -> None:
         super().__init__(shape, "shape")
-        self._k = checks.whole_number(k, "k", 1, checks.MOST_VARIABLES)
+        self._k: Any  # a flat array, if one was given
+        if not (isinstance(k, (list, tuple, range)) or getattr(k, "ndim", 0)):
+            self._k = checks.whole_number(k, "k", 1, checks.MOST_VARIABLES)
+            return
+        counts = checks.whole_array(checks.numeric_array(k, "k"), "k")
+        checks.within(counts.ravel(), 1, checks.MOST_VARIABLES, "k")
+        try:
+            self._k = np.broadcast_to(counts, self.shape).flatten()
+        except ValueError:
+            raise ValueError(
+                f"k has shape {counts.shape}, which does not broadcast to the shape {self.shape}"
+            ) from None
 
     @property
-    def k(self) -> int:
-        """The number of values."""
-        return self._k
+    def k(self) -> Any:
+        """The number of values; if an array was given, that of each entry."""
+        return self._k.reshape(self.shape).copy() if np.ndim(self._k) else self._k
 
     def _arguments(self) -> dict[str, Any]:
-        return {"n": self.n, "k": self.k}
+        return {"n": self.n, "k": self._k}
 
     def _bounds(self) -> tuple[Any, Any]:
-        return 0, self.k - 1
+        return 0, self._k - 1
 
     def _encode(self, x: Any, name: str) -> NDArray[Any]:
         labels = checks.whole_array(self._flat(x, name), name)
-        checks.within(labels, 0, self.k - 1, name)
+        checks.within(labels, 0, self._k - 1, name)
         return labels
 
     def _has_moves(self) -> bool:
-        return self.n > 0 and self.k > 1
+        return self.n > 0 and bool(np.any(self._k > 1))
 
     def __repr__(self) -> str:
-        return f"{super().__repr__()[:-1]}, k={self.k})".replace("(n=", "(shape=")
+        k = np.array2string(np.asarray(self.k), separator=", ", threshold=8).replace("\n", "")
+        return f"{super().__repr__()[:-1]}, k={k})".replace("(n=", "(shape=")
 
 
-class Subsets(ArraySpace):
-    """Arrays of n zeros and ones, as int64, with exactly k ones. A move exchanges two."""
+class RowSpace(ArraySpace):
+    """Each row along the last axis keeps its values, and a move rearranges them."""
+
+    def __init__(self, n: Shape | None, shape: Shape | None) -> None:
+        super().__init__(*_length_or_shape(n, shape))
+        if not self.shape:
+            raise ValueError("the shape must have an axis, along which the rows lie")
+
+    @property
+    def _length(self) -> int:
+        return self.shape[-1]
+
+    def _by_row(self, flat: NDArray[Any]) -> NDArray[Any]:
+        return flat.reshape(math.prod(self.shape[:-1]), self._length)
+
+    def _row_name(self, name: str, row: int) -> str:
+        index = np.unravel_index(row, self.shape[:-1])
+        return f"{name}[{', '.join(map(str, index))}]" if index else name
+
+    def _arguments(self) -> dict[str, Any]:
+        return self._identity() | {"length": self._length}
+
+    def _identity(self) -> dict[str, Any]:
+        return {"n": self.n} | ({"length": self._length} if self._length < self.n else {})
+
+
+class Subsets(RowSpace):
+    """Arrays of n zeros and ones, as int64, with exactly k ones. A move exchanges two.
+
+    With a shape in place of n, each row along the last axis has k ones.
+    """
 
     _kernel_name = "subsets"
 
-    def __init__(self, n: int, k: int) -> None:
-        super().__init__(checks.whole_number(n, "n", high=checks.MOST_VARIABLES))
-        self._k = checks.whole_number(k, "k", high=self.n)
+    def __init__(
+        self, n: Shape | None = None, k: int | None = None, *, shape: Shape | None = None
+    ) -> None:
+        super().__init__(n, shape)
+        self._k = checks.whole_number(k, "k", high=self._length)
 
     @property
     def k(self) -> int:
-        """The number of ones."""
+        """The number of ones in a row."""
         return self._k
 
-    def _arguments(self) -> dict[str, Any]:
-        return {"n": self.n, "k": self.k}
+    def _identity(self) -> dict[str, Any]:
+        return super()._identity() | {"k": self.k}
 
     def _bounds(self) -> tuple[Any, Any]:
-        return int(self.k == self.n), int(self.k > 0)
+        return int(self.k == self._length), int(self.k > 0)
 
     def _sample(self, shares: NDArray[np.float64]) -> NDArray[Any]:
-        return (np.argsort(shares) < self.k).astype(np.int64)
+        return (np.argsort(self._by_row(shares)) < self.k).astype(np.int64).ravel()
 
     def _encode(self, x: Any, name: str) -> NDArray[Any]:
-        bits = checks.two_valued(x, self.n, name)
-        if bits.sum() != self.k:
-            raise ValueError(f"{name} must hold {self.k} ones, but holds {bits.sum()}")
+        bits = checks.two_valued(self._flat(x, name), self.n, name)
+        ones = self._by_row(bits).sum(axis=1)
+        for row in np.flatnonzero(ones != self.k)[:1]:
+            raise ValueError(
+                f"{self._row_name(name, row)} must hold {self.k} ones, but holds {ones[row]}"
+            )
         return bits
 
     def _has_moves(self) -> bool:
-        return 0 < self.k < self.n
+        return self.n > 0 and 0 < self.k < self._length
 
     def __repr__(self) -> str:
-        return f"Subsets(n={self.n}, k={self.k})"
+        return f"{super().__repr__()[:-1]}, k={self.k})"
 
 
-class Permutations(ArraySpace):
-    """Orders of 0..n-1, as int64.
+class Permutations(RowSpace):
+    """Orders of 0..n-1, as int64. With a shape in place of n, each row along the last axis is one.
 
     `moves` names one or more of "swap", "insertion" and "reversal"; each is then equally likely.
     """
@@ -188,27 +240,36 @@ class Permutations(ArraySpace):
     _kernel_name = "permutations"
     _MOVES = ("swap", "insertion", "reversal")  # in the order of csrc/spaces/permutations.c
 
-    def __init__(self, n: int, moves: str | Iterable[str] = _MOVES) -> None:
-        super().__init__(checks.whole_number(n, "n", high=checks.MOST_VARIABLES))
+    def __init__(
+        self,
+        n: Shape | None = None,
+        moves: str | Iterable[str] = _MOVES,
+        *,
+        shape: Shape | None = None,
+    ) -> None:
+        super().__init__(n, shape)
         names = [moves] if isinstance(moves, str) or not isinstance(moves, Iterable) else [*moves]
         if not names or any(name not in self._MOVES for name in names):
             raise ValueError(f"moves must name some of {self._MOVES}, not {moves!r:.60}")
         self._moves = sorted(self._MOVES.index(name) for name in names)  # a set has no order
 
-    def _arguments(self) -> dict[str, Any]:
-        return {"n": self.n, "moves": self._moves}
+    def _identity(self) -> dict[str, Any]:
+        return super()._identity() | {"moves": self._moves}
 
     def _bounds(self) -> tuple[Any, Any]:
-        return 0, max(self.n - 1, 0)
+        return 0, max(self._length - 1, 0)
 
     def _sample(self, shares: NDArray[np.float64]) -> NDArray[Any]:
-        return np.argsort(shares)
+        return np.argsort(self._by_row(shares)).ravel()
 
     def _encode(self, x: Any, name: str) -> NDArray[Any]:
-        return checks.permutation(x, self.n, name)
+        rows = self._by_row(self._flat(x, name))
+        for row in np.flatnonzero((np.sort(rows) != np.arange(self._length)).any(axis=1))[:1]:
+            checks.permutation(rows[row], self._length, self._row_name(name, row))
+        return rows.astype(np.int64).ravel()
 
     def _has_moves(self) -> bool:
-        return self.n > 1
+        return self.n > 0 and self._length > 1
 
 
 class BoundedSpace(ArraySpace):

@@ -24,8 +24,7 @@ void model_tally(const model_moves *moves, model_tallies *tallies, const double 
         }
         tallies->ones[number] = ones;
         for (int32_t k = first; k < end && moves->is_permuted[number]; k++)
-            tallies->place[moves->members[first] + (int32_t)x[moves->members[k]]] =
-                moves->members[k];
+            tallies->place[block->first_cell + (int32_t)x[moves->members[k]]] = moves->members[k];
     }
 }
 
@@ -46,8 +45,7 @@ void model_retally(const model_moves *moves, model_tallies *tallies, const model
         retally_bit(moves, tallies, move->changes[k]);
     if (!move->length || model_is_of_lists(move))
         return;
-    int32_t *place =
-        tallies->place + moves->members[moves->blocks[moves->block_of[move->first]].first];
+    int32_t *place = tallies->place + moves->blocks[moves->block_of[move->first]].first_cell;
     const uint32_t stride = move->shift == STRETCH_ENDS_SWAPPED ? move->length - 1 : 1;
     for (uint32_t cell = move->first; cell < move->first + move->length; cell += stride)
         place[(int32_t)x[cell]] = (int32_t)cell;

@@ -41,11 +41,12 @@ typedef enum move_type {
     MOVE_HOP
 } move_type;
 
-/* Cells among which a move works: those of one variable, or a pool of many of one space.
+/* Cells among which a move works: those of one variable or row, or a pool of many of one space.
  * Each variable in a pool is a block too, for the moves along its axes alone. */
 enum { MOST_AXES = 3 };
 typedef struct model_block {
-    int64_t first, count; /* in `members`; the cells of one variable follow each other */
+    int64_t first, count; /* in `members`, which leaves out the cells that cannot change */
+    int64_t first_cell;   /* of all the variable's, which follow each other */
     int64_t is_real, is_binary, is_in_pool;
     int64_t is_amount;               /* whether its values are ordered, and not mere labels */
     int64_t near_lists, near_length; /* where its lists begin, and the length of each */
@@ -144,7 +145,7 @@ LAM__INLINE int model_is_guided(const move_kind *kind) {
 }
 
 LAM__INLINE list_shape model_list_shape(const model_moves *self, const model_block *block) {
-    return (list_shape){self->members[block->first], (int32_t)block->count,
+    return (list_shape){(int32_t)block->first_cell, (int32_t)block->count,
                         (int32_t)block->list_count, (int32_t)block->is_optional};
 }
 

@@ -13,7 +13,7 @@ typedef struct line {
 static line line_through(const move_source *from, size_t cell, int64_t axis) {
     const model_block *block = from->block;
     const size_t stride = (size_t)block->strides[axis], length = (size_t)block->lengths[axis];
-    const uint32_t within = (uint32_t)(cell - (size_t)from->moves->members[block->first]);
+    const uint32_t within = (uint32_t)(cell - (size_t)block->first_cell);
     return (line){cell - within / (uint32_t)stride % (uint32_t)length * stride, stride,
                   (uint32_t)length};
 }

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal._layout import Layout
+from lamanneal._layout import Layout, rows_of
 from lamanneal._model.compiler import compile_objective
 from lamanneal._model.compiler.nodes import one_of
 from lamanneal._model.constraints.residuals import Residuals, residuals_of
@@ -124,7 +124,8 @@ def _arrays(
     statement: Statement, graph: Graph, layout: Layout, roots: Roots, residuals: Residuals
 ) -> tuple[dict[str, Any], Residuals]:
     """The kernel's arguments; and the residuals in its order, with its nodes."""
-    permutations = [cells for space, cells in layout.parts() if isinstance(space, Permutations)]
+    permuted = [part for part in layout.parts() if isinstance(part[0], Permutations)]
+    permutations = [row for part in permuted for row in rows_of(*part)]
     objective = roots.objective, statement.sign
     program, numbers = compile_objective(
         graph, roots.variables, permutations, *objective, roots.residuals, roots.checked

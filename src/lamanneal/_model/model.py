@@ -171,7 +171,8 @@ class Model(NativeProblem):
         low, high = (np.broadcast_to(bound, space.n) for bound in space._bounds())
         nodes = self._graph.add(Op.VARIABLE, [], low, high, not isinstance(space, Box))
         if isinstance(space, Permutations) and space.n:
-            self._graph.permutations[int(nodes[0])] = space.n
+            firsts = nodes[:: space._length].tolist()
+            self._graph.permutations |= dict.fromkeys(firsts, space._length)
         self._spaces[name], self._graph.slips[name] = space, space._slip()
         self._cells.append(nodes)
         self._changed()
