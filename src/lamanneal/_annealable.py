@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
@@ -16,6 +17,14 @@ class Verdict(NamedTuple):
     cost: float
     violations: dict[str, float]
     agrees: bool  # with what was believed, but for rounding
+
+
+class Remainder(NamedTuple):
+    """The problem of filling in what a start leaves open."""
+
+    problem: "Annealable"
+    share: float  # of all entries
+    start_from: Callable[[Any], Any]  # takes one of its states
 
 
 class Annealable(ABC):
@@ -121,6 +130,18 @@ class Annealable(ABC):
     def _encode(self, x: Any, name: str) -> Any:
         """Checks a user's state, and converts it for the kernel."""
         return x
+
+    def _encode_start(self, x: Any) -> Start:
+        """The same for a start, which may leave something open."""
+        return (self._encode(x, "start"),)
+
+    def _unmended(self, start: Any, opened: Any) -> Any:
+        """The state that this encoded start is, if `_open` has had to change it; or None."""
+        return None
+
+    def _remainder(self, start: Any) -> "Remainder | None":
+        """What is left to search for before this encoded start is whole."""
+        return None
 
     def _decode(self, x: Any) -> Any:
         """Converts a kernel's state for the user."""

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._lists import ListCells, Lists
-from lamanneal._spaces import ArraySpace, Box, RowSpace
+from lamanneal._spaces import ArraySpace, Box, Permutations, RowSpace, Subsets
 
 # Differences of whole numbers up to this are exact.
 LARGEST_CELL = 2**52
@@ -49,8 +49,13 @@ def rows_of(space: ArraySpace, cells: range) -> list[range]:
 
 
 class Layout:
-    def __init__(self, spaces: Mapping[str, ArraySpace]) -> None:
-        self.spaces = dict(spaces)
+    _pinned: NDArray[np.float64] | None = None  # which pickles may lack
+
+    def __init__(
+        self, spaces: Mapping[str, ArraySpace], pinned: NDArray[np.float64] | None = None
+    ) -> None:
+        """`pinned` has the only value of each cell, or NaN."""
+        self.spaces, self._pinned = dict(spaces), pinned
         self.cells = sum(space.n for space in spaces.values())
 
     def parts(self) -> Iterator[tuple[ArraySpace, range]]:
@@ -66,7 +71,9 @@ class Layout:
             bounds[0, cells.start : cells.stop], bounds[1, cells.start : cells.stop] = (
                 space._bounds()
             )
-        return bounds
+        if self._pinned is None:
+            return bounds
+        return np.where(np.isnan(self._pinned), bounds, self._pinned)
 
     @property
     def low(self) -> NDArray[np.float64]:
@@ -81,14 +88,32 @@ class Layout:
         return np.concatenate([np.zeros(0), *parts])
 
     def has_moves(self) -> bool:
-        return any(space._has_moves() for space in self.spaces.values())
+        is_free = self.low < self.high
+        return any(s._has_moves() and is_free[c.start : c.stop].any() for s, c in self.parts())
 
-    def encode(self, x: Any, name: str) -> NDArray[np.float64]:
+    def mended(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        """With the pins kept, and as many ones as each subset needs. The free items of a
+        permutation stay in their order."""
+        is_free = self.low < self.high
+        found = np.where(is_free, x, self.low)
+        for space, cells in self.parts():
+            for row in rows_of(space, cells) if isinstance(space, RowSpace) else ():
+                own = slice(row.start, row.stop)
+                if isinstance(space, Subsets):
+                    found[own] = np.argsort(np.argsort(-x[own], kind="stable")) < space.k
+                elif isinstance(space, Permutations) and not (free := is_free[own]).all():
+                    found[own][free] = x[own][~np.isin(x[own], found[own][~free])]
+        return found
+
+    def check_names(self, x: Any, name: str) -> None:
         names = ", ".join(map(repr, list(self.spaces)[:5])) + ", ..." * (len(self.spaces) > 5)
         if not isinstance(x, Mapping):
             raise TypeError(f"{name} must be a dict of the variables {names}, not {x!r:.60}")
         if unknown := [key for key in x if key not in self.spaces]:
             raise ValueError(f"{name} has {unknown[0]!r}, but the variables are {names}")
+
+    def encode(self, x: Any, name: str) -> NDArray[np.float64]:
+        self.check_names(x, name)
         if missing := [key for key in self.spaces if key not in x]:
             raise ValueError(f"{name} lacks the variable {missing[0]!r}")
         parts = [space._encode(x[key], f"{name}[{key!r}]") for key, space in self.spaces.items()]

@@ -131,7 +131,8 @@ class ListCells(ArraySpace):
         checks.within(items, 0, self.lists.n - 1, name)
         return items
 
-    def _encode(self, x: Any, name: str) -> NDArray[Any]:
+    def _lists_of(self, x: Any, name: str) -> list[NDArray[np.int64]]:
+        """They may lack items."""
         n, k = self.lists.n, self.lists.k
         if not _is_ordered(x) or getattr(x, "ndim", 1) == 0:
             raise TypeError(f"{name} must be {k} lists of items, not {x!r:.60}")
@@ -142,12 +143,16 @@ class ListCells(ArraySpace):
         for item in np.flatnonzero(counts > 1)[:1]:
             places = [f"[{a}][{b}]" for a in range(k) for b in np.flatnonzero(lists[a] == item)]
             raise ValueError(f"{name} holds item {item} twice: at {places[0]} and {places[1]}")
-        if not self.lists.optional and not counts.all():
+        return lists
+
+    def _encode(self, x: Any, name: str) -> NDArray[Any]:
+        state = ListsState.of(self.lists.n, self._lists_of(x, name))
+        if not self.lists.optional and (state.position < 0).any():
             raise ValueError(
-                f"{name} lacks item {np.argmin(counts)}; only Lists(n, k, optional=True) may "
-                "leave items out"
+                f"{name} lacks item {np.argmin(state.position)}; only Lists(n, k, optional=True) "
+                "may leave items out"
             )
-        return self._cells(ListsState.of(n, lists))
+        return self._cells(state)
 
     def __repr__(self) -> str:
         return repr(self.lists)

@@ -82,6 +82,7 @@ class ListTraits(NamedTuple):
 
     near: NDArray[np.int32]  # a row for each item
     barred: NDArray[np.bool_] | None  # for each item and each list, and one more for none
+    chains: NDArray[np.int32]  # as csrc/model/moves/chains.h reads them
     has_peak: bool = False  # whether a maximum has a critical path through them
 
 
@@ -295,11 +296,26 @@ def _with_switches(kinds: list[Kind], bits: list[Block]) -> list[Kind]:
     return found
 
 
-def _near_lists(block: Block, near_values: NearValues | None) -> NDArray[np.int32]:
+def _items(layout: Layout, block: Block) -> NDArray[np.int64]:
+    """Those of a permutation that are not pinned; zeros for any other block."""
+    if not isinstance(block.space, Permutations):
+        return np.zeros_like(block.cells)
+    if len(block.cells) == len(block.whole):
+        return block.cells - block.whole.start
+    pinned = np.delete(layout.low[block.whole], block.cells - block.whole.start)
+    return np.delete(np.arange(len(block.whole)), pinned.astype(np.int64))
+
+
+def _near_lists(layout: Layout, block: Block, near_values: NearValues | None) -> NDArray[np.int32]:
     is_listed = isinstance(block.space, (Choices, Integers, Permutations)) and block.starts_at_zero
-    if near_values and is_listed and not block.is_in_pool and block.span < MOST_LISTED_VALUES:
-        return near_values(int(block.span) + 1)
-    return np.zeros((0, 0), np.int32)
+    if not (near_values and is_listed and not block.is_in_pool and block.span < MOST_LISTED_VALUES):
+        return np.zeros((0, 0), np.int32)
+    near = near_values(int(block.span) + 1)
+    if isinstance(block.space, Permutations) and len(block.cells) < len(block.whole):
+        free_first = np.argsort(~np.isin(near, _items(layout, block)), axis=1, kind="stable")
+        length = near.shape[1] * len(block.cells) // len(block.whole)
+        return np.take_along_axis(near, free_first[:, :length], axis=1)
+    return near
 
 
 class _Joined:
@@ -332,20 +348,21 @@ def move_arrays(
     rows: list[list[int]] = []
     kinds: list[tuple[int, tuple[int, ...]]] = []
     blocks, first, listed = [], 0, 0
-    near, barred = _Joined(np.int32), _Joined(bool)
+    near, barred, chains = _Joined(np.int32), _Joined(bool), _Joined(np.int32)
     has_wholes = not all(isinstance(space, Box) for space in layout.spaces.values())
     groups = _blocks(layout)
     bits = [b for group in groups for b in group if b.shape and b.is_binary(layout)]
     for group in groups:
         binary = group[0].is_binary(layout)
-        lists = [_near_lists(block, near_values) for block in group]
-        of_lists = 0, 0, -1
+        lists = [_near_lists(layout, block, near_values) for block in group]
+        of_lists = 0, 0, -1, -1
         if isinstance(space := group[0].space, ListCells):
             found = (list_traits or {}).get(int(group[0].cells[0]))
             own, lists = _kinds_of_lists(space.lists, found), [found.near] if found else lists
             bars = found.barred if found else None
             start = barred.start_of(bars) if bars is not None and bars.any() else -1
-            of_lists = space.lists.k, space.lists.optional, start
+            chained = chains.start_of(found.chains) if found and found.chains.size else -1
+            of_lists = space.lists.k, space.lists.optional, start, chained
         else:
             own = _kinds(group[0], binary, has_pairs, all(each.size for each in lists))
             own += _under_constraints(own, group[0]) if constrained else []
@@ -381,16 +398,18 @@ def move_arrays(
             first += len(block.cells) * block.is_in_pool
         blocks += group
     kinds.sort(key=lambda pair: pair[0])
-    members = [block.cells for block in blocks if not block.is_in_pool]
+    own_blocks, none = [block for block in blocks if not block.is_in_pool], np.zeros(0, int)
     spaces = [block.space for block in blocks]
     return {
         "kinds": np.array([kind for _, kind in kinds], np.int64),
         "near": near.array(),
         "barred": barred.array(),
+        "chains": chains.array(),
         "cell_low": layout.low,
         "cell_high": layout.high,
         "blocks": np.array(rows, np.int64),
-        "members": np.concatenate([np.zeros(0, int), *members]),
+        "members": np.concatenate([none, *(block.cells for block in own_blocks)]),
+        "items": np.concatenate([none, *(_items(layout, block) for block in own_blocks)]),
         "is_permuted": np.array([isinstance(space, Permutations) for space in spaces], np.uint8),
         "subset_sizes": np.array([s.k if isinstance(s, Subsets) else -1 for s in spaces], np.int32),
     }

@@ -24,13 +24,16 @@ LAM__INLINE void join(list_editor *self, int32_t list, int32_t before, int32_t a
         put(self, LIST_PREVIOUS, after, before);
 }
 
-LAM__INLINE void leave_out(list_editor *self, int32_t item) {
-    put(self, LIST_PREVIOUS, item, NO_ITEM), put(self, LIST_NEXT, item, NO_ITEM);
-    put(self, LIST_HOLDER, item, self->shape.k);
-    if (self->shape.is_optional)
-        put(self, LIST_OWNER, item, self->shape.k);
-    if (self->shape.is_optional && self->keeps_positions)
-        put(self, LIST_POSITION, item, -1);
+/* A stretch keeps its inner links. */
+LAM__INLINE void leave_out(list_editor *self, int32_t first, int32_t last) {
+    put(self, LIST_PREVIOUS, first, NO_ITEM), put(self, LIST_NEXT, last, NO_ITEM);
+    for (int32_t item = first; item != NO_ITEM; item = get(self, LIST_NEXT, item)) {
+        put(self, LIST_HOLDER, item, self->shape.k);
+        if (self->shape.is_optional)
+            put(self, LIST_OWNER, item, self->shape.k);
+        if (self->shape.is_optional && self->keeps_positions)
+            put(self, LIST_POSITION, item, -1);
+    }
 }
 
 /* Returns the list that the stretch has left. */
@@ -39,7 +42,7 @@ LAM__INLINE int32_t splice(list_editor *self, list_splice each) {
     if (from < self->shape.k)
         join(self, from, get(self, LIST_PREVIOUS, each.first), get(self, LIST_NEXT, each.last));
     if (list == self->shape.k) {
-        leave_out(self, each.first);
+        leave_out(self, each.first, each.last);
         return from;
     }
     for (int32_t item = each.first, next; from != list || each.is_reversed; item = next) {
@@ -73,10 +76,9 @@ void lists_edit(list_editor *editor, const list_splice *splices, uint32_t count,
                 int takes_out_first) {
     list_editor self = *editor;
     int32_t lists[2 * MOST_SPLICES];
-    for (uint32_t k = 0; k < count && takes_out_first; k++) {
-        const int32_t item = splices[k].first;
-        lists[2 * k] = splice(&self, list_splice_of(item, item, self.shape.k, NO_ITEM));
-    }
+    for (uint32_t k = 0; k < count && takes_out_first; k++)
+        lists[2 * k] =
+            splice(&self, list_splice_of(splices[k].first, splices[k].last, self.shape.k, NO_ITEM));
     for (uint32_t k = 0; k < count; k++) {
         const int32_t from = splice(&self, splices[k]);
         lists[2 * k] = takes_out_first ? lists[2 * k] : from;
@@ -91,7 +93,7 @@ void lists_clear(list_shape shape, double *x) {
     list_editor self = {shape, x, NULL, 1};
     for (int32_t item = 0; item < shape.n; item++) {
         put(&self, LIST_OWNER, item, 0), put(&self, LIST_POSITION, item, 0);
-        leave_out(&self, item);
+        leave_out(&self, item, item);
     }
     for (int32_t list = 0; list < shape.k; list++)
         join(&self, list, NO_ITEM, NO_ITEM);

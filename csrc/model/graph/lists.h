@@ -26,8 +26,8 @@ typedef enum list_array {
     LIST_LAST
 } list_array;
 
-/* A stretch goes after an item, or to the front. For the list k it is one item, which is left out.
- */
+/* A stretch goes after an item, or to the front. For the list k it is one item, which is left out;
+ * or a chain of pinned items that ruin and recreate will put back. */
 typedef struct list_splice {
     int32_t first, last, after;
     uint32_t list : 31, is_reversed : 1;

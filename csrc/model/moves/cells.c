@@ -12,10 +12,12 @@ model_moves model_moves_create(lam_setup *setup) {
     self.kinds = setup->array(setup, "kinds", LAM_INT64, &self.kind_count);
     self.blocks = setup->array(setup, "blocks", LAM_INT64, &self.block_count);
     self.members = setup->array(setup, "members", LAM_INT32, &self.member_count);
+    self.items = setup->array(setup, "items", LAM_INT32, NULL);
     self.is_permuted = setup->array(setup, "is_permuted", LAM_UINT8, NULL);
     self.subset_sizes = setup->array(setup, "subset_sizes", LAM_INT32, NULL);
     self.near = setup->array(setup, "near", LAM_INT32, NULL);
     self.barred = setup->array(setup, "barred", LAM_UINT8, NULL);
+    self.chains = setup->array(setup, "chains", LAM_INT32, NULL);
     self.low = copy_of(setup, "cell_low", &self.cells);
     self.high = copy_of(setup, "cell_high", &self.cells);
     self.banned = setup->allocate(setup, self.cells, sizeof *self.banned);
@@ -75,7 +77,7 @@ void model_draw_initial(const model_moves *self, lam_rng *rng, double *x) {
             if (self->is_permuted[number] || ones >= 0) {
                 const int32_t other = cells[lam_below(rng, k + 1)];
                 x[cells[k]] = x[other];
-                x[other] = ones >= 0 ? (int32_t)k < ones : k;
+                x[other] = ones >= 0 ? (int32_t)k < ones : self->items[block->first + k];
             } else {
                 x[cells[k]] = any_value(self, rng, (size_t)cells[k], (int)block->is_real);
             }

@@ -23,7 +23,6 @@ int move_flip_any_with(const move_source *, lam_rng *, model_move *, int value);
 move_drawer move_on_table;
 /* lists.c */
 move_drawer move_on_lists;
-void move_deal_items(const model_moves *, const model_block *, lam_rng *, double *x);
 /* permutations.c */
 move_drawer move_stretch;
 /* The item that a change asks for comes from wherever it is, by a swap. */

@@ -1,13 +1,14 @@
 /* Small moves of lists. Each has an item, and a place that it draws for that.
  *
  * A place is any of the n + k, so that a move is as likely as its reverse; or beside a near item;
- * or at about the item's own position, in any list. */
+ * or at about the item's own position, in any list. A chain of pinned items counts as one. */
 #include "families.h"
 #include "model/graph/evaluator.h"
 
 typedef struct lists {
     const move_source *from;
     list_shape shape;
+    list_chains chains;
 } lists;
 
 /* Behind an item, or at the front. The list k has the items that are left out. */
@@ -27,9 +28,24 @@ LAM__INLINE place behind(const lists *self, int32_t item) {
     return (place){get(self, LIST_OWNER, item), item};
 }
 
+LAM__INLINE int32_t end_of_chain(const lists *self, list_array way, int32_t item) {
+    return item == NO_ITEM ? item
+                           : chains_end(&self->chains, self->shape, self->from->x, way, item);
+}
+
+LAM__INLINE int is_open(const lists *self, place at) {
+    return !self->chains.previous || at.list == self->shape.k ||
+           chains_may_part(&self->chains, at.item,
+                           list_after(self->shape, self->from->x, at.list, at.item));
+}
+
 static place any_place(const lists *self, lam_rng *rng, int32_t fronts) {
-    const int32_t drawn = (int32_t)lam_below(rng, (uint32_t)(self->shape.n + fronts));
-    return drawn < self->shape.n ? behind(self, drawn) : (place){drawn - self->shape.n, NO_ITEM};
+    const int32_t *tails = self->chains.tails;
+    const int32_t count = tails ? self->chains.tail_count : self->shape.n;
+    const int32_t drawn = (int32_t)lam_below(rng, (uint32_t)(count + fronts + !(count + fronts)));
+    if (drawn >= count)
+        return (place){drawn - count, NO_ITEM};
+    return behind(self, tails ? tails[drawn] : drawn);
 }
 
 /* It is off by a number of places that is half as likely to be one more. */
@@ -63,11 +79,27 @@ static place before(const lists *self, place at) {
 /* Its last item is missing if the list ends too soon. */
 static stretch stretch_from(const lists *self, lam_rng *rng, int32_t first) {
     const uint32_t longest = (uint32_t)self->from->kind->parameter;
-    stretch found = {get(self, LIST_OWNER, first), first, first};
+    stretch found = {get(self, LIST_OWNER, first), first, end_of_chain(self, LIST_NEXT, first)};
     for (uint32_t more = longest > 1 ? lam_below(rng, longest) : 0;
          more-- && found.last != NO_ITEM;)
-        found.last = get(self, LIST_NEXT, found.last);
+        found.last = end_of_chain(self, LIST_NEXT, get(self, LIST_NEXT, found.last));
     return found;
+}
+
+static int may_leave(const lists *self, stretch each) {
+    return !self->chains.previous ||
+           (is_open(self, (place){each.list, get(self, LIST_PREVIOUS, each.first)}) &&
+            is_open(self, (place){each.list, each.last}));
+}
+
+static int may_turn(const lists *self, stretch each) {
+    for (int32_t item = each.first; self->chains.previous; item = get(self, LIST_NEXT, item)) {
+        if (!chains_is_single(&self->chains, item))
+            return 0;
+        if (item == each.last)
+            break;
+    }
+    return 1;
 }
 
 static int holds(const lists *self, stretch of, int32_t item) {
@@ -101,10 +133,12 @@ static int relocate(const lists *self, lam_rng *rng, int32_t item, model_move *m
     const stretch moved = stretch_from(self, rng, item);
     const uint64_t bits = lam_bits(rng);
     place to = place_for(self, rng, item, self->shape.k + self->shape.is_optional);
-    const int is_reversed = moved.first != moved.last && bits >> 63;
-    if (self->from->kind->is_near && (moved.first == moved.last ? (int)(bits >> 63) : is_reversed))
+    if (moved.last == NO_ITEM)
+        return 0;
+    const int is_reversed = moved.first != moved.last && bits >> 63 && may_turn(self, moved);
+    if (self->from->kind->is_near && (bits >> 63 || !is_open(self, to)))
         to = before(self, to);
-    if (moved.last == NO_ITEM || holds(self, moved, to.item))
+    if (holds(self, moved, to.item) || !is_open(self, to) || !may_leave(self, moved))
         return 0;
     /* There is one way out, as there is one way back to each place. */
     if (to.list == self->shape.k && to.item != NO_ITEM && !self->from->kind->is_near)
@@ -130,11 +164,12 @@ static int swap_stretches(const lists *self, lam_rng *rng, int32_t item, model_m
     /* The item then comes to lie beside its near one, and not in its place. */
     if (self->from->kind->is_near && lam_bits(rng) >> 63)
         other.item = get(self, LIST_NEXT, other.item);
-    if (other.item == NO_ITEM)
+    if (other.item == NO_ITEM || chains_is_anchored(&self->chains, other.item))
         return 0;
-    stretch a = stretch_from(self, rng, item), b = stretch_from(self, rng, other.item);
+    stretch a = stretch_from(self, rng, item);
+    stretch b = stretch_from(self, rng, end_of_chain(self, LIST_PREVIOUS, other.item));
     if (a.last == NO_ITEM || b.last == NO_ITEM || holds(self, a, b.first) ||
-        holds(self, b, a.first))
+        holds(self, b, a.first) || !may_leave(self, a) || !may_leave(self, b))
         return 0;
     if (a.list == self->shape.k || get(self, LIST_PREVIOUS, a.first) == b.last) {
         const stretch first = b;
@@ -157,7 +192,7 @@ static int reverse_stretch(const lists *self, lam_rng *rng, int32_t item, model_
         turned.last = get(self, LIST_PREVIOUS, item);
     send(self, move, turned, before(self, behind(self, turned.first)));
     move->splices[0].is_reversed = 1;
-    return turned.first != turned.last;
+    return turned.first != turned.last && may_turn(self, turned);
 }
 
 static stretch tail_of(const lists *self, place cut) {
@@ -166,7 +201,9 @@ static stretch tail_of(const lists *self, place cut) {
 }
 
 static int exchange_tails_at(const lists *self, model_move *move, place a, place b) {
+    const int are_fronts = a.item == NO_ITEM && b.item == NO_ITEM;
     return a.list != b.list && a.list < self->shape.k && b.list < self->shape.k &&
+           (are_fronts || (is_open(self, a) && is_open(self, b))) &&
            exchange(self, move, tail_of(self, a), a, tail_of(self, b), b);
 }
 
@@ -175,7 +212,7 @@ static int exchange_tails(const lists *self, lam_rng *rng, int32_t item, model_m
     const place other = place_for(self, rng, item, self->shape.k);
     if (kind->is_symmetric)
         return exchange_tails_at(self, move, any_place(self, rng, self->shape.k), other);
-    return exchange_tails_at(self, move, behind(self, item),
+    return exchange_tails_at(self, move, behind(self, end_of_chain(self, LIST_NEXT, item)),
                              kind->is_near ? before(self, other) : other);
 }
 
@@ -189,8 +226,9 @@ static int swap_lists(const lists *self, lam_rng *rng, int32_t item, model_move 
 int move_on_lists(const move_source *from, lam_rng *rng, model_move *move) {
     static int (*const by_type[])(const lists *, lam_rng *, int32_t, model_move *) = {
         relocate, swap_stretches, reverse_stretch, exchange_tails, swap_lists};
-    const lists self = {from, model_list_shape(from->moves, from->block)};
-    const int32_t item = (int32_t)lam_below(rng, (uint32_t)self.shape.n);
+    const lists self = {from, model_list_shape(from->moves, from->block),
+                        model_chains(from->moves, from->block)};
+    const int32_t item = chains_any_mover(&self.chains, self.shape, rng);
     if (by_type[from->kind->type - MOVE_RELOCATE](&self, rng, item, move))
         return 1;
     move->length = 0;

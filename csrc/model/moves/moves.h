@@ -2,6 +2,7 @@
 #ifndef LAM_MODEL_MOVES_H
 #define LAM_MODEL_MOVES_H
 
+#include "chains.h"
 #include "links.h"
 #include "model/graph/preview.h"
 #include "recent.h"
@@ -50,9 +51,9 @@ typedef struct model_block {
     int64_t is_real, is_binary, is_in_pool;
     int64_t is_amount;               /* whether its values are ordered, and not mere labels */
     int64_t near_lists, near_length; /* where its lists begin, and the length of each */
-    /* Of lists, whose members are the owners; else 0. Its rows of `barred` begin there, or at -1.
-     */
-    int64_t list_count, is_optional, first_barred;
+    /* Of lists, whose members are the owners; else 0. Its parts of `barred` and `chains` begin
+     * there, or at -1. */
+    int64_t list_count, is_optional, first_barred, first_chain;
     int64_t axes, lengths[MOST_AXES], strides[MOST_AXES];
 } model_block;
 
@@ -83,6 +84,7 @@ typedef struct model_moves {
     const move_kind *kinds;
     const model_block *blocks;
     const int32_t *members;
+    const int32_t *items;       /* beside those: a permutation's that are not pinned */
     const uint8_t *is_permuted; /* by block */
     const int32_t *subset_sizes;
     int32_t *block_of; /* by cell; -1 if it cannot change, or only with its list */
@@ -92,7 +94,8 @@ typedef struct model_moves {
     model_link *links;     /* by cell; NULL if there is none */
     const int32_t *near;   /* for each value of a block, the nearest others */
     const uint8_t *barred; /* for each item of lists, whether each owner is ruled out */
-    size_t most_values;    /* of a kind that regroups */
+    const int32_t *chains;
+    size_t most_values; /* of a kind that regroups */
     size_t cells, kind_count, block_count, member_count;
     int has_favored, has_critical;
     int are_previews_exact; /* whether every term of the objective is direct */
@@ -126,6 +129,8 @@ typedef struct move_source {
 /* Reads the arguments that lamanneal/_moves.py makes. Failure shows in the setup. */
 model_moves model_moves_create(lam_setup *);
 void model_draw_initial(const model_moves *, lam_rng *, double *x);
+/* The same for one block of lists. */
+void move_deal_items(const model_moves *, const model_block *, lam_rng *, double *x);
 
 /* The order is kept if it fits `x`, since a resumed run must draw as if it had never stopped. */
 void model_tally(const model_moves *, model_tallies *, const double *x);
@@ -151,6 +156,12 @@ LAM__INLINE list_shape model_list_shape(const model_moves *self, const model_blo
 
 LAM__INLINE const uint8_t *model_barred(const model_moves *self, const model_block *block) {
     return block->first_barred < 0 ? NULL : self->barred + block->first_barred;
+}
+
+LAM__INLINE list_chains model_chains(const model_moves *self, const model_block *block) {
+    if (block->first_chain < 0)
+        return (list_chains){0};
+    return list_chains_in(self->chains + block->first_chain, (size_t)block->count);
 }
 
 LAM__INLINE int model_is_barred(const uint8_t *barred, list_shape shape, int32_t item,

@@ -9,8 +9,8 @@ enum { SHIFTED_WORK = 3 };
 /* So many items and lists are drawn before a move is given up. */
 enum { DRAWS = 8 };
 
-/* From the last item back. An item that follows the next one in its list is marked by ~. Ties are
- * broken by the count of moves, so the path is the same after a resume. */
+/* From the last item back, without the pinned ones. An item that follows the next one in its list
+ * is marked by ~. Ties are broken by the count of moves, so the path is the same after a resume. */
 static void trace_path(const list_search *self) {
     const model_network *network = self->networks[0];
     list_room *room = self->room;
@@ -26,10 +26,13 @@ static void trace_path(const list_search *self) {
             return;
         const int32_t source = network->reads[chosen].source;
         const list_array link = self->guide->timelines->is_backward ? LIST_NEXT : LIST_PREVIOUS;
-        if (vertex < self->shape.n && list_get(self, LIST_HOLDER, vertex) < self->shape.k)
-            room->path[room->path_length++] =
-                !network->is_fixed[chosen] && source == list_get(self, link, vertex) ? ~vertex
-                                                                                     : vertex;
+        if (vertex < self->shape.n && list_get(self, LIST_HOLDER, vertex) < self->shape.k &&
+            chains_is_single(&self->guide->chains, vertex)) {
+            const int follows = !network->is_fixed[chosen] &&
+                                source == list_get(self, link, vertex) &&
+                                chains_is_single(&self->guide->chains, source);
+            room->path[room->path_length++] = follows ? ~vertex : vertex;
+        }
         vertex = source;
     }
 }
@@ -126,7 +129,9 @@ static double draw_transfer(const list_search *self, list_splice *splice) {
     uint32_t ties = 0;
     for (list_place place = {list, NO_ITEM, NO_ITEM};; place.before = place.after) {
         place.after = list_behind(self, list, place.before);
-        const double path = list_path_through(self, &who, &row, 0, place, NULL);
+        const double path = list_fits(self, &who, place)
+                                ? list_path_through(self, &who, &row, 0, place, NULL)
+                                : NAN;
         ties = path < shortest ? 1 : ties + (path == shortest);
         if (path < shortest || (path == shortest && !lam_below(self->rng, ties)))
             shortest = path, *splice = list_splice_of(item, item, list, place.before);

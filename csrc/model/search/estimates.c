@@ -62,6 +62,23 @@ fixed_ways list_ways_in(const list_search *self, const visitor *who, size_t t, i
     return ways;
 }
 
+/* The chain is lifted, so the heads of its items are the least that they can be. */
+double list_path_through_chain(const list_search *self, const visitor *who, int32_t list_class,
+                               size_t t, list_place place) {
+    const visit *line = &who->along[t];
+    const int back = line->is_backward;
+    const int32_t entry = back ? who->last : who->item, exit = back ? who->item : who->last;
+    const int32_t earlier = back ? place.after : place.before;
+    const int32_t later = back ? place.before : place.after;
+    const double head = list_head_behind(list_arc_of(self, list_class, entry, earlier, back), t,
+                                         list_value_at(line->heads, earlier), line->bases[entry]);
+    if (later == NO_ITEM)
+        return head + line->tails[entry];
+    const double onward = list_head_behind(list_arc_of(self, list_class, exit, later, !back), t,
+                                           line->heads[exit], line->bases[later]);
+    return lam__max(head + line->tails[entry], onward + line->tails[later]);
+}
+
 static void visit_timeline(const list_search *self, size_t t, int32_t item, visit *own) {
     const model_network *network = self->networks[t];
     const timeline *line = &self->guide->timelines[t];
@@ -86,6 +103,7 @@ static void visit_timeline(const list_search *self, size_t t, int32_t item, visi
 
 void list_visit(const list_search *self, int32_t item, visitor *who) {
     who->item = item, who->class_now = list_class_now(self, item);
+    who->last = list_end_of_chain(self, LIST_NEXT, item);
     who->cost_now = list_cost_now(self, item);
     for (size_t t = 0; t < self->timeline_count; t++)
         visit_timeline(self, t, item, &who->along[t]);

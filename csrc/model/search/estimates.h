@@ -41,7 +41,8 @@ typedef struct visit {
 } visit;
 
 typedef struct visitor {
-    int32_t item, class_now;
+    int32_t item, last; /* the ends of its chain */
+    int32_t class_now;
     double cost_now;
     visit along[MOST_TIMELINES];
 } visitor;
@@ -65,6 +66,8 @@ const list_arc *list_probe_into(const list_search *, list_arc *, int32_t list_cl
 double list_renew_place(const list_search *, list_place, int32_t list_class);
 /* The ways of an item in lists of another class, in which its own lengths may differ. */
 fixed_ways list_ways_in(const list_search *, const visitor *, size_t timeline, int32_t list_class);
+double list_path_through_chain(const list_search *, const visitor *, int32_t list_class,
+                               size_t timeline, list_place);
 
 /* neighbors.c */
 /* What an item costs wherever it is, such as a prize, in the terms of the first list's arcs. */
@@ -84,6 +87,14 @@ LAM__INLINE int32_t list_get(const list_search *self, list_array array, int32_t 
 
 LAM__INLINE int32_t list_behind(const list_search *self, int32_t list, int32_t item) {
     return item == NO_ITEM ? list_get(self, LIST_FIRST, list) : list_get(self, LIST_NEXT, item);
+}
+
+LAM__INLINE int32_t list_end_of_chain(const list_search *self, list_array way, int32_t item) {
+    return chains_end(&self->guide->chains, self->shape, self->room->draft.x, way, item);
+}
+
+LAM__INLINE int list_fits(const list_search *self, const visitor *who, list_place place) {
+    return chains_fit(&self->guide->chains, who->item, who->last, place.before, place.after);
 }
 
 LAM__INLINE int list_is_barred(const list_search *self, int32_t item, int32_t list) {
@@ -200,6 +211,8 @@ LAM__INLINE double list_path_through(const list_search *self, const visitor *who
                                      const arc_row *row, size_t t, list_place place,
                                      const double *pushed) {
     const visit *line = &who->along[t];
+    if (LAM__RARELY(who->last != who->item))
+        return list_path_through_chain(self, who, row->list_class, t, place);
     const int32_t earlier = line->is_backward ? place.after : place.before;
     const int32_t later = line->is_backward ? place.before : place.after;
     const fixed_ways ways = LAM__RARELY(row->list_class != who->class_now)
@@ -248,7 +261,9 @@ LAM__INLINE estimate list_estimate(const list_search *self, const visitor *who, 
     const place_memory *known = list_memory_of(self, place);
     estimate found = {.penalty = overload};
     found.cost = overload - who->cost_now + list_arc_in(self, row, place.before, 0)->cost;
-    found.cost += list_arc_in(self, row, place.after, 1)->cost;
+    found.cost += LAM__RARELY(who->last != who->item)
+                      ? list_arc_of(self, row->list_class, who->last, place.after, 1)->cost
+                      : list_arc_in(self, row, place.after, 1)->cost;
     found.cost -= known->after == place.after && known->list_class == row->list_class + 1
                       ? known->cost
                       : list_renew_place(self, place, row->list_class);

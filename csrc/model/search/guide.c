@@ -22,7 +22,7 @@ static void read_guide(list_guide *self, const model_moves *moves, const model_b
                        lam_setup *setup) {
     self->shape = model_list_shape(moves, block);
     self->near = moves->near + block->near_lists, self->near_length = (int32_t)block->near_length;
-    self->barred = model_barred(moves, block);
+    self->barred = model_barred(moves, block), self->chains = model_chains(moves, block);
     const size_t n = (size_t)self->shape.n, k = (size_t)self->shape.k;
     const int32_t *numbers = argument(setup, self, "numbers", LAM_INT32, NULL);
     self->numbers = numbers ? numbers + 1 : NULL;
@@ -170,7 +170,7 @@ static void add_sizes(list_guides *self, list_guide *each, const model_program *
     each->first_place = self->places;
     self->places += (size_t)shape.n + (size_t)shape.k;
     const size_t log_size =
-        lists_log_size(shape, 3 * MOST_SPLICES + 2, 2 * (size_t)shape.n + 3 * MOST_SPLICES);
+        lists_log_size(shape, 3 * MOST_SPLICES + 2, 3 * (size_t)shape.n + 3 * MOST_SPLICES);
     self->log_size = log_size > self->log_size ? log_size : self->log_size;
     lists_clear(shape, self->reference);
 }

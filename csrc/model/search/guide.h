@@ -29,6 +29,7 @@ typedef struct list_guide {
         *numbers;       /* by item from -1 on: near ones have near numbers, and so share memory */
     int32_t *by_number; /* the items, in that order */
     const uint8_t *barred;
+    list_chains chains;
     const int32_t *partners; /* items that must share a list form a ring */
     uint8_t *goes_second;    /* whether an item belongs behind its only partner */
 

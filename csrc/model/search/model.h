@@ -11,6 +11,9 @@ double lam_model_values(lam_context *, const double *x, const int32_t *nodes, si
                         double *values);
 /* The objective's slopes along all cells, at `x`. They stay as they are if no cell is real. */
 void lam_model_slopes(lam_context *, const double *x, double *slopes);
+/* Puts in the items that the lists of a start lack, and moves those that are barred from their
+ * list or break their pins. */
+void lam_model_complete(lam_context *, double *x);
 
 extern const lam_checker lam_model_checker;
 /* NULL for a model without constraints. */

@@ -13,8 +13,6 @@ enum { LONGEST_STRIDE = 4 };
 /* In this share, an optional item goes in even if that does not pay: the first in a list seldom
  * does. */
 #define FORCED_SHARE 0.1
-/* The level of the weights while the first state is built. */
-#define FIRST_LEVEL 1e40
 
 typedef struct ruin {
     rebuilding *building;
@@ -23,16 +21,36 @@ typedef struct ruin {
     uint32_t count;
 } ruin;
 
-/* With all that are tied to it, or not at all. */
+/* With all that are tied to it, or not at all. A chain is known by its first item. */
 static void lift(ruin *self, int32_t item) {
-    const int32_t *partners = self->building->search.guide->partners;
+    const list_search *search = &self->building->search;
+    const list_chains *chains = &search->guide->chains;
+    const int32_t *partners = search->guide->partners;
+    if (chains_is_anchored(chains, item))
+        return;
+    item = list_end_of_chain(search, LIST_PREVIOUS, item);
     uint32_t size = 1;
     for (int32_t each = partners[item]; each != item; each = partners[each])
         size++;
     if (*rebuilding_is_lifted(self->building, item) || self->count + size > MOST_SPLICES)
         return;
     for (; size--; item = partners[item])
-        *rebuilding_is_lifted(self->building, self->items[self->count++] = item) = 1;
+        if (!chains_is_anchored(chains, item))
+            *rebuilding_is_lifted(self->building, self->items[self->count++] = item) = 1;
+}
+
+/* Where items are pinned, a string grows by whole chains, to one side or the other. */
+static void lift_chains(ruin *self, int32_t center, double longest) {
+    const list_search *search = &self->building->search;
+    int32_t ends[] = {center, center};
+    lift(self, center);
+    for (int32_t more = (int32_t)(lam_uniform(search->rng) * longest); more--;) {
+        const int side = (int)(lam_bits(search->rng) >> 63);
+        const list_array way = side ? LIST_NEXT : LIST_PREVIOUS;
+        const int32_t next = list_get(search, way, list_end_of_chain(search, way, ends[side]));
+        if (next != NO_ITEM)
+            lift(self, ends[side] = next);
+    }
 }
 
 static void lift_string(ruin *self, int32_t center, int32_t list, double longest) {
@@ -71,14 +89,17 @@ static void lift_strings(ruin *self, int32_t center) {
             lift(self, item);
         } else if (list < k && !*rebuilding_is_lifted(building, item) &&
                    (!rebuilding_is_open(building, list) || building->open.count == k)) {
-            lift_string(self, item, list, longest);
+            if (guide->chains.previous)
+                lift_chains(self, item, longest);
+            else
+                lift_string(self, item, list, longest);
             rebuilding_open(building, list);
             strings--;
         }
         if (at == most)
             break;
         item = guide->near_length ? near[at]
-                                  : (int32_t)lam_below(search->rng, (uint32_t)search->shape.n);
+                                  : chains_any_mover(&guide->chains, search->shape, search->rng);
     }
 }
 
@@ -110,8 +131,8 @@ static int32_t choose_center(const list_search *self, move_memory *memory) {
         if (item != NO_ITEM)
             return item;
     }
-    if (!length)
-        return (int32_t)lam_below(self->rng, n);
+    if (!length || guide->chains.previous)
+        return chains_any_mover(&guide->chains, self->shape, self->rng);
     /* The ruins sweep through the items, each near the one before, whose memory is still at hand.
      */
     memory->cursor = (memory->cursor % n + 1 + lam_below(self->rng, LONGEST_STRIDE)) % n;
@@ -155,7 +176,7 @@ static void bound_the_rest(const ruin *self, double *least) {
         double own = list_least_cost(search, item) - list_cost_now(search, item);
         own = search->shape.is_optional || search->guide->partners[item] != item ? lam__min(own, 0)
                                                                                  : own;
-        least[k] = least[k + 1] + own;
+        least[k] = chains_is_single(&search->guide->chains, item) ? least[k + 1] + own : -INFINITY;
     }
 }
 
@@ -187,7 +208,7 @@ double list_rebuild(lam_context *context, const double *x, model_move *move) {
     space->evaluator.work = 0;
     lift_strings(&ruined, choose_center(&building.search, space->source.memory));
     for (uint32_t k = 0; k < ruined.count; k++)
-        move->splices[k] = list_splice_of(ruined.items[k], ruined.items[k], shape.k, NO_ITEM);
+        move->splices[k] = rebuilding_splice(&building, ruined.items[k], shape.k, NO_ITEM);
     rebuilding_step(&building, move->splices, ruined.count);
     rebuilding_open_empty_lists(&building);
     sort_items(&building.search, ruined.items, ruined.count);
@@ -210,55 +231,4 @@ double list_rebuild(lam_context *context, const double *x, model_move *move) {
     draft->log_end = draft->log;
     give_up(&ruined, move);
     return INFINITY;
-}
-
-static void build_first(const model *of, workspace *space, size_t block, lam_rng *rng) {
-    double doubt = 0;
-    rebuilding building = {list_search_begin(of, space, block, rng), .doubt = &doubt,
-                           .is_first = 1};
-    list_draft *draft = &space->lists.draft;
-    const int32_t n = building.search.shape.n;
-    int32_t *order = space->lists.path;
-    building.search.level = FIRST_LEVEL, building.delta = space->is_forbidden ? NAN : 0;
-    list_search_renew(&building.search);
-    /* Near items come one after another, or every list would be filled with scattered ones. */
-    const list_guide *guide = building.search.guide;
-    const int32_t turn = (int32_t)lam_below(rng, (uint32_t)n);
-    for (int32_t item = 0; item < n; item++) {
-        const int32_t other =
-            guide->near_length ? item : (int32_t)lam_below(rng, (uint32_t)item + 1);
-        order[item] = order[other], order[other] = guide->by_number[(item + turn) % n];
-        *rebuilding_is_lifted(&building, item) = 1;
-    }
-    for (int32_t at = 0; at < n; at++) {
-        list_splice splices[MOST_SPLICES];
-        building.open.count = 0;
-        rebuilding_open_empty_lists(&building);
-        if (*rebuilding_is_lifted(&building, order[at]))
-            rebuilding_put_back(&building, order[at], 1, splices);
-        draft->log_end = draft->log;
-    }
-    listed_clear(&space->lists.changed_residuals);
-}
-
-void model_build_lists(lam_context *context, double *x) {
-    const model *of = context->data;
-    workspace *space = model_workspace(of, context->scratch);
-    double *cleared = memcpy(space->check.cells, x, of->program.cells * sizeof *x);
-    for (size_t block = 0; block < of->moves.block_count; block++)
-        if (of->moves.blocks[block].list_count)
-            lists_clear(of->guides.of[block].shape, cleared);
-    model_evaluator_reset(&space->evaluator, cleared);
-    space->live = NULL;
-    if (model_cycles(&space->evaluator))
-        return;
-    model_follow(of, context->scratch, memcpy(x, cleared, of->program.cells * sizeof *x));
-    for (size_t block = 0; block < of->moves.block_count; block++)
-        if (of->moves.blocks[block].list_count)
-            build_first(of, space, block, &context->rng);
-    memcpy(x, space->lists.draft.x, of->program.cells * sizeof *x);
-    for (size_t block = 0; block < of->moves.block_count; block++)
-        if (of->moves.blocks[block].list_count)
-            lists_renumber(of->guides.of[block].shape, x);
-    space->live = NULL;
 }

@@ -97,7 +97,7 @@ typedef struct attempt {
 } attempt;
 
 static attempt try_place(rebuilding *self, int32_t item, list_place place) {
-    attempt made = {list_splice_of(item, item, place.list, place.before), .is_under_way = 1};
+    attempt made = {rebuilding_splice(self, item, place.list, place.before), .is_under_way = 1};
     made.direct = make(self, &made.splice, 1, DBL_MAX);
     const double delta = self->search.space->evaluator.delta;
     made.penalty = delta < INFINITY ? penalty_of_step(self, item) : 0;
@@ -145,7 +145,7 @@ static const attempt NO_ATTEMPT = {{NO_ITEM, NO_ITEM, NO_ITEM, INT32_MAX, 0}, .c
 /* While the objective is not finite, a step is judged by how many more nodes it leaves so. */
 static attempt try_blindly(rebuilding *self, int32_t item, list_place place) {
     const model_evaluator *evaluator = &self->search.space->evaluator;
-    attempt made = {list_splice_of(item, item, place.list, place.before), .is_under_way = 1};
+    attempt made = {rebuilding_splice(self, item, place.list, place.before), .is_under_way = 1};
     make(self, &made.splice, 1, INFINITY);
     for (const model_entry *entry = evaluator->log; entry < evaluator->log_end; entry++)
         made.cost +=
@@ -167,9 +167,11 @@ static attempt try_every_list(rebuilding *self, const ranking *ranked, attempt b
         if (list_is_barred(search, item, place.list) ||
             (ranked->only_list >= 0 && place.list != ranked->only_list))
             continue;
-        for (place.before = list_get(search, LIST_LAST, place.list);;
-             place.before = list_get(search, LIST_PREVIOUS, place.before)) {
-            attempt tried = (isfinite(self->delta) ? try_place : try_blindly)(self, item, place);
+        for (place.before = list_get(search, LIST_LAST, place.list);; place.after = place.before,
+            place.before = list_get(search, LIST_PREVIOUS, place.before)) {
+            attempt tried = NO_ATTEMPT;
+            if (list_fits(search, &ranked->who, place))
+                tried = (isfinite(self->delta) ? try_place : try_blindly)(self, item, place);
             give_up(self, &tried, since);
             best = tried.cost < best.cost ? tried : best;
             if (tried.cost < INFINITY || place.before == NO_ITEM)
@@ -179,11 +181,24 @@ static attempt try_every_list(rebuilding *self, const ranking *ranked, attempt b
     return best;
 }
 
-/* Mostly the first estimate is right, and no other place need even be ranked. */
-static attempt find_place(rebuilding *self, ranking *ranked, int32_t partner) {
+/* A chain's estimates are all off by the same amount, which the first try shows. */
+static attempt find_place_of_chain(rebuilding *self, ranking *ranked) {
     list_edit *const since = self->search.room->draft.log_end;
-    if (self->is_first && !isfinite(self->delta))
-        return try_every_list(self, ranked, NO_ATTEMPT);
+    list_survey(&self->search, ranked, MOST_RANKED);
+    if (!ranked->count)
+        return NO_ATTEMPT;
+    attempt best = try_place(self, ranked->who.item, ranked->best[0].place);
+    give_up(self, &best, since);
+    const estimate expected = ranked->best[0].by;
+    const double error = (best.cost - best.penalty) - (expected.cost - expected.penalty);
+    for (int at = 0; at < ranked->count && isfinite(error); at++)
+        ranked->best[at].by.cost += error;
+    return try_ranked(self, ranked, best, 0);
+}
+
+/* Mostly the first estimate is right, and no other place need even be ranked. */
+static attempt find_place_of_item(rebuilding *self, ranking *ranked, int32_t partner) {
+    list_edit *const since = self->search.room->draft.log_end;
     if (partner == NO_ITEM)
         list_survey(&self->search, ranked, 1);
     else
@@ -208,13 +223,23 @@ static attempt find_place(rebuilding *self, ranking *ranked, int32_t partner) {
         return best;
     best = try_ranked(self, ranked, best, is_doubted);
     /* Whatever ties the two together is most likely met where they lie side by side. */
-    if (ranked->only_behind != NO_ITEM && best.penalty > 0) {
+    if (ranked->only_behind != NO_ITEM && best.penalty > 0 &&
+        chains_is_single(&self->search.guide->chains, ranked->only_behind)) {
         give_up(self, &best, since);
         ranked->count = 1;
         ranked->best[0] =
             (candidate){{-INFINITY, 0, 0}, {ranked->only_list, ranked->only_behind, NO_ITEM}};
         best = try_ranked(self, ranked, best, 0);
     }
+    return best;
+}
+
+static attempt find_place(rebuilding *self, ranking *ranked, int32_t partner) {
+    list_edit *const since = self->search.room->draft.log_end;
+    attempt best = NO_ATTEMPT;
+    if (!self->is_first || isfinite(self->delta))
+        best = ranked->who.item == ranked->who.last ? find_place_of_item(self, ranked, partner)
+                                                    : find_place_of_chain(self, ranked);
     if (best.cost < INFINITY || !self->is_first)
         return best;
     give_up(self, &best, since);
@@ -230,20 +255,26 @@ static attempt put_back(rebuilding *self, int32_t item, int32_t leader, double m
     ranked.open = &self->open, ranked.is_thorough = self->is_first;
     ranked.blinks = lam_bits(search->rng) | 1;
     ranked.least_cost = list_least_cost(search, item) - ranked.who.cost_now;
+    if (chains_is_anchored(&guide->chains, item))
+        leader = NO_ITEM;
     ranked.only_list = leader == NO_ITEM ? -1 : list_get(search, LIST_HOLDER, leader);
     ranked.only_behind = guide->goes_second[item] ? leader : NO_ITEM;
     const int32_t partner = guide->partners[item];
-    const int has_partner = leader == NO_ITEM && guide->goes_second[partner];
+    const int has_partner =
+        leader == NO_ITEM && guide->goes_second[partner] && *rebuilding_is_lifted(self, partner);
     attempt best = ranked.only_list == search->shape.k
                        ? NO_ATTEMPT
                        : find_place(self, &ranked, has_partner ? partner : NO_ITEM);
     *rebuilding_is_lifted(self, item) = 0;
-    if (search->shape.is_optional && (best.splice.first == NO_ITEM || best.cost > most_worth)) {
+    const int may_stay_out = search->shape.is_optional && item == ranked.who.last;
+    if (may_stay_out && (best.splice.first == NO_ITEM || best.cost > most_worth)) {
         give_up(self, &best, since);
         return (attempt){list_splice_of(item, item, search->shape.k, NO_ITEM), .cost = 0};
     }
-    if (best.splice.first == NO_ITEM)
-        best.splice = list_splice_of(item, item, list_get(search, LIST_OWNER, item), NO_ITEM);
+    if (best.splice.first == NO_ITEM) {
+        const int32_t list = list_get(search, LIST_OWNER, item) % search->shape.k;
+        best.splice = rebuilding_splice(self, item, list, list_get(search, LIST_LAST, list));
+    }
     if (best.is_under_way && best.cost < INFINITY) {
         keep(self, best.direct);
     } else {
@@ -257,10 +288,18 @@ static attempt put_back(rebuilding *self, int32_t item, int32_t leader, double m
     return best;
 }
 
+/* One of the item's ring that is in its place already; or else the one that goes in first. */
+static int32_t leader_of(const rebuilding *self, int32_t item) {
+    const list_guide *guide = self->search.guide;
+    for (int32_t each = guide->partners[item]; each != item; each = guide->partners[each])
+        if (!*rebuilding_is_lifted(self, each))
+            return each;
+    return guide->goes_second[item] ? guide->partners[item] : item;
+}
+
 uint32_t rebuilding_put_back(rebuilding *self, int32_t item, int is_forced, list_splice *splices) {
     const list_guide *guide = self->search.guide;
-    const int32_t leader = guide->goes_second[item] ? guide->partners[item] : item;
-    const int32_t k = self->search.shape.k;
+    const int32_t leader = leader_of(self, item), k = self->search.shape.k;
     /* At first, only a penalty keeps an item out. */
     double most_worth = self->is_first ? sqrt(self->search.level) : is_forced ? DBL_MAX : 0;
     uint32_t count = 0;
@@ -268,12 +307,16 @@ uint32_t rebuilding_put_back(rebuilding *self, int32_t item, int is_forced, list
     const double penalty = self->penalty;
     item = leader;
     do
-        most_worth = list_is_barred(&self->search, item, k) ? INFINITY : most_worth;
+        if (list_is_barred(&self->search, item, k) || !*rebuilding_is_lifted(self, item) ||
+            list_end_of_chain(&self->search, LIST_NEXT, item) != item)
+            most_worth = INFINITY;
     while ((item = guide->partners[item]) != leader);
     const int is_alone = guide->partners[leader] == leader;
     do {
-        const attempt made =
-            put_back(self, item, count ? leader : NO_ITEM, is_alone ? most_worth : INFINITY);
+        if (!*rebuilding_is_lifted(self, item))
+            continue;
+        const attempt made = put_back(self, item, item == leader ? NO_ITEM : leader,
+                                      is_alone ? most_worth : INFINITY);
         splices[count++] = made.splice, cost += made.cost;
     } while ((item = guide->partners[item]) != leader);
     if (self->search.shape.is_optional && cost > most_worth) {

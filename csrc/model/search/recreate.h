@@ -29,6 +29,12 @@ LAM__INLINE uint8_t *rebuilding_is_lifted(const rebuilding *self, int32_t item) 
     return &self->search.room->is_lifted[self->search.shape.first_cell + item];
 }
 
+/* Of an item and the rest of its chain. */
+LAM__INLINE list_splice rebuilding_splice(const rebuilding *self, int32_t item, int32_t list,
+                                          int32_t after) {
+    return list_splice_of(item, list_end_of_chain(&self->search, LIST_NEXT, item), list, after);
+}
+
 LAM__INLINE int rebuilding_is_open(const rebuilding *self, int32_t list) {
     int found = 0;
     for (int32_t at = 0; at < self->open.count; at++)

@@ -70,7 +70,7 @@ LAM__INLINE void fetch(const arc_row *row, int32_t other, int is_outward) {
 LAM__INLINE void consider(surveying *self, list_place place, double overload) {
     const ranking *ranked = self->ranked;
     place_memory *known = list_memory_of(self->search, place);
-    if (known->survey == self->number)
+    if (known->survey == self->number || !list_fits(self->search, &ranked->who, place))
         return;
     known->survey = self->number, self->looks++;
     const double certain = overload + list_least_penalty(self->search, &ranked->who, place);

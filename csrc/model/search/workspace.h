@@ -169,7 +169,7 @@ void model_check_begin(const model *, workspace *, const double *x);
 /* Takes note of a step of a rebuild, before it is kept. */
 void model_check_step(const model *, workspace *);
 
-/* rebuild.c */
+/* first_lists.c */
 /* Deals out the items of a random state's lists anew, and greedily; unless empty lists have a
  * cycle, which no step could then be seen to avoid. */
 void model_build_lists(lam_context *, double *x);

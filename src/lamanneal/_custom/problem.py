@@ -19,6 +19,7 @@ from lamanneal._native.constrained import ConstrainedObjective
 from lamanneal._native.kernel import Kernel
 from lamanneal._native.neighborhood import checked_cost
 from lamanneal._native.objective import PythonObjective
+from lamanneal._partial import partial_by_name, partial_of
 from lamanneal._schedules import CONSTRAINED_HINTS, Schedule, UphillHints, UphillLam
 from lamanneal._spaces import ArraySpace
 from lamanneal._util import checks
@@ -185,6 +186,16 @@ class Problem(NativeProblem):
 
     def _encode(self, x: Any, name: str) -> Any:
         return x if isinstance(self._space, Neighborhood) else self._space._encode(x, name)
+
+    def _encode_start(self, x: Any) -> Start:
+        space = self._space
+        if isinstance(space, Neighborhood):
+            return (x,)
+        if isinstance(space, LoneLists):
+            return (partial_of(space.layout.spaces["x"], x, "start").cells.astype(np.float64),)
+        if isinstance(space, NamedSpaces):
+            return (partial_by_name(space.layout, x, "start").cells,)
+        return (partial_of(space, x, "start").cells,)
 
     def _decode(self, x: Any) -> Any:
         return x if isinstance(self._space, Neighborhood) else self._space._decode(x)

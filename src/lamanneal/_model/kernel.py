@@ -9,11 +9,14 @@ from numpy.typing import NDArray
 from lamanneal._layout import Layout, rows_of
 from lamanneal._model.compiler import compile_objective
 from lamanneal._model.compiler.nodes import one_of
+from lamanneal._model.constraints.pins import pinned_values
 from lamanneal._model.constraints.residuals import Residuals, residuals_of
+from lamanneal._model.constraints.smaller import Smaller, settled
 from lamanneal._model.constraints.structure import Structure, find_structure
 from lamanneal._model.fusion.choice import fuse
 from lamanneal._model.fusion.tabulated import would_drift
 from lamanneal._model.graph import Floats, Graph, Ids
+from lamanneal._model.lists.chains import pins_of_lists
 from lamanneal._model.lists.located import located
 from lamanneal._model.lists.reading import ListReading
 from lamanneal._model.lists.totals import totals_by_holder
@@ -76,8 +79,8 @@ def compile_model(statement: Statement, layout: Layout) -> Compiled:
 def _compiled(statement: Statement, layout: Layout, tabulates_reals: bool) -> Compiled:
     """A residual's owner is its constraint."""
     residuals, structure, is_graded = _NO_RESIDUALS, None, True
-    of_lists = [each.cells for each in located(layout, statement.variables)]
-    fused = fuse(statement, tabulates_reals, np.concatenate([statement.variables[:0], *of_lists]))
+    unlifted = [each.cells for each in located(layout, statement.variables)]
+    fused = fuse(statement, tabulates_reals, np.concatenate([statement.variables[:0], *unlifted]))
     # An index must stay within its array, and a recurrence must have no cycle, also where nothing
     # is left that reads the entry.
     needed = statement.evaluation.interpreter.nodes
@@ -95,11 +98,19 @@ def _compiled(statement: Statement, layout: Layout, tabulates_reals: bool) -> Co
     if structure:
         layout, variables = structure.layout, structure.rewrite(graph, variables)
     objective = fused.number[statement.objective]
+    pinned = pinned_values(graph, variables, residuals) if len(residuals.node) else None
+    of_lists = pins_of_lists(layout, pinned)
+    reduced: Structure | Smaller | None = structure
+    if pinned is not None and not np.isnan(pinned := settled(layout, pinned)).all():
+        reduced = smaller = Smaller(structure, layout, pinned)
+        read = np.concatenate([objective, residuals.node, checked])
+        variables, residuals = smaller.rewrite(graph, variables, read, residuals)
+        layout = smaller.layout
     roots = Roots(variables, objective, residuals.node, checked, fused.arguments)
     roots = _with_recurrences_lowered(graph, _with_totals_by_holder(graph, layout, roots))
     residuals = residuals._replace(node=roots.residuals)
-    arrays, residuals = _arrays(statement, graph, layout, roots, residuals)
-    return Compiled(ModelKernel(structure, **arrays), layout, structure, residuals, is_graded)
+    arrays, residuals = _arrays(statement, graph, layout, roots, residuals, of_lists)
+    return Compiled(ModelKernel(reduced, **arrays), layout, structure, residuals, is_graded)
 
 
 def _with_totals_by_holder(graph: Graph, layout: Layout, roots: Roots) -> Roots:
@@ -121,7 +132,12 @@ def _with_recurrences_lowered(graph: Graph, roots: Roots) -> Roots:
 
 
 def _arrays(
-    statement: Statement, graph: Graph, layout: Layout, roots: Roots, residuals: Residuals
+    statement: Statement,
+    graph: Graph,
+    layout: Layout,
+    roots: Roots,
+    residuals: Residuals,
+    list_pins: list[Floats],
 ) -> tuple[dict[str, Any], Residuals]:
     """The kernel's arguments; and the residuals in its order, with its nodes."""
     permuted = [part for part in layout.parts() if isinstance(part[0], Permutations)]
@@ -138,7 +154,7 @@ def _arrays(
             paths[node] = own["read_starts"]
     residuals = residuals.only(np.argsort(numbers))
     highs = graph.high[residuals.node]
-    lists = ListReading(graph, layout, roots.variables, objective, residuals, paths)
+    lists = ListReading(graph, layout, roots.variables, objective, residuals, paths, list_pins)
     residuals = residuals._replace(node=np.sort(numbers))
     program |= lists.arrays(program, residuals)
     near = cache(partial(near_values, statement.graph))

@@ -3,12 +3,12 @@
 import copy
 import math
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
 
-from lamanneal._annealable import NativeProblem, Verdict
+from lamanneal._annealable import NativeProblem, Remainder, Start, Verdict
 from lamanneal._layout import Layout, check_space, probe_shares
 from lamanneal._lists import ListCells, Lists
 from lamanneal._model import budget, forms
@@ -21,6 +21,7 @@ from lamanneal._model.lists.variable import ListsVariable
 from lamanneal._model.operations.operands import checked_constant, extremes, operand
 from lamanneal._model.ops import Op
 from lamanneal._model.recurrence.stating import recurrence
+from lamanneal._model.start import encoded_start, is_whole, open_share, pins_of, with_lists_of
 from lamanneal._model.statement import Statement, agreement, identity
 from lamanneal._model.statement.arrays import ArrayCondition
 from lamanneal._model.statement.diagnosis import Diagnosis, Shapes
@@ -416,6 +417,33 @@ class Model(NativeProblem):
 
     def _encode(self, x: Any, name: str) -> Any:
         return self._layout.encode(x, name)
+
+    def _encode_start(self, x: Any) -> Start:
+        start = encoded_start(self._layout, x)
+        return () if len(start) and np.isnan(start).all() else (start,)
+
+    def _unmended(self, start: Any, opened: Any) -> Any:
+        if groups := self._compiled.structure:
+            start = groups.to_user(groups.to_search(start))
+        is_other = is_whole(self._layout, start) and not np.array_equal(start, opened)
+        return self._decode(start) if is_other else None
+
+    def _remainder(self, start: Any) -> Remainder | None:
+        if not np.isnan(start).any():
+            return None
+        rest, pins = Model.__new__(Model), pins_of(self._layout, start)
+        with self._graph.lock:
+            vars(rest).update(self.__getstate__(), _graph=self._graph.copy())
+        cells, graph = np.flatnonzero(~np.isnan(pins)), rest._graph
+        kept = graph.apply(Op.EQUAL, rest._variables[cells], graph.constants(pins[cells]))
+        rest._conditions, rest._names = [*rest._conditions, kept], [*rest._names, "start"]
+        share = open_share(self._layout, start)
+        return Remainder(rest, share, partial(with_lists_of, self._layout, start))
+
+    def _open(self, start: Start, seed: int, stream: int) -> tuple[Kernel, Start]:
+        kernel = self._compiled.kernel
+        whole = [each for each in start if not np.isnan(each).any()]
+        return kernel, (*(kernel.completed(each, seed, stream) for each in whole),)
 
     def _decode(self, x: Any) -> Any:
         return self._layout.decode(x)

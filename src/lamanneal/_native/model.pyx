@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t
 from libc.string cimport memset
 
 from lamanneal cimport lam_context
-from lamanneal._native.core cimport lam_checker, lam_plan, lam_ranking
+from lamanneal._native.core cimport lam_checker, lam_plan, lam_ranking, seeded
 from lamanneal._native.kernel cimport Kernel
 
 import numpy as np
@@ -18,6 +18,7 @@ cdef extern from "model/search/model.h" nogil:
     size_t lam_model_kept_size(const void *data)
     double lam_model_values(lam_context *, const double *, const int32_t *, size_t, double *)
     void lam_model_slopes(lam_context *, const double *, double *)
+    void lam_model_complete(lam_context *, double *)
 
 
 cdef class ModelKernel(Kernel):
@@ -55,6 +56,16 @@ cdef class ModelKernel(Kernel):
         memset(context, 0, sizeof(lam_context))
         context.data, context.scratch = self.services.setup.data, cnp.PyArray_DATA(scratch)
         return state, scratch
+
+    def completed(self, x, seed, stream):
+        """A start, with its lists as model/search/model.h says."""
+        cdef lam_context context
+        state, _scratch = self.stand_on(x, &context)
+        cdef double *cells = <double *>cnp.PyArray_DATA(state)
+        context.rng = seeded(seed, stream)
+        with nogil:
+            lam_model_complete(&context, cells)
+        return self.read(cells)
 
     def values(self, x, nodes):
         """The objective, and the values of these nodes."""

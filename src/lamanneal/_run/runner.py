@@ -1,12 +1,19 @@
 """A job in progress, in the user's terms."""
 
 import math
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from lamanneal._native.engine import Engine
-from lamanneal._result import LARGEST_OBJECTIVE, RANK_A_VIOLATION, RunResult, Snapshot, Trace
+from lamanneal._result import (
+    LARGEST_OBJECTIVE,
+    RANK_A_VIOLATION,
+    RunResult,
+    Snapshot,
+    Trace,
+    rank_of,
+)
 from lamanneal._run.jobs import Settings, Task
 from lamanneal._schedules import Tuning
 from lamanneal._util.clock import perf_counter
@@ -21,6 +28,8 @@ SAMPLES_A_SECOND, SAMPLES_ALWAYS_KEPT = 500_000, 10_000
 SNAPSHOT_SHARE, FREE_SNAPSHOT_SECONDS = 0.05, 0.05
 # Fewer forbidden moves in a row may be chance.
 FORBIDDEN_MOVES_TO_WARN = 10
+
+Judged: TypeAlias = tuple[Any, float, dict[str, float]]  # a state, its cost, and its violations
 
 
 def _trace(samples: dict[str, Any]) -> Trace:
@@ -52,8 +61,8 @@ class Runner:
         self._deadline = self._created + task.seconds
         self._saved = decode(task.saved, settings.allow_pickle) if task.saved else None
         self._under_way = self._closed = False
-        self._shown: tuple[Any, float, dict[str, float]] | None = None
-        self._judged: tuple[Any, float, dict[str, float]] = None, math.nan, {}
+        self._shown: Judged | None = None
+        self._judged: Judged = None, math.nan, {}
         self._judged_state: Any = None  # in the kernel's form
         self._stored_rank = math.nan
         self.cost_seconds = self._snapshot_seconds = 0.0
@@ -175,7 +184,7 @@ class Runner:
             return None, math.inf
         return best
 
-    def _judged_best(self, lane: int, salvage: bool = False) -> tuple[Any, float, dict[str, float]]:
+    def _judged_best(self, lane: int, salvage: bool = False) -> Judged:
         """The best state, its objective, and its violations."""
         problem, (state, rank) = self._settings.problem, self._best(lane, salvage)
         x = None if state is None and rank == math.inf else problem._decode(state)
@@ -246,11 +255,25 @@ class Runner:
                 "use moves that keep the constraint, or a penalty in place of inf"
             )
 
+    def _or_the_start(self, found: Judged) -> Judged:
+        """A start that breaks a pin is no state of the search, but the result may be no worse."""
+        problem, given = self._settings.problem, self._settings.start
+        x = problem._unmended(given[0], self._start[0]) if given and self._start else None
+        if x is None or (cost := problem.cost(x)) == math.inf:
+            return found
+        violations = problem._violations(x)
+        is_better = rank_of(cost, sum(violations.values())) < rank_of(
+            found[1], sum(found[2].values())
+        )
+        return (x, cost, violations) if is_better or self.job.iterations == 0 else found
+
     def _result(self, lane: int, stop_reason: str, salvage: bool) -> RunResult:
         values, samples = self._engine.tuning(lane), self._engine.trace(lane)
         x, cost, violations = self._judged_best(lane, salvage)
         if cost < math.inf and not salvage:
             cost = self._settings.problem._confirmed_cost(x, cost)
+        if not salvage:
+            x, cost, violations = self._or_the_start((x, cost, violations))
         tuning = None if values is None else Tuning(*values)
         trace = None if samples is None else _trace(samples)
         return RunResult(x, cost, self.iterations, stop_reason, tuning, trace, violations)

@@ -88,7 +88,7 @@ def check_settings(
         iterations=iterations,
         seconds=seconds,
         schedule=schedule,
-        start=() if start is None else (problem._encode(start, "start"),),
+        start=() if start is None else problem._encode_start(start),
         target_cost=target,
         runs=checks.whole_number(runs, "runs", 1, MOST_RUNS),
         trace=checks.whole_number(trace, "trace", high=MOST_SAMPLES),

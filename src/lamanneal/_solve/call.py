@@ -21,6 +21,7 @@ from lamanneal._run.work import (
     reason_for,
 )
 from lamanneal._solve.arguments import Workers, check_workers
+from lamanneal._solve.completion import completed_start
 from lamanneal._solve.progress import ProgressBar
 from lamanneal._solve.tally import Tally
 from lamanneal._util import checks
@@ -104,6 +105,7 @@ class Call(Channel):
         self._bar = ProgressBar(settings.problem._is_constrained(), progress) if progress else None
         try:
             try:
+                settings.start = completed_start(settings)
                 with heartbeat_for(settings):
                     self._use(open_pool(settings, workers, self, self._jobs.restarting))
             finally:

@@ -29,6 +29,11 @@ class Residuals(NamedTuple):
     def only(self, kept: Any) -> "Residuals":
         return Residuals(*(column[kept] for column in self))
 
+    def violable(self, low: Floats, high: Floats) -> "Residuals":
+        """Those that can be violated, given the ranges of all nodes."""
+        is_too_low = self.is_equality & (low[self.node] < -self.tolerance)
+        return self.only((high[self.node] > self.tolerance) | is_too_low)
+
 
 def residuals_of(graph: Graph, conditions: Ids) -> tuple[Residuals, bool]:
     """Adds nodes to the graph. Also returns whether no nesting was too deep to be graded.
@@ -38,10 +43,7 @@ def residuals_of(graph: Graph, conditions: Ids) -> tuple[Residuals, bool]:
     """
     lowering = _Lowering(graph)
     residuals = lowering.conjunction(conditions, np.ones(len(conditions), bool), 0)
-    low, high = graph.low[residuals.node], graph.high[residuals.node]
-    residuals = residuals.only(
-        (high > residuals.tolerance) | (residuals.is_equality & (low < -residuals.tolerance))
-    )
+    residuals = residuals.violable(graph.low, graph.high)
     return residuals.only(np.argsort(residuals.owner, kind="stable")), lowering.is_graded
 
 

@@ -10,6 +10,7 @@ from lamanneal._lists import Part
 from lamanneal._model.constraints.residuals import Residuals
 from lamanneal._model.dependence import Dependence
 from lamanneal._model.graph import NONE, Graph, Ids
+from lamanneal._model.lists.chains import Chains
 from lamanneal._model.lists.located import LOOKED_UP, OF_OWNER, Located
 from lamanneal._model.lists.tabulation import Tabulation
 from lamanneal._model.ops import Op
@@ -43,10 +44,12 @@ def barred_owners(
     return barred
 
 
-def partners(lists: Located, found: Dependence, residuals: Residuals) -> Ids:
+def partners(lists: Located, found: Dependence, residuals: Residuals, chains: Chains) -> Ids:
     """Items whose owners an equation ties together form a ring. Each gets the next, or itself."""
     a, b = (lists.items(origins[residuals.node]) for origins in found[:2])
     tied = (a >= 0) & (b >= 0) & residuals.is_equality & _of_owners_alone(found, residuals.node)
+    is_fit = chains.is_single | chains.is_anchored
+    tied &= is_fit[a] & is_fit[b]
     partner = np.arange(lists.n, dtype=np.int32)
     if tied.any():
         from scipy.sparse import coo_array, csgraph  # slow to import
@@ -93,8 +96,8 @@ class Bounds:
         return chosen, self.node[chosen] - followers[0]
 
 
-def loads(program: Arrays, bounds: Bounds, lists: Located) -> Arrays:
-    """Limits on the total of fixed sizes in each list."""
+def loads(program: Arrays, bounds: Bounds, lists: Located, chains: Chains) -> Arrays:
+    """Limits on the total of fixed sizes in each list. A chain's size is that of its head."""
     op, operands, starts = program["op"], program["operands"], program["term_starts"]
     part = Part.OWNER if lists.space.lists.optional else Part.HOLDER
     residuals, slopes, sizes = [], [], []
@@ -110,7 +113,7 @@ def loads(program: Arrays, bounds: Bounds, lists: Located) -> Arrays:
                 bounds.residual[chosen],
                 bounds.slope[chosen],
             )
-            sizes.append(np.bincount(items, program["offset"][amounts], lists.n))
+            sizes.append(np.bincount(chains.head[items], program["offset"][amounts], lists.n))
     return {"load_residuals": residuals, "load_slopes": slopes, "load_sizes": sizes}
 
 

@@ -10,6 +10,7 @@ from lamanneal._lists import Part
 from lamanneal._model.compiler.nodes import one_of
 from lamanneal._model.dependence import Dependence
 from lamanneal._model.graph import NONE, Floats, Graph, Ids
+from lamanneal._model.lists.chains import Chains
 from lamanneal._model.lists.located import LOOKED_UP, OF_LINKS, OPAQUE, Located
 from lamanneal._model.lists.tabulation import Tabulation
 from lamanneal._model.ops import Op
@@ -106,14 +107,15 @@ def near_items(
     found: Dependence,
     objective: tuple[Ids, float],
     residuals: Ids,
-    barred: NDArray[np.bool_] | None,
+    chains: Chains,
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """A row for each item, with the nearest others first, or no column; and a number for each,
     such that near ones mostly have near numbers.
 
     The objective's own terms count first, then those of its recurrences, and last the constraints'.
     """
-    n, length = lists.n, min(LONGEST_LIST, lists.n - 1)
+    n, candidates = lists.n, np.flatnonzero(chains.is_open)
+    length = min(LONGEST_LIST, max(len(candidates) - 1, 0))
     pivots = np.unique(np.linspace(0, n - 1, PIVOTS).astype(int))
     for way in (*objective, False), (*objective, True), (residuals, 1.0, True):
         costs = _costs(graph, lists, found, _slopes(graph, *way)) if length else None
@@ -127,10 +129,10 @@ def near_items(
     if n > MOST_PAIRED:
         from scipy.spatial import KDTree  # slow to import
 
-        others = KDTree(places).query(places, length + 1)[1]
+        others = candidates[KDTree(places[candidates]).query(places, length + 1)[1]]
         return _nearest(costs(others), others, length), numbers
-    pairs = costs(others := np.arange(n)[None])
-    if barred is not None:
-        allowed = (~barred[:, : lists.k]).astype(np.float32)
+    pairs = costs(np.arange(n)[None])
+    if chains.barred is not None:
+        allowed = (~chains.barred[:, : lists.k]).astype(np.float32)
         pairs[allowed @ allowed.T == 0] = np.finfo(float).max
-    return _nearest(np.minimum(pairs, pairs.T), others, length), numbers
+    return _nearest(np.minimum(pairs, pairs.T)[:, candidates], candidates[None], length), numbers
