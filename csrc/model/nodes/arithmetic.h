@@ -65,6 +65,8 @@ LAM__INLINE double compute(model_op op, double a, double b, double c) {
         return model_maximum(a, b);
     case OP_HYPOT:
         return hypot(a, b);
+    case OP_ARCTAN2:
+        return atan2(a + 0.0, b + 0.0);
     case OP_LESS:
         return a < b;
     case OP_LESS_EQUAL:

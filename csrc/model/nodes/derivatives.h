@@ -28,6 +28,8 @@ LAM__INLINE partials partials_of(int op, double a, double b, double value) {
         return (partials){value == a, value != a, 0};
     case OP_HYPOT:
         return (partials){a / value, b / value, 0};
+    case OP_ARCTAN2:
+        return (partials){b / (a * a + b * b), -a / (a * a + b * b), 0};
     case OP_ABS:
         return (partials){(a > 0) - (a < 0), 0, 0};
     case OP_SQUARE:

@@ -56,7 +56,9 @@
     ROW(OP_WINDOWS, 57, windows_kind)                                                              \
     ROW(OP_STRAYS, 58, strays_kind)                                                                \
     ROW(OP_RECURRENCE, 59, recurrence_kind)                                                        \
-    ROW(OP_ENTRY, 60, entry_kind)
+    ROW(OP_ENTRY, 60, entry_kind)                                                                  \
+    ROW(OP_RANKED, 62, ranked_kind)                                                                \
+    ROW(OP_ARCTAN2, 63, elementwise_kind)
 
 #define MODEL_OP_NUMBER(op, number, kind) op = number,
 typedef enum model_op {

@@ -14,6 +14,7 @@ from lamanneal._model import forms, hints
 from lamanneal._model.collection import Step
 from lamanneal._model.forms import Form
 from lamanneal._model.graph import Graph, Ids
+from lamanneal._model.index_tricks import stand_in
 from lamanneal._model.ops import Op
 from lamanneal._native.scalars import Holder, Node, quick
 from lamanneal._util.warn import warn
@@ -21,6 +22,8 @@ from lamanneal._util.warn import warn
 # By ufunc, or by (ufunc, method); and by numpy function, or by the name of a method.
 UFUNCS: dict[Any, Callable[..., Any]] = {}
 FUNCTIONS: dict[Any, Callable[..., Any]] = {}
+# Of constants alone, these are left to numpy, which takes more arguments and gives a plain array.
+_FOR_VARIABLES: set[Any] = set()
 _ADD = int(Op.ADD)
 _INTEGERS = frozenset({int, np.int64, np.int32})
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -58,6 +61,11 @@ def implements(*targets: Any) -> Callable[[_Function], _Function]:
         return function
 
     return register
+
+
+def implements_for_variables(function: Any) -> Callable[[_Function], _Function]:
+    _FOR_VARIABLES.add(function)
+    return implements(function)
 
 
 def _call(graph: Graph, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
@@ -261,7 +269,7 @@ class Expression:
         return np.copy(self, order)
 
     def sort(self, *_arguments: Any, **_options: Any) -> NoReturn:
-        raise hints.refusal("sort")
+        raise TypeError(hints.NO_SORT_IN_PLACE)
 
     sum, mean, var, std = map(_method, (np.sum, np.mean, np.var, np.std))
     min, max, any, all = map(_method, (np.min, np.max, np.any, np.all))
@@ -269,6 +277,7 @@ class Expression:
     dot, trace, diagonal, round = map(_method, (np.dot, np.trace, np.diagonal, np.round))
     ravel, flatten, squeeze, swapaxes = map(_method, (np.ravel, np.ravel, np.squeeze, np.swapaxes))
     take, repeat = map(_method, (np.take, np.repeat))
+    cumprod, searchsorted = map(_method, (np.cumprod, np.searchsorted))
     argmin, argmax, nonzero = map(_method, (np.argmin, np.argmax, np.nonzero))
     reshape, transpose = map(_method_of_many, (np.reshape, np.transpose))
 
@@ -303,6 +312,8 @@ class Expression:
     def __array__(self, *_arguments: Any, **_options: Any) -> NDArray[Any]:
         if _is_sparse_operator(sys._getframe(1)):
             return np.empty((), object)  # scipy then leaves the operator to us
+        if (made := stand_in(self, sys._getframe(1))) is not None:
+            return made
         raise hints.has_no_value(self._graph, sys._getframe(1), hints.NO_ARRAY)
 
     def __setitem__(self, _key: Any, _value: Any) -> NoReturn:
@@ -480,7 +491,8 @@ class Constant(Expression):
         return self._graph.constants(self._dense)
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
-        if function in FUNCTIONS or not all(issubclass(t, (Constant, np.ndarray)) for t in types):
+        is_ours = function in FUNCTIONS and function not in _FOR_VARIABLES
+        if is_ours or not all(issubclass(t, (Constant, np.ndarray)) for t in types):
             return super().__array_function__(function, types, arguments, options)
         changed = arguments[0] if function in _CHANGING and arguments else options.get("out")
         if isinstance(changed, Constant):

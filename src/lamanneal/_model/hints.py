@@ -12,16 +12,13 @@ _WAY_OUT = (
     "help(la.Model) lists the operations; for any other, look its values up in a table, as "
     "in model.constant(table)[e], or pass a Python cost to la.Problem"
 )
-_ORDER = "to use values in order, make their order a variable of Permutations, and index by it"
-_COUNT = "count the edges that lie below, as in (e[..., None] >= edges).sum(axis=-1)"
 _WAYS_OUT = {
-    **dict.fromkeys(["sort", "median", "partition", "percentile", "quantile"], _ORDER),
-    **dict.fromkeys(["digitize", "searchsorted"], _COUNT),
-    **dict.fromkeys(["einsum", "tensordot"], "multiply with broadcasting, and then sum over axes"),
     **dict.fromkeys(["convolve", "correlate"], "write sliding_window_view(e, len(w)) @ w"),
     **dict.fromkeys(["insert", "split", "array_split"], "use slices and np.concatenate"),
     **dict.fromkeys(["nonzero", "flatnonzero"], "keep every entry, as in np.where(e, a, 0)"),
     **dict.fromkeys(["array_equal", "array_equiv"], "write np.all(a == b)"),
+    "partition": "write np.sort(e), which is as quick",
+    "tensordot": "write np.einsum",
     "unique": "np.bincount(e) > 0 says which values are used",
     "add.at": "write np.bincount(index, weights)",
     "log1p": "write np.log(1 + e)",
@@ -50,11 +47,12 @@ NO_KEY = (
 NO_ARRAY = (
     "an expression cannot become a plain array. To index one by it, write "
     "model.constant(table)[e]; to make an array of expressions, np.stack([a, b]) or "
-    "np.concatenate([a, b])"
+    "np.concatenate([a, b]). In place of the array's methods, call numpy's functions"
 )
 NO_CHANGE = (
     "an expression cannot be changed: make a new one with np.where, np.concatenate or np.stack"
 )
+NO_SORT_IN_PLACE = "an expression cannot be changed: write e = np.sort(e), not e.sort()"
 NO_OUT = (
     "a plain array cannot be changed into an expression: write a = a + e, not a += e, and "
     "leave out out="

@@ -63,17 +63,22 @@ class Model(NativeProblem):
     | --- | --- |
     | Arithmetic | `+ - * / // % **`, `abs`, `sign`, `minimum`, `maximum`, `clip`, `astype` |
     | Functions | `square`, `sqrt`, `hypot`, `exp`, `log`, `log2`, `log10`, `sin`, `cos`, `tanh` |
+    | Angles | `arctan`, `arctan2`, to which a zero has no sign |
     | Rounding | `floor`, `ceil`, `trunc`, `rint`, `round` |
     | Logic | Comparisons, `isclose`, `&`, `^`, `~`, the bar for "or", the `logical_` functions |
     | Cases | `where`, `select` |
     | Reductions | `sum`, `mean`, `average`, `prod`, `var`, `std`, `any`, `all` |
+    | Masks | `where=` in `sum`, `mean`, `prod`, `var`, `std`, `any`, `all`, `min`, `max` |
     | Extremes | `min`, `max`, `ptp`, `argmin`, `argmax` |
-    | Products | `@`, `dot`, `inner`, `outer`, `trace`, `linalg.norm` |
-    | Along an axis | `cumsum`, `diff`, `maximum.accumulate`, `minimum.accumulate` |
+    | Order | `sort`, `median`, and `quantile` and `percentile` at a constant `q` |
+    | Sorted tables | `interp`, `searchsorted`, `digitize` |
+    | Products | `@`, `dot`, `inner`, `outer`, `einsum`, `trace`, `linalg.norm` |
+    | Along an axis | `cumsum`, `cumprod`, `diff`, `maximum.accumulate`, `minimum.accumulate` |
     | Counting | `bincount` with weights, `count_nonzero`, `isin`, `argsort` of a permutation |
     | Indexing | Slices, constant masks, index arrays, `take`, `take_along_axis`, `ix_` |
     | Shapes | `reshape`, `ravel`, `T`, `transpose`, `roll`, `flip`, `sliding_window_view` |
-    | Joining | `stack`, `concatenate`, `tile`, `repeat`, `pad`, `diag`, `triu`, and their kin |
+    | Joining | `stack`, `concatenate`, `r_`, `c_`, `tile`, `repeat`, `pad`, and their kin |
+    | Matrices | `diag`, `diagonal`, `triu`, `tril` |
     | Entries that read each other | `Model.recurrence` |
     | Python | `len`, iteration, `sum`, and loops that build an expression from single elements |
 

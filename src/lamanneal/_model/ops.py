@@ -86,6 +86,8 @@ class Op(IntEnum):
     RECURRENCE = 59
     ENTRY = 60  # (-, recurrence)
     UNKNOWN = 61  # stands for an entry, within the recurrence's function
+    RANKED = 62  # (constant rank, group): that term of the group, once they are sorted
+    ARCTAN2 = 63
 
 
 def _whole_only(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -106,6 +108,7 @@ FUNCTIONS: dict[Op, Callable[..., Any]] = {
     Op.MINIMUM: np.minimum,
     Op.MAXIMUM: np.maximum,
     Op.HYPOT: np.hypot,
+    Op.ARCTAN2: lambda a, b: np.arctan2(a + 0.0, b + 0.0),
     Op.LESS: np.less,
     Op.LESS_EQUAL: np.less_equal,
     Op.EQUAL: np.equal,
@@ -142,11 +145,11 @@ RUNNING = (Op.RUNNING_SUM, Op.RUNNING_MAXIMUM, Op.RUNNING_MINIMUM)
 FOLLOWERS = (Op.BIN, *RUNNING, Op.REDUCED, Op.ENTRY)
 COMPARISONS = frozenset({Op.LESS, Op.LESS_EQUAL, Op.EQUAL, Op.NOT_EQUAL})
 # The last digit of an operand can change the result of these by a whole step.
-JUMPS = (*COMPARISONS, Op.FLOOR_DIVIDE, Op.REMAINDER, Op.FLOOR, Op.TRUNC, Op.RINT)
+JUMPS = (*COMPARISONS, Op.FLOOR_DIVIDE, Op.REMAINDER, Op.FLOOR, Op.TRUNC, Op.RINT, Op.ARCTAN2)
 ALWAYS_WHOLE = COMPARISONS | {Op.FLOOR, Op.TRUNC, Op.RINT, Op.FLOOR_DIVIDE}
 NEVER_WHOLE = frozenset(
     {Op.DIVIDE, Op.POWER, Op.HYPOT, Op.SQRT, Op.EXP, Op.SIN, Op.COS, Op.TANH}
-    | {Op.LOG, Op.LOG2, Op.LOG10}
+    | {Op.LOG, Op.LOG2, Op.LOG10, Op.ARCTAN2}
 )
 
 # A rule takes each operand's low and high. _native/scalars.pyx repeats the common ones.
@@ -213,6 +216,11 @@ def _hypot(al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
     return _widened(np.hypot(a[0], b[0]), np.hypot(a[1], b[1]))
 
 
+def _arctan2(al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
+    widest = np.where(bl >= 0, np.pi / 2, np.pi) + 0 * al + 0 * ah + 0 * bl + 0 * bh
+    return _widened(-widest * (al < 0), widest)
+
+
 def _bitwise(al: Any, ah: Any, bl: Any, bh: Any) -> tuple[Any, Any]:
     top = np.exp2(np.frexp(np.maximum(np.maximum(-al, ah), np.maximum(-bl, bh)))[1])
     return -top * (np.minimum(al, bl) < 0), top - 1
@@ -266,6 +274,7 @@ RULES: dict[Op, Any] = {
     Op.WHOLE_REMAINDER: _whole_remainder,
     Op.POWER: _power,
     Op.HYPOT: _hypot,
+    Op.ARCTAN2: _arctan2,
     Op.BIT_AND: _bit_and,
     Op.BIT_OR: _bitwise,
     Op.BIT_XOR: _bitwise,

@@ -41,6 +41,7 @@ cpdef enum Step:
     FUSED
     REDUCED
     UNKNOWN
+    RANKED
 
 
 cdef enum:
@@ -199,6 +200,7 @@ cdef class Interpreter:
         cdef double[::1] values = found
         cdef Py_ssize_t at = 0, node
         cdef bint raises = False
+        cdef dict in_order = {}
         for node in range(cells.shape[0]):
             values[variables[node]] = cells[node] + 0.0
         while at < self.order.shape[0]:
@@ -212,6 +214,8 @@ cdef class Interpreter:
                 raises |= <bint>reduce(node, found)
             elif self.step(node) == CHECKED:
                 raises |= values[self.operands[node, 1]] != 0
+            elif self.step(node) == RANKED:
+                values[node] = self.ranked(node, found, in_order)
             values[node] = self.value_of(node, &values[0]) + 0.0  # no zero has a sign
             at += 1
         return found, raises
@@ -265,6 +269,13 @@ cdef class Interpreter:
         else:
             values[node] = self.value_of(node, values) + 0.0
         return self.step(node) == CHECKED and values[self.operands[node, 1]] != 0
+
+    cdef double ranked(self, Py_ssize_t node, values, dict in_order) except? -1:
+        """`in_order` has the values of the groups that have been sorted so far."""
+        group = self.operands[node, 1]
+        if group not in in_order:
+            in_order[group] = np.sort(values[self.terms_of(group)[0]])
+        return in_order[group][<Py_ssize_t>self.constants[self.operands[node, 0]]]
 
     cdef inline int32_t member(self, int32_t group, double index) noexcept:
         cdef int64_t first = self.starts[group]

@@ -21,6 +21,7 @@ BLOCK, STEP, ENTRY, ENTRY_STEP, ENTRY_LEAF = 40.0, 2.5, 2.0, 0.25, 0.6
 FUNCTION = 12.0
 _FUNCTIONS = frozenset({Op.POWER, Op.HYPOT, Op.EXP, Op.SIN, Op.COS, Op.TANH, Op.LOG, Op.LOG2})
 _FUNCTIONS |= {Op.LOG10, Op.FLOOR_DIVIDE, Op.REMAINDER, Op.WHOLE_DIVIDE, Op.WHOLE_REMAINDER}
+_FUNCTIONS |= {Op.ARCTAN2}
 # A change gets through these about every other time.
 _DAMPING = COMPARISONS | {Op.MINIMUM, Op.MAXIMUM, Op.AND, Op.OR, Op.ALL, Op.ANY, Op.FLOOR}
 # A change runs along about this share of a line.

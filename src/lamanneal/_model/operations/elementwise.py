@@ -242,6 +242,8 @@ _BUILDERS: dict[np.ufunc, Builder] = {
     np.sin: _by_kind(Op.SIN),
     np.cos: _by_kind(Op.COS),
     np.tanh: _by_kind(Op.TANH),
+    np.arctan: lambda graph, dtype, a: emit(graph, Op.ARCTAN2, dtype, a, 1),
+    np.arctan2: _by_kind(Op.ARCTAN2),
     np.floor: _rounded(Op.FLOOR),
     np.ceil: lambda graph, dtype, a: (
         -emit(graph, Op.FLOOR, dtype, -a) if a.dtype.kind == "f" else retyped(a, dtype)

@@ -82,7 +82,7 @@ def argsort(a: Any, axis: int | None = -1, kind: Any = None, *, stable: Any = No
     if a.ndim != 1 or not known or (np.diff(nodes) != 1).any():
         raise TypeError(
             "in a model, argsort takes only a whole variable of Permutations, and gives each "
-            "item's place. To sort other values, make their order such a variable"
+            "item's place. For other values, use np.sort, or make their order such a variable"
         )
     places = scatter(a, Constant(graph, np.arange(a.size)), a.size)
     if a.size:

@@ -179,6 +179,15 @@ def _table(source: Expression, axes: tuple[int, ...]) -> _Table:
     return table
 
 
+def entries_at(vector: Expression, index: Expression) -> Any:
+    """For an index that an operation has made, and that lies within the vector by its range. It
+    says nothing of which values of a variable are near each other."""
+    if isinstance(index, Constant) or not index.size:
+        return vector[index]
+    line = np.zeros((1,) * index.ndim, int) if index.ndim else 0
+    return _table(vector, (0,)).read(line, [index], vector.dtype)
+
+
 def _note_nearness(source: Expression, axes: tuple[int, ...], indices: list[Expression]) -> None:
     if isinstance(source, Constant):
         for axis, index in zip(axes, indices, strict=True):

@@ -17,6 +17,7 @@ from lamanneal._model.expression import (
 )
 from lamanneal._model.fusion.patterns import may_be_nan, suits_scalars
 from lamanneal._model.graph import SUM_SLACK, Ids
+from lamanneal._model.operations.masks import filled, mask_for
 from lamanneal._model.operations.operands import (
     BOOL,
     FLOAT,
@@ -27,8 +28,12 @@ from lamanneal._model.operations.operands import (
     fitted,
     folded,
     forms_of,
+    graph_of,
     is_large,
     is_whole,
+    only_constants,
+    operand,
+    plain,
     truth,
 )
 from lamanneal._model.ops import LARGEST_WHOLE, Op
@@ -45,6 +50,18 @@ LONG_ROW = 64
 _EXTREMES: dict[np.ufunc, Op] = {np.minimum: Op.MINIMUM, np.maximum: Op.MAXIMUM}
 
 
+def as_rows(a: Any, axis: Any, keepdims: bool) -> tuple[Any, tuple[int, ...]]:
+    """With a row for each entry of a reduction's result; and the shape of that."""
+    np.sum(np.zeros((1,) * a.ndim), axis)  # for numpy's own errors
+    given = range(a.ndim) if axis is None or not a.ndim else np.atleast_1d(axis).astype(int)
+    axes = sorted(each % a.ndim for each in given)
+    others = [each for each in range(a.ndim) if each not in axes]
+    rows, columns = (math.prod(a.shape[each] for each in part) for part in (others, axes))
+    lengths = [1 if each in axes else a.shape[each] for each in range(a.ndim)]
+    shape = lengths if keepdims else [lengths[each] for each in others]
+    return a.transpose(others + axes).reshape(rows, columns), tuple(shape)
+
+
 def _reduce(function: Any, combine: Combiner, a: Expression, axis: Any, keepdims: bool) -> Any:
     if not a.size:  # its other axes may be of any length
         a._graph.reserve(math.prod(filter(None, a.shape)))
@@ -53,14 +70,8 @@ def _reduce(function: Any, combine: Combiner, a: Expression, axis: Any, keepdims
         if sparse:
             return Constant(a._graph, checked_constant(a._values.sum(axis)))
         return folded(a._graph, function, a, axis=axis, keepdims=keepdims)
-    np.sum(np.zeros((1,) * a.ndim), axis)  # for numpy's own errors
-    given = range(a.ndim) if axis is None or not a.ndim else np.atleast_1d(axis).astype(int)
-    axes = sorted(each % a.ndim for each in given)
-    others = [each for each in range(a.ndim) if each not in axes]
-    rows, columns = (math.prod(a.shape[each] for each in part) for part in (others, axes))
-    combined = combine(a.transpose(others + axes).reshape(rows, columns))
-    lengths = [1 if each in axes else a.shape[each] for each in range(a.ndim)]
-    return combined.reshape(lengths if keepdims else [lengths[each] for each in others])
+    rows, shape = as_rows(a, axis, keepdims)
+    return combine(rows).reshape(shape)
 
 
 def _longest_short_row(op: Op, a: Expression, dtype: np.dtype[Any]) -> int:
@@ -184,37 +195,99 @@ def _variance(a: Any, ddof: float) -> Any:
     return (np.maximum(spread, 0) / (count * divisor)).astype(dtype)
 
 
+def _masked_variance(a: Any, mask: Any, ddof: float) -> Any:
+    """As `_variance`, where c is the first entry that counts."""
+    (low, high), dtype = extremes(a), a.dtype if a.dtype.kind == "f" else FLOAT
+    reals, count, widest = a.astype(FLOAT), mask.sum(axis=1), (high - low) * a.shape[1]
+    divisor, exact = np.maximum(count - ddof, 0), is_whole(a) and widest * widest < LARGEST_WHOLE
+    count = np.maximum(count, 1)  # which keeps the range finite
+    if not exact and (a.shape[1] <= MOST_CENTRED_ENTRIES or not math.isfinite(widest * widest)):
+        mean = filled(reals, mask, 0).sum(axis=1) / count
+        squares = filled(np.square(reals - mean[:, None]), mask, 0)
+        return (squares.sum(axis=1) / divisor).astype(dtype)
+    if exact:
+        shifted = reals - round((low + high) / 2)
+    else:
+        shifted = reals - np.take_along_axis(reals, np.argmax(mask, axis=1)[:, None], 1)
+    squares, total = (filled(each, mask, 0).sum(axis=1) for each in (np.square(shifted), shifted))
+    return (np.maximum(count * squares - np.square(total), 0) / (count * divisor)).astype(dtype)
+
+
+def _with_mask(a: Any, where: Any) -> tuple[Any, Any]:
+    """Either may be the only expression. The mask is None if all entries count."""
+    a = operand(graph_of((a, where)), a)
+    return a, None if where is True else mask_for(a, where)
+
+
 def _register(function: Any, combine: Combiner, *aliases: Any, ufunc: Any = None) -> None:
     def reduction(a: Expression, axis: Any = None, *, keepdims: bool = False) -> Any:
         return _reduce(function, combine, a, axis, keepdims)
 
-    def with_dtype(a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Any:
+    def of_truths(a: Any, axis: Any = None, *, keepdims: bool = False, where: Any = True) -> Any:
+        a, mask = _with_mask(a, where)
+        if mask is not None:  # as logic, by which a constraint is graded
+            a = truth(a._graph, a)
+            a = a & mask if function is np.any else a | ~mask
+        return reduction(a, axis, keepdims=keepdims)
+
+    def total(
+        a: Any,
+        axis: Any = None,
+        dtype: Any = None,
+        *,
+        keepdims: bool = False,
+        initial: Any = None,
+        where: Any = True,
+    ) -> Any:
+        a, mask = _with_mask(a, where)
+        a = a if mask is None else filled(a, mask, ufunc.identity)
+        made = reduction(a if dtype is None else a.astype(dtype), axis, keepdims=keepdims)
+        made = made if dtype is None else made.astype(dtype)
+        return made if initial is None else ufunc(made, made.dtype.type(initial))
+
+    def mean(
+        a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False, where: Any = True
+    ) -> Any:
+        a, mask = _with_mask(a, where)
+        if mask is not None:
+            dtype = np.mean(np.ones(1, a.dtype), dtype=dtype).dtype
+            summed = np.sum(a, axis, dtype, keepdims=keepdims, where=mask)
+            return (summed / mask.sum(axis, keepdims=keepdims)).astype(dtype)
         if dtype is None:
             return reduction(a, axis, keepdims=keepdims)
-        if function is np.mean and np.dtype(dtype).kind != "f":  # the sum may wrap around first
-            total = np.sum(a, axis, dtype, keepdims=keepdims)
-            return (total / (a.size // max(total.size, 1))).astype(dtype)
+        if np.dtype(dtype).kind != "f":  # the sum may wrap around first
+            summed = np.sum(a, axis, dtype, keepdims=keepdims)
+            return (summed / (a.size // max(summed.size, 1))).astype(dtype)
         return reduction(a.astype(dtype), axis, keepdims=keepdims).astype(dtype)
 
-    def with_initial(
-        a: Any, axis: Any = None, *, keepdims: bool = False, initial: Any = None
+    def extreme(
+        a: Any, axis: Any = None, *, keepdims: bool = False, initial: Any = None, where: Any = True
     ) -> Any:
+        a, mask = _with_mask(a, where)
         if initial is None:
+            if mask is not None:
+                raise ValueError(f"np.{function.__name__} with where= needs initial=, as in numpy")
             return reduction(a, axis, keepdims=keepdims)
         if not a.size:
             a._graph.reserve(math.prod(filter(None, a.shape)))
             return function(np.zeros(a.shape, a.dtype), axis, keepdims=keepdims, initial=initial)
+        a = a if mask is None else filled(a, mask, initial)
         return ufunc(reduction(a, axis, keepdims=keepdims), a.dtype.type(initial))
 
-    chosen: Any = reduction
-    if function in (np.sum, np.mean, np.prod):
-        chosen = with_dtype
-    elif function in (np.min, np.max):
-        chosen = with_initial
+    ways: dict[Any, Any] = {np.sum: total, np.prod: total, np.mean: mean, np.min: extreme}
+    ways |= {np.max: extreme, np.any: of_truths, np.all: of_truths}
+    chosen = ways.get(function, reduction)
     chosen.__qualname__ = f"in a model, np.{function.__name__}"  # for Python's errors
     implements(function, *aliases)(chosen)
+
+    def reduce(a: Any, axis: Any = 0, dtype: Any = None, **options: Any) -> Any:
+        """A plain array with a variable mask comes this way, and with numpy's defaults."""
+        if dtype is not None and not (chosen is of_truths and np.dtype(dtype) == BOOL):
+            options["dtype"] = dtype
+        return chosen(a, axis, **options)
+
     if ufunc:
-        UFUNCS[ufunc, "reduce"] = lambda a, axis=0, **options: chosen(a, axis, **options)
+        UFUNCS[ufunc, "reduce"] = reduce
 
 
 _register(np.sum, _sum, ufunc=np.add)
@@ -233,15 +306,28 @@ _register(np.count_nonzero, lambda a: _sum(truth(a._graph, a)))
 
 
 @implements(np.var)
-def var(a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
-    if isinstance(a, Constant):
-        return folded(a._graph, np.var, a, axis=axis, ddof=ddof, keepdims=keepdims)
-    return _reduce(np.var, lambda rows: _variance(rows, ddof), a, axis, keepdims)
+def var(
+    a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False, where: Any = True
+) -> Any:
+    a, mask = _with_mask(a, where)
+    if only_constants((a, mask)):
+        options = {
+            "ddof": ddof,
+            "keepdims": keepdims,
+            "where": True if mask is None else plain(mask),
+        }
+        return folded(a._graph, np.var, a, axis=axis, **options)
+    if mask is None or not a.size:
+        return _reduce(np.var, lambda rows: _variance(rows, ddof), a, axis, keepdims)
+    rows, shape = as_rows(a, axis, keepdims)
+    return _masked_variance(rows, as_rows(mask, axis, keepdims)[0], ddof).reshape(shape)
 
 
 @implements(np.std)
-def std(a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
-    return np.sqrt(var(a, axis, ddof=ddof, keepdims=keepdims))
+def std(
+    a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False, where: Any = True
+) -> Any:
+    return np.sqrt(var(a, axis, ddof=ddof, keepdims=keepdims, where=where))
 
 
 @implements(np.trace)

@@ -1,4 +1,4 @@
-"""Operations along an axis: running sums and extremes, and differences."""
+"""Operations along an axis: running sums, products and extremes, and differences."""
 
 import itertools
 import math
@@ -6,7 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from lamanneal._model.expression import UFUNCS, Constant, Expression, from_nodes, implements
+from lamanneal._model.expression import (
+    UFUNCS,
+    Constant,
+    Expression,
+    from_nodes,
+    implements,
+    implements_for_variables,
+)
 from lamanneal._model.graph import SUM_SLACK
 from lamanneal._model.operations.operands import (
     BOOL,
@@ -29,7 +36,12 @@ def accumulate(ufunc: Any, a: Expression, axis: int = 0, dtype: Any = None) -> A
     dtype = ufunc.accumulate(np.ones((1,) * a.ndim, a.dtype), axis, dtype).dtype
     if dtype == BOOL and ufunc is np.add:
         ufunc = np.maximum
-    if reads_unknown(a) and a.size:  # a recurrence has no running values
+    if dtype == BOOL and ufunc is np.multiply:
+        ufunc = np.minimum
+    if ufunc not in _OPS and not a.size:
+        return a.astype(dtype)
+    # A step for each entry: a product has no running node, and a recurrence can have none.
+    if ufunc not in _OPS or (reads_unknown(a) and a.size):
         return np.stack([*itertools.accumulate(np.moveaxis(a.astype(dtype), axis, 0), ufunc)], axis)
     items = np.moveaxis(a.astype(dtype)._nodes, axis, -1)
     lines = items.reshape(math.prod(items.shape[:-1]), items.shape[-1])
@@ -47,7 +59,7 @@ def accumulate(ufunc: Any, a: Expression, axis: int = 0, dtype: Any = None) -> A
     return fitted(from_nodes(graph, np.moveaxis(nodes.reshape(items.shape), -1, axis), dtype))
 
 
-for _ufunc in _OPS:
+for _ufunc in (*_OPS, np.multiply):
     UFUNCS[_ufunc, "accumulate"] = lambda a, _ufunc=_ufunc, **options: accumulate(
         _ufunc, a, **options
     )
@@ -56,6 +68,11 @@ for _ufunc in _OPS:
 @implements(np.cumsum)
 def cumsum(a: Any, axis: int | None = None, dtype: Any = None) -> Any:
     return accumulate(np.add, a.ravel() if axis is None or not a.ndim else a, axis or 0, dtype)
+
+
+@implements_for_variables(np.cumprod)
+def cumprod(a: Any, axis: int | None = None, dtype: Any = None) -> Any:
+    return accumulate(np.multiply, a.ravel() if axis is None or not a.ndim else a, axis or 0, dtype)
 
 
 @implements(np.diff)

@@ -63,7 +63,7 @@ class Diagnosis:
         if op == Op.WHERE:
             return [b if self._values[a] else c]
         members = self._interpreter.terms_of(node if op == Op.SUM else max(b, 0))[0]
-        if op == Op.SUM:
+        if op in (Op.SUM, Op.RANKED):
             return [*members.tolist()]
         if op == Op.GATHER:
             return [int(members[int(self._values[a])])]
