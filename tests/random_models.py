@@ -82,6 +82,38 @@ def reduction(function):
     return step
 
 
+def masked(function, **options):
+    def step(rng, a, b, constant):
+        mask = rng.choice([numbers(rng, a.shape[-1:]), partner(rng, a, b, constant)]) > 0
+        mask = mask if np.shape(mask) in (a.shape, a.shape[-1:]) else a > 1
+        return function(a, axis=rng.choice([None, axis_of(rng, a)]), where=mask, **options)
+
+    return step
+
+
+def quantile(rng, a, b, constant):
+    method = rng.choice(["linear", "lower", "nearest", "midpoint", "averaged_inverted_cdf"])
+    return np.quantile(a, rng.choice([0.25, 1, [0.5, 0.75]]), axis_of(rng, a), method=method)
+
+
+def searched(rng, a, b, constant):
+    table = rng.choice([numbers(rng, 3), np.cumsum(numbers(rng, 70) % 3) / 4 - 9, b.ravel()])
+    return np.searchsorted(np.sort(table), a, rng.choice(["left", "right"]))
+
+
+def interpolated(rng, a, b, constant):
+    count = rng.choice([2, 5, 70])
+    knots = np.cumsum(2.0 ** (numbers(rng, count) % 3 // 1)) / 8 - count // 8
+    values = rng.choice([numbers(rng, count), b.ravel()[np.arange(count) % b.size]])
+    return np.interp(a, knots, values, right=rng.choice([None, 3]))
+
+
+def contracted(rng, a, b, constant):
+    a, b = a.ravel()[:8], b.ravel()[:5]
+    text = rng.choice(["ij,i,j->", "ij,i,j->j", "ij,i,k", "ij,i,j->ji"])
+    return np.einsum(text, numbers(rng, (a.size, b.size)), a, b)
+
+
 def product(rng, a, b, constant):
     a = a.ravel() if not a.ndim else a
     inner, choice = a.shape[-1], rng.randrange(6)
@@ -185,6 +217,16 @@ EXACT_STEPS = [
     by_loop,
     sliced,
     counted,
+    *map(masked, [np.sum, np.any, np.all]),
+    masked(np.max, initial=1),
+    reduction(np.median),
+    quantile,
+    searched,
+    interpolated,
+    contracted,
+    lambda rng, a, b, c: np.sort(a, axis_of(rng, a)),
+    lambda rng, a, b, c: np.cumprod(np.sign(a * 1), axis_of(rng, a)),
+    lambda rng, a, b, c: np.c_[np.r_[a.ravel(), 2], np.r_[1, a.ravel()]],
     lambda rng, a, b, c: np.where(a, partner(rng, a, b, c), partner(rng, a, b, c)),
     lambda rng, a, b, c: np.clip(a, -1, 2),
     lambda rng, a, b, c: rng.choice([abs, np.square, np.negative, np.invert, np.sign])(a),
@@ -204,6 +246,9 @@ EXACT_STEPS = [
 ROUNDED_STEPS = [
     *map(binary, [unsigned(np.true_divide), np.hypot]),
     *map(reduction, [np.mean, np.var, np.std]),
+    *map(masked, [np.mean, np.var, np.std]),
+    binary(lambda a, b: np.arctan2(a + 0.0, b + 0.0)),  # in a model, a zero has no sign
+    lambda rng, a, b, c: np.prod(np.clip(a, -2, 2) * 0.7, where=a != 0),
     lambda rng, a, b, c: rng.choice([np.sqrt, np.log, np.log2, np.log10, np.sin, np.cos, np.tanh])(
         a * 1.0
     ),
@@ -215,7 +260,8 @@ ROUNDED_STEPS = [
 ]
 SMOOTH_STEPS = [
     *map(binary, [np.add, np.subtract, np.multiply, np.minimum, np.maximum]),
-    *map(reduction, [np.sum, np.max, np.mean, np.var]),
+    *map(reduction, [np.sum, np.max, np.mean, np.var, np.median]),
+    lambda rng, a, b, c: rng.choice([np.sort, np.arctan])(a),
     lambda rng, a, b, c: rng.choice([abs, np.square, np.cumsum])(a),
     lambda rng, a, b, c: np.bincount(whole(b).sum()[None] % 70, a.sum()[None], minlength=70)[:4],
 ]

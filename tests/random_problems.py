@@ -74,6 +74,10 @@ QUANTITIES = [
     lambda rng, a, b, c: np.maximum.accumulate(a * numbers(rng, len(a))) - one_of(rng, b),
     lambda rng, a, b, c: abs(np.diff(a)).sum() + b.max(),
     lambda rng, a, b, c: np.where(one_of(rng, a) > one_of(rng, b), a, -a[::-1]),
+    lambda rng, a, b, c: np.sort(np.r_[a, b] * numbers(rng, len(a) + len(b)))[1::2],
+    lambda rng, a, b, c: np.median(np.r_[a, b]) - np.quantile(a, 0.75),
+    lambda rng, a, b, c: np.interp(a / 2, [-1, 0, 2], numbers(rng, 3)) + np.sort(b).searchsorted(a),
+    lambda rng, a, b, c: np.cumprod(small(a)).sum(where=a != one_of(rng, b)),
 ]
 
 

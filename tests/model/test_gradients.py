@@ -45,6 +45,13 @@ FUNCTIONS = {
     "many bins": lambda x, k, c: np.bincount(k * 30, x, 91) ** 2,
     "running maximum": lambda x, k, c: np.maximum.accumulate(np.cumsum(x * MATRIX[0])),
     "running minimum": lambda x, k, c: np.minimum.accumulate(x * MATRIX[1]),
+    "running product": lambda x, k, c: np.cumprod(x),
+    "angles": lambda x, k, c: np.arctan2(x[FIRST] - 1, 1.2 - x[SECOND]) + np.arctan(x[FIRST]),
+    "sort": lambda x, k, c: np.sort(x * MATRIX[:3]) + np.sort(x[k])[:1],
+    "quantiles": lambda x, k, c: np.quantile(MATRIX @ x, [0.2, 0.7]) * np.median(x),
+    "interp": lambda x, k, c: np.interp(x * MATRIX, np.sort(TALL[:, 0]), TALL[:, 1]),
+    "variable knots": lambda x, k, c: np.interp(3 * x, np.cumsum(x), x**2),
+    "masks": lambda x, k, c: np.std(x * MATRIX, 1, where=k > 0),
 }
 
 
