@@ -15,7 +15,8 @@ USED_OUTSIDE = (
 
 class Body(NamedTuple):
     """The graph begins with a VARIABLE for each term of the recurrence's node. Then comes an
-    UNKNOWN for each entry, whose operand is the function's result for it, wherever that lies."""
+    UNKNOWN for each entry, whose operand is the function's result for it, wherever that lies.
+    Its lines have the numbers that they have in the model's graph."""
 
     graph: Graph
     inputs: int

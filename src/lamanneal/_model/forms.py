@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._model.graph import NONE, SUM_SLACK, Floats, Graph, Ids
+from lamanneal._model.lines import Line, attributed_to, current_line
 from lamanneal._model.ops import FUNCTIONS, LARGEST_WHOLE, Op, is_whole, range_of
 
 _Result = TypeVar("_Result")
@@ -54,6 +55,11 @@ class Form:
     high: float
     whole: bool
     depth: int = 0
+    line: Line | None = None
+
+    def __getattr__(self, name: str) -> None:
+        if name != "line":  # which older pickles lack
+            raise AttributeError(name)
 
     @property
     def is_tame(self) -> bool:
@@ -65,7 +71,8 @@ class Form:
         return self.op == Op.CONSTANT and not self.data.ndim
 
     def of(self, operands: Sequence["Form"], data: Any) -> "Form":
-        return Form(self.op, (*operands,), data, self.low, self.high, self.whole, self.depth)
+        bounds = self.low, self.high, self.whole
+        return Form(self.op, (*operands,), data, *bounds, self.depth, self.line)
 
 
 class Reduction(NamedTuple):
@@ -93,7 +100,8 @@ def distinct_nodes(graph: Graph, *arrays: Ids) -> Ids:
 def of_nodes(graph: Graph, nodes: Ids) -> Form:
     found = distinct_nodes(graph, nodes := compact(nodes))
     bounds = float(graph.low[found].min()), float(graph.high[found].max())
-    return Form(Op.VARIABLE, (), nodes, *_settled(*bounds, graph.whole[found].all()))
+    settled = _settled(*bounds, graph.whole[found].all())
+    return Form(Op.VARIABLE, (), nodes, *settled, line=graph.line_of(found[-1]))
 
 
 def of_numbers(values: Any) -> Form:
@@ -124,12 +132,12 @@ def applied(op: Op, *operands: Form) -> Form:
     whole = is_whole(op, *(each.whole for each in operands))
     bounds = _range(op, [(np.float64(f.low), np.float64(f.high)) for f in operands], whole)
     depth = 1 + max(each.depth for each in operands)
-    return Form(op, operands, None, *_settled(*bounds, whole), depth)
+    return Form(op, operands, None, *_settled(*bounds, whole), depth, current_line())
 
 
 def looked_up(table: Table, position: Form) -> Form:
     bounds = _settled(table.low.min(), table.high.max(), table.whole.all())
-    return Form(Op.LOOKUP, (position,), table, *bounds, position.depth + 1)
+    return Form(Op.LOOKUP, (position,), table, *bounds, position.depth + 1, current_line())
 
 
 def steps(*roots: Form) -> list[Form]:
@@ -249,8 +257,12 @@ def lowered(graph: Graph, root: Form, shape: tuple[int, ...]) -> Ids:
             return graph.constants(form.data) if form.op == Op.CONSTANT else form.data
         return graph.apply(form.op, *operands)
 
+    def nodes_of_its_line(form: Form, operands: list[Ids]) -> Any:
+        with attributed_to(form.line):
+            return nodes(form, operands)
+
     graph.flush()
-    return np.broadcast_to(fold(root, nodes), shape)
+    return np.broadcast_to(fold(root, nodes_of_its_line), shape)
 
 
 def add_reduction(graph: Graph, reduction: Reduction, low: Any, high: Any, whole: Any) -> Ids:

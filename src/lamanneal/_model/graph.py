@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from lamanneal._model.lines import Line, current_line, running_line
 from lamanneal._model.ops import FOLLOWERS, LARGEST_WHOLE, Op, is_whole, range_of
 from lamanneal._native.scalars import Tape
 from lamanneal._native.topology import depths
@@ -23,7 +24,7 @@ MOST_ELEMENTS, ENTRIES_AN_ELEMENT = 100_000_000, 4
 MOST_ENTRIES = ENTRIES_AN_ELEMENT * MOST_ELEMENTS
 # Covers any order in which a sum of reals may be added up.
 SUM_SLACK = 1e-12
-COLUMNS = ("op", "operands", "low", "high", "whole")
+COLUMNS = ("op", "operands", "low", "high", "whole", "line")
 _IS_FOLLOWER = np.isin(np.arange(256), FOLLOWERS)
 
 
@@ -34,6 +35,8 @@ class Graph(Tape):
         self.operands = np.zeros((0, 3), np.int32)
         self.low, self.high = np.zeros(0), np.zeros(0)  # both hold a constant's value
         self.whole = np.zeros(0, bool)
+        self.line = np.zeros(0, np.int32)  # a number in `lines`, where 0 stands for none
+        self.running_line = running_line
         self.terms: list[tuple[Ids, Ids, Floats]] = []  # each term's node, operand and weight
         self.tables: list[Floats] = []
         self.permutations: dict[int, int] = {}  # runs of nodes that are one: first node, length
@@ -52,11 +55,14 @@ class Graph(Tape):
     def __reduce__(self) -> tuple[Any, ...]:
         self.flush()
         columns = {name: getattr(self, name)[: self.count] for name in COLUMNS}
-        return Graph, (), vars(self) | columns | {"memo": {}, "unknown": None}
+        others = {"memo": {}, "unknown": None, "lines": self.lines.copy()}
+        return Graph, (), vars(self) | columns | others
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self.count = len(self.op)
+        self.count, self.lines = len(self.op), vars(self).pop("lines", self.lines)
+        if "line" not in state:  # older pickles have none
+            self.line = np.zeros(self.count, np.int32)
 
     def snapshot(self) -> "Graph":
         """One that shares its arrays, but stays as it is when this one grows or is renumbered."""
@@ -68,6 +74,7 @@ class Graph(Tape):
         """One whose operations can be changed."""
         copied = self.snapshot()
         copied.op, copied.operands = copied.op.copy(), copied.operands.copy()
+        copied.line = copied.line.copy()
         return copied
 
     def all_terms(self) -> tuple[Ids, Ids, Floats]:
@@ -87,6 +94,14 @@ class Graph(Tape):
         users = np.append(users, np.zeros(self.count - len(users), bool))
         read[roots] = read[self.operands[: self.count][users]] = read[columns[users[rows]]] = True
         return read[:-1]
+
+    def line_of(self, node: int) -> Line | None:
+        line: Line | None = [*self.lines][self.line[node]]
+        return line
+
+    def pass_lines_on(self, old: Ids, new: Ids) -> None:
+        """In a copy: to the nodes that take the place of others, unless they have their own."""
+        self.line[new] = np.where(self.line[new], self.line[new], self.line[old])
 
     @property
     def size(self) -> int:
@@ -123,7 +138,7 @@ class Graph(Tape):
             self._make_room(first)
             new = slice(first, self.count)
             self.op[new], self.operands[new] = rows[:, 0], rows[:, 1:4]
-            self.low[new], self.high[new], self.whole[new] = rows[:, 4:].T
+            self.low[new], self.high[new], self.whole[new], self.line[new] = rows[:, 4:].T
             self.waiting = 0
             self.reserve(0)
 
@@ -137,6 +152,7 @@ class Graph(Tape):
         self._make_room(first)
         new = slice(first, self.count)
         self.op[new], self.operands[new] = op, NONE
+        self.line[new] = self.number_of(current_line())
         for column, operand in enumerate(operands):
             self.operands[new, column] = np.broadcast_to(operand, shape).ravel()
         lows, highs = self.low[new].reshape(shape), self.high[new].reshape(shape)

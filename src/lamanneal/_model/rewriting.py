@@ -17,6 +17,7 @@ def _replace(graph: Graph, pairs: Sequence[tuple[Ids, Ids]]) -> Ids:
     target = np.append(np.arange(count, dtype=np.int32), np.int32(NONE))
     for old, new in pairs:
         target[old] = new
+        graph.pass_lines_on(old, new)
     operands, columns = target[graph.operands[:count]], target[columns]
     depth = depths(operands, rows, columns, np.arange(count))
     order = np.argsort(with_followers(depth, graph.op[:count], operands), kind="stable")

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from threading import RLock
 from typing import Any
 
@@ -12,6 +13,9 @@ class Tape:
     swallowed: tuple[Exception, str] | None
     lock: RLock
     size_when_collected: int
+    lines: dict[Any, int]
+    running_line: Callable[[], Any]
+    def number_of(self, line: Any) -> int: ...
     def claim(self) -> bool: ...
     def expressions(self) -> list[Any]: ...
 

@@ -8,6 +8,8 @@ from cpython.pythread cimport PyThread_get_thread_ident
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, fabs, floor, fmax, fmin, hypot, isfinite, sqrt
 
+from lamanneal._native.frames cimport FrameFinder
+
 from threading import RLock
 
 import numpy as np
@@ -42,6 +44,7 @@ cdef extern from "model/nodes/table.h":
 cdef enum:
     BOOL, INT, FLOAT, OTHER
     MOST_WAITING = 4096
+    RECENT_LINES = 61  # a prime, since they are placed by their addresses
 
 cdef tuple DTYPES = (np.dtype(bool), np.dtype(np.int64), np.dtype(np.float64))
 cdef dict KINDS = {bool: BOOL, np.bool_: BOOL, int: INT, np.int64: INT}
@@ -75,7 +78,7 @@ cdef inline void leave_ring(Link *link) noexcept:
 
 cdef class Tape:
     """The nodes that wait to be written to a graph's arrays, as rows of: the operation, three
-    operands, the range, and whether the node is whole."""
+    operands, the range, whether the node is whole, and the number of its source line."""
 
     cdef public Py_ssize_t count, waiting
     cdef readonly object rows
@@ -88,11 +91,17 @@ cdef class Tape:
     cdef long claimant  # a thread, or 0 once another has made an expression
     cdef readonly object lock
     cdef public Py_ssize_t size_when_collected
+    # For lamanneal/_model/lines.py: each line's number, and a function that finds the running one.
+    cdef public dict lines
+    cdef public FrameFinder running_line
+    cdef list recent_lines  # which saves hashing them
+    cdef Py_ssize_t[RECENT_LINES] recent_numbers
 
     def __cinit__(self):
         self.ring.before = self.ring.after = &self.ring
         self.slips, self.lock, self.claimant = {}, RLock(), PyThread_get_thread_ident()
-        self.view = self.rows = np.empty((MOST_WAITING, 7))
+        self.view = self.rows = np.empty((MOST_WAITING, 8))
+        self.lines, self.recent_lines = {None: 0}, [None] * RECENT_LINES
 
     def __dealloc__(self):
         leave_ring(&self.ring)
@@ -112,12 +121,25 @@ cdef class Tape:
             link = link.after
         return found
 
+    def number_of(self, line):
+        return self.lines.setdefault(line, len(self.lines))
+
+    cdef Py_ssize_t running_number(self) except -1:
+        line = self.running_line.find()
+        cdef size_t at = <size_t><PyObject *>line % RECENT_LINES
+        if self.recent_lines[at] is not line:
+            self.recent_numbers[at] = self.number_of(line)
+            self.recent_lines[at] = line
+        return self.recent_numbers[at]
+
     cdef Py_ssize_t write(self, int op, Py_ssize_t *operands, Operand made) except -1:
+        # A number that is an operand takes no time in a move, so it needs no line.
+        cdef Py_ssize_t line = 0 if op == OP_CONSTANT else self.running_number()
         if self.waiting == MOST_WAITING:
             self.flush()
         cdef double *row = &self.view[self.waiting, 0]
         row[0], row[1], row[2], row[3] = op, operands[0], operands[1], operands[2]
-        row[4], row[5], row[6] = made.low, made.high, made.whole
+        row[4], row[5], row[6], row[7] = made.low, made.high, made.whole, line
         self.waiting += 1
         self.count += 1
         return self.count - 1

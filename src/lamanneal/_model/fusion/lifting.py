@@ -157,7 +157,9 @@ class Lifter:
 
 
 def _step(op: Op, data: Any = None) -> Callable[..., Form]:
-    return lambda like, *operands: Form(op, operands, data, like.low, like.high, like.whole)
+    return lambda like, *operands: Form(
+        op, operands, data, like.low, like.high, like.whole, line=like.line
+    )
 
 
 def weighted(form: Form, weights: Floats) -> Form:

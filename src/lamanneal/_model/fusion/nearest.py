@@ -36,8 +36,8 @@ class Nearest:
     def as_form(self, like: Form) -> Form:
         """With the range of the result that it stands for."""
         if self._op == Op.MINIMUM:
-            return Form(Op.GROUP, (), self, like.low, like.high, like.whole)
-        least = Form(Op.GROUP, (), self, -like.high, -like.low, like.whole)
+            return Form(Op.GROUP, (), self, like.low, like.high, like.whole, line=like.line)
+        least = Form(Op.GROUP, (), self, -like.high, -like.low, like.whole, line=like.line)
         return forms.applied(Op.SUBTRACT, forms.of_numbers(0), least)
 
     def arguments(self, inputs: Ids, stride: int) -> Arguments:

@@ -21,6 +21,7 @@ class Splice:
         """All nodes that were added since the last call go before that one."""
         self._place_new_nodes(before)
         self._replaced.append((old, new))
+        self._graph.pass_lines_on(old, new)
 
     def finished(self) -> tuple[Graph, Ids]:
         """The graph, and the number in it of each node or of its replacement."""
