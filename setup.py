@@ -27,7 +27,7 @@ MODULES = files("src/lamanneal/_native", "*.pyx")
 # Cython's own support code, which would else be compiled into every module that uses it.
 SUPPORT = "lamanneal._native.cython_support"
 # These only hand over to the core, and have no loop to repay the time that optimising takes.
-THIN_MODULES = {"compiled", "engine", "foreign", "kernel", "model", "one_tree"}
+THIN_MODULES = {"compiled", "engine", "foreign", "kernel", "model", "one_tree", "profile"}
 OBJECTS = Path("build/objects", f"{sysconfig.get_platform()}-{sys.implementation.cache_tag}")
 
 if sys.platform == "win32":

@@ -1,5 +1,6 @@
 /* The queue: carries the changes of a proposal through the program, and keeps or undoes them. */
 #include "kind.h"
+#include "profile.h"
 
 LAM__INLINE uint32_t queue_start(const model_program *program, size_t bucket) {
     return (uint32_t)((size_t)program->bucket_starts[bucket] - program->cells + bucket);
@@ -79,12 +80,15 @@ void model_reorder(model_evaluator *self, const model_move *move, const double *
     }
     self->is_unfinished = 1;
     MODEL_FOR_EACH_OP(op, program->reordering_ops) {
+        model_mark(program, ACTIVITY_OP + op);
         program->kinds[op]->reorder(self, move, x);
+        model_mark(program, ACTIVITY_SEARCH);
     }
 }
 
 int model_propagate(model_evaluator *self) {
     const model_program *program = self->program;
+    model_mark(program, ACTIVITY_QUEUE);
     spread(self, self->unspread);
     for (size_t word = 0; word <= program->buckets / 64; word++)
         for (uint64_t bits; (bits = self->waiting[word]) != 0;) {
@@ -95,11 +99,13 @@ int model_propagate(model_evaluator *self) {
             program->propagators[bucket](self, self->queue + start, self->queue + end);
             if (LAM__RARELY(self->delta > self->hopeless)) {
                 self->is_unfinished = 1;
+                model_mark(program, ACTIVITY_SEARCH);
                 return 0;
             }
         }
     self->unspread = self->log_end;
     self->is_unfinished = 0;
+    model_mark(program, ACTIVITY_SEARCH);
     return 1;
 }
 
@@ -112,7 +118,9 @@ void model_propagate_totals(model_evaluator *evaluator, const uint32_t *at, cons
 
 void model_keep(model_evaluator *self) {
     MODEL_FOR_EACH_OP(op, self->enlisted) {
+        model_mark(self->program, ACTIVITY_OP + op);
         self->program->kinds[op]->keep(self);
+        model_mark(self->program, ACTIVITY_SEARCH);
     }
     clear_logs(self);
 }
@@ -132,6 +140,7 @@ static void clear_queues(model_evaluator *self) {
 }
 
 void model_undo(model_evaluator *self) {
+    model_mark(self->program, ACTIVITY_QUEUE);
     if (self->unspread != self->log_end || self->is_unfinished)
         clear_queues(self);
     for (const model_entry *entry = self->log_end; entry != self->log;) {
@@ -142,8 +151,10 @@ void model_undo(model_evaluator *self) {
     for (const model_sum_entry *entry = self->sum_log_end; entry != self->sum_log; entry--)
         *entry[-1].place = entry[-1].old;
     MODEL_FOR_EACH_OP(op, self->enlisted) {
+        model_mark(self->program, ACTIVITY_OP + op);
         self->program->kinds[op]->undo(self);
     }
+    model_mark(self->program, ACTIVITY_SEARCH);
     clear_logs(self);
 }
 

@@ -11,6 +11,7 @@ enum { MODEL_OPS = 64 };
 
 typedef struct node_kind node_kind;
 typedef struct model_evaluator model_evaluator;
+typedef struct model_profile model_profile;
 
 /* How a node keeps a total, so that it depends on the state alone and cannot drift. */
 typedef enum model_total {
@@ -51,6 +52,7 @@ typedef struct model_program {
     uint32_t *bucket_of;
     const int32_t *bucket_starts;
     model_propagator **propagators; /* by bucket */
+    model_profile *profile;         /* or NULL */
     uint32_t *next_used;            /* by cell: the first from there on that model_is_used */
 
     /* By node. */

@@ -1,5 +1,6 @@
 /* Tries a move out in the evaluator, repairs what it breaks, and keeps it. */
 #include "model/graph/aim.h"
+#include "model/graph/profile.h"
 #include "workspace.h"
 
 /* An accepted move pays the temperatures by which it changes the cost, up to this many. */
@@ -67,6 +68,7 @@ static size_t add_residuals(const model *self, workspace *space, const model_ent
     lam_trial trial = space->trial;
     size_t worst = 0;
     double heaviest = 0;
+    model_mark(&self->program, ACTIVITY_PENALTIES);
     for (const model_entry *entry = space->evaluator.log_end;
          entry > round && entry[-1].id >= first;) {
         entry--;
@@ -78,6 +80,7 @@ static size_t add_residuals(const model *self, workspace *space, const model_ent
         heaviest = lam__max(weight, heaviest);
         space->evaluator.work++;
     }
+    model_mark(&self->program, ACTIVITY_SEARCH);
     space->trial = trial;
     return worst;
 }

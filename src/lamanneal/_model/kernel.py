@@ -17,6 +17,7 @@ from lamanneal._model.fusion.choice import fuse
 from lamanneal._model.fusion.tabulated import would_drift
 from lamanneal._model.graph import Floats, Graph, Ids
 from lamanneal._model.lists.chains import pins_of_lists
+from lamanneal._model.lines import attributed_to
 from lamanneal._model.lists.located import located
 from lamanneal._model.lists.reading import ListReading
 from lamanneal._model.lists.totals import totals_by_holder
@@ -33,12 +34,21 @@ from lamanneal._util.clock import perf_counter
 _NO_RESIDUALS = Residuals(np.zeros(0, int), np.zeros(0, np.int32), np.zeros(0, bool), np.zeros(0))
 
 
+class Origins(NamedTuple):
+    """What a program was compiled from."""
+
+    graph: Graph
+    roots: Roots
+    node: Ids  # for each of the program's: the graph's, or NONE
+
+
 class Compiled(NamedTuple):
     kernel: ModelKernel
     layout: Layout  # of the search
     structure: Structure | None
     residuals: Residuals  # in the kernel's order, and with its nodes
     is_graded: bool  # whether the residuals have the amounts that `require` documents
+    origins: Origins | None = None
     begun: float = 0
     seconds: float = 0
 
@@ -67,13 +77,15 @@ def _sums_of_violations(owners: list[int], nodes: list[Ids]) -> Residuals:
     return Residuals(owner, joined, np.zeros(len(joined), bool), np.zeros(len(joined)))
 
 
-def compile_model(statement: Statement, layout: Layout) -> Compiled:
+@attributed_to(None)
+def compile_model(statement: Statement, layout: Layout, keeps_origins: bool = False) -> Compiled:
     begun = perf_counter()
     for tabulates_reals in True, False:
         made = _compiled(statement, layout, tabulates_reals)
         if not would_drift(made.kernel.arguments):
             break
-    return made._replace(begun=begun, seconds=perf_counter() - begun)
+    origins = made.origins if keeps_origins else None  # they take much memory
+    return made._replace(origins=origins, begun=begun, seconds=perf_counter() - begun)
 
 
 def _compiled(statement: Statement, layout: Layout, tabulates_reals: bool) -> Compiled:
@@ -110,7 +122,9 @@ def _compiled(statement: Statement, layout: Layout, tabulates_reals: bool) -> Co
     roots = _with_recurrences_lowered(graph, _with_totals_by_holder(graph, layout, roots))
     residuals = residuals._replace(node=roots.residuals)
     arrays, residuals = _arrays(statement, graph, layout, roots, residuals, of_lists)
-    return Compiled(ModelKernel(reduced, **arrays), layout, structure, residuals, is_graded)
+    origins = Origins(graph, roots, arrays.pop("origin"))
+    kernel = ModelKernel(reduced, **arrays)
+    return Compiled(kernel, layout, structure, residuals, is_graded, origins)
 
 
 def _with_totals_by_holder(graph: Graph, layout: Layout, roots: Roots) -> Roots:

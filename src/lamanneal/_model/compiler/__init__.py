@@ -26,6 +26,7 @@ def _sums_of(nodes: Nodes, terms: Ids) -> Ids:
     """A sum for each, which nothing else uses, and into which chains of sums can be merged."""
     sums = nodes.append(Op.SUM, len(terms), -np.inf, np.inf, nodes.whole[terms])
     nodes.add_terms((sums, terms, 1))
+    nodes.origin[sums] = nodes.origin[terms]
     return sums
 
 

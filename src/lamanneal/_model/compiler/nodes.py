@@ -65,6 +65,7 @@ class Nodes:
     # Nodes that must round as they do in numpy, and nodes that are not merged into their users.
     rigid: Mask
     apart: Mask
+    origin: Ids  # 1 + the graph's node that it began as, or 0
 
     def __init__(self, graph: Graph, variables: Ids, roots: Ids) -> None:
         """Copies only what the roots need. `depth` is as the graph was written."""
@@ -82,6 +83,7 @@ class Nodes:
         blank = {"finish": np.zeros(0, np.uint8), "offset": np.zeros(0), "limits": np.zeros((0, 2))}
         blank |= {"rigid": np.zeros(0, bool), "apart": np.zeros(0, bool)}
         given |= blank | {"operands": np.take(number, operands[kept])}
+        given["origin"] = np.arange(1, graph.count + 1, dtype=np.int32)[kept]
         self._store: dict[str, NDArray[Any]] = {}
         self._resize(given, self.count)
         blocks = np.flatnonzero(live & one_of(op, *BLOCKS))

@@ -107,6 +107,7 @@ def lay_out(
         "cells": len(nodes.variables),
         "unbounded": number[unbounded],
         "op": op,
+        "origin": nodes.origin[order] - 1,
         "finish": nodes.finish[order],
         "total": total[order],
         "operands": np.take(number, np.take(nodes.operands, order, axis=0)),

@@ -30,6 +30,15 @@ SHARE_OF_A_LINE = 0.25
 CHANGES_A_MOVE = 1.5
 
 
+def of_step(form: Form) -> float:
+    """For an entry, in a fused block."""
+    if form.op == Op.GROUP:
+        return float(form.data.fused_work / max(form.data.reach, 1))
+    is_product = form.op == Op.POWER and form.operands[1].is_number and form.operands[1].whole
+    is_function = form.op in _FUNCTIONS and not is_product
+    return FUNCTION if is_function else ENTRY_STEP * bool(form.operands)
+
+
 def _share_of_indicators(a: Form, b: Form) -> float:
     """Of a family of comparisons with constants, a change visits only two."""
     source, value = (a, b) if b.op == Op.CONSTANT else (b, a)
