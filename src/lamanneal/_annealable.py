@@ -105,6 +105,14 @@ class Annealable(ABC):
         """A cause that more time would not cure, or ""."""
         return ""
 
+    def _why_never_feasible(self) -> str:
+        """A constraint that no state can satisfy, where that is known without a search; or ""."""
+        return ""
+
+    def _worst_element(self, x: Any) -> str:
+        """Of all constraints, for a problem that has `explain`; or ""."""
+        return ""
+
     def _seconds_compiling(self, since: float) -> float:
         return 0
 

@@ -169,7 +169,7 @@ def test_nan_in_a_constraint_is_named(condition, text):
     model.require(condition(x, model.constant), "rule")
     with pytest.warns(RuntimeWarning, match=INFEASIBLE) as caught:
         la.anneal(pickle.loads(pickle.dumps(model)), 200, seed=0)
-    assert text in str(caught[0].message) and "more time" not in str(caught[0].message)
+    assert text in str(caught[-1].message) and "more time" not in str(caught[-1].message)
 
 
 def test_nan_in_the_objective_is_named_unless_it_is_passed_over():
@@ -179,7 +179,8 @@ def test_nan_in_the_objective_is_named_unless_it_is_passed_over():
     with pytest.raises(ValueError, match=r"objective, the coefficient of x\[1, 2\] is NaN"):
         la.anneal(model, 100)
     model.maximize(np.where(np.isnan(HOLED), 0, HOLED * x).sum())
-    model.require(np.where(np.isnan(HOLED), 0, HOLED * x).sum() >= 12)
+    model.require(np.where(np.isnan(HOLED), 0, HOLED * x).sum() >= 11)
+    model.require(x[0, 0] > x[0, 0])
     with pytest.warns(RuntimeWarning, match="more time"):
         assert la.anneal(model, 2000, seed=0).cost == -11
 

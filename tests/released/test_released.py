@@ -156,6 +156,17 @@ def test_pickled_problems_are_the_same_problems(release, beside_the_library):
                 assert everything(old) == everything(new), name
 
 
+def test_pickled_models_are_explained_without_lines(beside_the_library, clock):
+    for name in STATEMENTS:
+        model = unpickled("f36278b", "problems")[name]
+        result = la.anneal(model, 0, seed=0)
+        text = str(model.explain(result.x))
+        assert text.count("is broken by") == len(result.violations) and ".py" not in text
+        for key, amount in result.violations.items():
+            assert f"{key!r} is broken by {amount:g}" in text
+    assert ".py" not in str(model.profile())
+
+
 def test_pickled_expressions_still_serve_their_model():
     model, expressions = pickle.loads(pickle.dumps(unpickled("f36278b", "values")["expressions"]))
     fresh_model, fresh = values()["expressions"]

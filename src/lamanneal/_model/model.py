@@ -15,17 +15,22 @@ from lamanneal._model import budget, forms
 from lamanneal._model.collection import MODELS, Step, collect
 from lamanneal._model.expression import Constant, Expression, Formula, Scalar, from_nodes
 from lamanneal._model.fusion.conditions import is_kept_whole
-from lamanneal._model.graph import Graph, Ids
+from lamanneal._model.graph import Floats, Graph, Ids
 from lamanneal._model.kernel import Compiled, compile_model
+from lamanneal._model.lines import current_line
 from lamanneal._model.lists.variable import ListsVariable
 from lamanneal._model.operations.operands import checked_constant, extremes, operand
 from lamanneal._model.ops import Op
 from lamanneal._model.recurrence.stating import recurrence
 from lamanneal._model.start import encoded_start, is_whole, open_share, pins_of, with_lists_of
+from lamanneal._model.reports.explanation import Explainer
+from lamanneal._model.reports.profile import profile
+from lamanneal._model.reports.report import Report
 from lamanneal._model.statement import Statement, agreement, identity
 from lamanneal._model.statement.arrays import ArrayCondition
-from lamanneal._model.statement.diagnosis import Diagnosis, Shapes
+from lamanneal._model.statement.diagnosis import Diagnosis
 from lamanneal._model.statement.evaluation import Evaluation, entries_of
+from lamanneal._model.statement.requirements import Requirement, of_older_pickle
 from lamanneal._native.kernel import Kernel
 from lamanneal._schedules import (
     CONSTRAINED_HINTS,
@@ -38,7 +43,7 @@ from lamanneal._schedules import (
 from lamanneal._spaces import ArraySpace, Box, Permutations, Shape, checked_shape
 from lamanneal._util import checks
 
-_CACHED = ("_kernel", "_compiled", "_layout", "_statement")
+_CACHED = ("_kernel", "_compiled", "_layout", "_statement", "_explainer")
 # Beside lists, arrays up to about this many tables of items by lists get a node for each entry.
 SCATTERED_TABLES = 4
 
@@ -108,7 +113,6 @@ class Model(NativeProblem):
     """
 
     _has_statement, _has_variants = True, False
-    _shapes: Shapes = {}  # noqa: RUF012 (replaced, never changed: copies share it)
     _arrays: tuple[ArrayCondition, ...] = ()
 
     def __new__(cls, *_arguments: Any, **_options: Any) -> Self:
@@ -123,9 +127,12 @@ class Model(NativeProblem):
         self._objective, self._sign = np.zeros(0, np.int32), 1.0
         self._conditions: list[Ids] = []
         self._names: list[str] = []
+        self._requirements: list[Requirement] = []
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
+        if "_requirements" not in state:
+            self._requirements = of_older_pickle(state)
         MODELS[id(self)] = self  # the oldest protocols of pickle go past `__new__`
 
     def _held_nodes(self) -> list[Ids]:
@@ -142,7 +149,8 @@ class Model(NativeProblem):
             ),
         }
         # The statement would keep the old arrays.
-        return [(vars(self).update, renumbered), (vars(self).pop, "_statement", None)]
+        stale = [(vars(self).pop, name, None) for name in ("_statement", "_explainer")]
+        return [(vars(self).update, renumbered), *stale]
 
     def __copy__(self) -> "Model":
         """A variant, with the same variables and expressions, and its own objective and rules."""
@@ -151,6 +159,7 @@ class Model(NativeProblem):
         with self._graph.lock:
             vars(variant).update(self.__getstate__())
             variant._conditions, variant._names = [*self._conditions], [*self._names]
+            variant._requirements = [*self._requirements]
         variant._has_variants = self._has_variants = True
         return variant
 
@@ -271,8 +280,8 @@ class Model(NativeProblem):
         """
         if not isinstance(name, str | None):
             raise TypeError(f"name must be a str, not {name!r:.60}")
-        parts = []
-        for each in condition if isinstance(condition, (list, tuple, Iterator)) else [condition]:
+        parts, is_listed = [], isinstance(condition, (list, tuple, Iterator))
+        for each in condition if is_listed else [condition]:
             if callable(each):
                 raise TypeError(
                     "a condition must be an expression: call the function on the variables"
@@ -294,8 +303,8 @@ class Model(NativeProblem):
             else:
                 listed.append(part._nodes.ravel())
         nodes, self._arrays = np.concatenate(listed), (*self._arrays, *arrays)
-        if len(parts) == 1 and expression.ndim > 1:
-            self._shapes = self._shapes | {len(self._names): expression.shape}
+        shapes = tuple(part.shape for part in parts)
+        self._requirements.append(Requirement(current_line(), shapes, is_listed))
         self._names.append(f"constraint {len(self._names)}" if name is None else name)
         self._conditions.append(nodes)
         self._changed()
@@ -330,6 +339,40 @@ class Model(NativeProblem):
         """
         return self._statement.cost(self._encode(x, "x"))
 
+    def explain(self, x: Any) -> Report:
+        """A report on the state `x`, to print or to show in a notebook.
+
+        It gives the objective, and each broken constraint with its name, its source line, and its
+        worst elements: their index, their amount as in `result.violations`, and the values of the
+        two sides. `item 2` counts within a list or generator, and `call 2` among the calls of
+        `require` that share a name and a line, both from 0; `entry 2` counts within the flattened
+        argument of `all` or `any`. `a >= b` may be shown as `b <= a`.
+
+        An element is marked if the ranges of values show that it can never hold. Of a feasible
+        state, the report gives each constraint's tightest inequality; of a forbidden one, the
+        cause. Its wording may change between releases.
+        """
+        cells = self._encode(x, "x")
+        values, raises = self._statement.evaluation.at(cells)
+        return self._explainer.report(cells, values, raises, self._objectives_at(values))
+
+    def _objectives_at(self, values: Floats) -> list[float]:
+        """As they were stated, given the values of the statement's nodes."""
+        return [float(values[node]) for node in self._statement.objective]
+
+    def profile(self) -> Report:
+        """A report of where a move's time goes, by source line, to print or to show in a notebook.
+
+        It compiles the model anew, and samples a search of 0.6 s. A line in a function of your own
+        counts for itself, not for its caller. Where several lines were compiled into one step,
+        such as a formula over large arrays or a recurrence, its time is shared out by estimate.
+        """
+        own = Model.__new__(Model)  # sampling changes a kernel
+        vars(own).update(self.__getstate__())
+        own._compiled = compile_model(own._statement, own._layout, keeps_origins=True)
+        schedule = own._default_schedule()._spec_for(own._uphill_hints)
+        return profile(own._statement, own._compiled, own._requirements, schedule)
+
     def _changed(self) -> None:
         for name in _CACHED:
             vars(self).pop(name, None)
@@ -349,6 +392,10 @@ class Model(NativeProblem):
             return Statement(
                 graph, self._variables, *objective, self._conditions, self._arrays, self._names
             )
+
+    @cached_property
+    def _explainer(self) -> Explainer:
+        return Explainer(self._statement, self._layout, self._requirements)
 
     @cached_property
     def _compiled(self) -> Compiled:
@@ -394,8 +441,14 @@ class Model(NativeProblem):
 
     def _why_infeasible(self, x: Any) -> str:
         diagnosis = Diagnosis(self._statement, self._layout, self._encode(x, "x"))
-        nan = diagnosis.of_constraints(self._shapes)
+        nan = diagnosis.of_constraints(self._requirements)
         return nan and f"The model's data holds NaN: {nan}"
+
+    def _why_never_feasible(self) -> str:
+        return self._explainer.why_never_feasible() if self._conditions else ""
+
+    def _worst_element(self, x: Any) -> str:
+        return self._explainer.worst_element(self._encode(x, "x"))
 
     def _default_iterations(self) -> int:
         return budget.default_iterations(self._compiled.layout, self._is_constrained())

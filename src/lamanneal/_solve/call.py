@@ -24,47 +24,14 @@ from lamanneal._solve.arguments import Workers, check_workers
 from lamanneal._solve.completion import completed_start
 from lamanneal._solve.progress import ProgressBar
 from lamanneal._solve.tally import Tally
+from lamanneal._solve.warnings import warn_after, warn_before
 from lamanneal._util import checks
 from lamanneal._util.clock import perf_counter
-from lamanneal._util.warn import warn
 
 # Jobs end by themselves at the time limit. Those that are this late are told to stop.
 OVERDUE_SECONDS = 0.1
 # A job that stops works out this many whole costs, which its pool has to wait for.
 COSTS_TO_STOP = 4
-MOST_NAMED = 8  # violations in a warning
-# A call has overrun its time limit noticeably if by both these seconds and this share.
-LATE_SECONDS, LATE_SHARE = 0.5, 0.25
-
-
-def _warn_of_violations(settings: Settings, result: Result) -> None:
-    if violations := settings.problem._in_users_units(result.violations):
-        cure = settings.problem._why_infeasible(result.x) or "Give it more time, or loosen those"
-        named = [f"{name!r} by {amount:.6g}" for name, amount in violations.items()]
-        more = f", and {len(named) - MOST_NAMED:,} more" * (len(named) > MOST_NAMED)
-        warn(
-            "no feasible state was found; the least violating one breaks "
-            f"{', '.join(named[:MOST_NAMED])}{more}. {cure}"
-        )
-
-
-def _warn_of_slow_compiling(settings: Settings, begun: float) -> None:
-    limit, took = settings.seconds, settings.problem._seconds_compiling(begun)
-    if took - limit > max(LATE_SECONDS, LATE_SHARE * limit):
-        warn(
-            f"compiling the model took {took:.3g} s, more than time_limit={limit:g}, and left no "
-            "time to search. It stays compiled for the next call; a smaller statement, such as "
-            "np.bincount in place of all pairs, compiles sooner"
-        )
-
-
-def _warn_of_a_targets_sign(settings: Settings, result: Result) -> None:
-    target = settings.target_cost
-    if settings.problem._maximizes() and result.cost < 0 < target < math.inf and result.feasible:
-        warn(
-            f"target_cost={target:g} was reached at once, since the cost is minus what the model "
-            f"maximises: did you mean target_cost={-target:g}?"
-        )
 
 
 class Call(Channel):
@@ -95,6 +62,7 @@ class Call(Channel):
     def run(self, workers: Workers, progress: bool, checkpoint: CheckpointLike) -> Result:
         settings = self._settings
         workers = check_workers(workers)
+        warn_before(settings)
         if checkpoint is not None:
             self._store = Store(checkpoint, settings, self._jobs, self._begun)
             for report in self._store.load():
@@ -124,9 +92,7 @@ class Call(Channel):
             self._error = None  # its traceback leads back here
         self._judge.warn_of_dissent()
         if result := self._result():
-            _warn_of_slow_compiling(settings, self._begun)
-            _warn_of_violations(settings, result)
-            _warn_of_a_targets_sign(settings, result)
+            warn_after(settings, result, self._begun)
             return result
         cause = settings.problem._why_none_was_found()
         raise ValueError(f"{cause}, in {self._tally.iterations()} iterations")

@@ -43,5 +43,13 @@ class DimodsModel(Model):
         if sense != "<=":
             self.require(side >= right - band, name)
 
+    def _why_never_feasible(self) -> str:
+        """The user sees neither this model nor its scaled sides."""
+        constraints = self._explainer.impossible.constraint
+        return f"{self._names[constraints[0]]!r} can never hold" if len(constraints) else ""
+
+    def _worst_element(self, x: Any) -> str:
+        return ""
+
     def _in_users_units(self, violations: dict[str, float]) -> dict[str, float]:
         return {name: amount / self._scales.get(name, 1) for name, amount in violations.items()}

@@ -9,9 +9,9 @@ from lamanneal._layout import Layout
 from lamanneal._model.graph import Floats, Ids
 from lamanneal._model.ops import COMPARISONS, Op
 from lamanneal._model.statement import Statement
+from lamanneal._model.statement.requirements import Requirement
 
 MOST_NAMED_CELLS = 3
-Shapes = dict[int, tuple[int, ...]]  # of the constraints that were given as one array, by number
 
 
 def _index(place: int, shape: tuple[int, ...]) -> str:
@@ -37,7 +37,7 @@ class Diagnosis:
         cause = self._cause(int(objective[0]), int(objective[0]))
         return cause and f"in the objective, {cause}"
 
-    def of_constraints(self, shapes: Shapes) -> str:
+    def of_constraints(self, requirements: list[Requirement]) -> str:
         statement = self._statement
         if not self._is_nan.any():
             return ""
@@ -49,9 +49,21 @@ class Diagnosis:
         cause = self._cause(int(self._spoilt(roots[first])[-1]), int(roots[first]))
         number = int(np.searchsorted(statement.starts, broken[first], "right")) - 1
         start, end = statement.starts[number : number + 2]
-        shape = shapes.get(number, (end - start,))
+        shapes = requirements[number].shapes
+        shape = shapes[0] if len(shapes) == 1 else (end - start,)
         element = f"element {_index(broken[first] - start, shape)} of " if end - start > 1 else ""
         return cause and f"in {element}{statement.names[number]!r}, {cause}"
+
+    def first_not_finite(self, node: int) -> int:
+        """The operation at which a value that is NaN or infinite begins."""
+        while True:
+            sources = np.array(self._sources(node), int)
+            sources = sources[
+                ~np.isfinite(self._values[sources]) & (self._op[sources] > Op.VARIABLE)
+            ]
+            if not len(sources):
+                return node
+            node = int(sources[0])
 
     def _spoilt(self, roots: Any) -> Ids:
         nodes = self._interpreter.needed_by(roots, self._matters)

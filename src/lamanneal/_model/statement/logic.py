@@ -14,7 +14,7 @@ class Logic:
     """Conditions are connectives over comparisons and other truth values."""
 
     def __init__(self, graph: Graph, evaluation: Evaluation, conditions: Ids) -> None:
-        self._interpreter, self._conditions = evaluation.interpreter, conditions
+        self.graph, self.conditions, self._interpreter = graph, conditions, evaluation.interpreter
         op, operands = evaluation.op, evaluation.operands
         connects = np.isin(op, [Op.AND, Op.OR, Op.NOT, Op.ALL, Op.ANY])
         counts = np.zeros(len(op), bool)  # the sums that ALL and ANY look at
@@ -35,9 +35,18 @@ class Logic:
         smaller_side = abs(values[self.sides]).min(axis=0)
         return np.where(self._is_whole, 0, tolerances(self._size, smaller_side, self.is_equality))
 
-    @np.errstate(all="ignore")
+    def parts_of(self, connective: int) -> Ids:
+        operands = self.graph.operands[connective]
+        is_of_many = self.graph.op[connective] in (Op.ALL, Op.ANY)
+        return self._interpreter.terms_of(operands[0])[0] if is_of_many else operands[:2]
+
     def amounts(self, values: Floats) -> Floats:
         """Of each condition."""
+        return self.misses(values)[:, 0][self.conditions]
+
+    @np.errstate(all="ignore")
+    def misses(self, values: Floats) -> Floats:
+        """By node: by how much it misses being true, and being false."""
         a, b = values[self.sides]
         residual, tolerance, kinds = a - b, self.tolerances(values), self.kinds
         is_tame = abs(residual) <= WIDEST_RESIDUAL
@@ -51,11 +60,35 @@ class Logic:
         admits_equals = (kinds == Op.LESS_EQUAL) | (kinds == Op.EQUAL)
         miss = np.where(admits_equals == is_true, strict, loose)
         others = values[self.others] != 0
-        return self.fold((miss * ~is_true, miss * is_true), (~others, others))[:, 0]
+        return self._by_node((miss * ~is_true, miss * is_true), (~others, others))
+
+    @np.errstate(all="ignore")
+    def sure_misses(self) -> Floats:
+        """As `misses`, but above zero only where the ranges show that it is so in every state."""
+        low, high, whole, kinds = self.graph.low, self.graph.high, self.graph.whole, self.kinds
+        a, b = self.sides
+        gap = np.maximum(low[a] - high[b], low[b] - high[a])
+        # No whole number equals a fraction.
+        for unknown, known in (a, b), (b, a):
+            is_pinned = self.is_equality & whole[unknown] & (low[known] == high[known])
+            gap = np.where(is_pinned, np.fmax(gap, abs(low[known] - np.rint(low[known]))), gap)
+        widest = tolerances(self._size, self._size, self.is_equality)
+        is_apart = (gap > np.where(self._is_whole, 0, widest)) & np.isfinite(gap)
+        is_false, is_true = high[self.comparisons] == 0, low[self.comparisons] == 1
+        is_false |= is_apart & (kinds == Op.EQUAL)
+        is_true |= is_apart & (kinds == Op.NOT_EQUAL)
+        # The tolerance forgives a near miss of whatever admits equal sides.
+        admits_equals = (kinds == Op.LESS_EQUAL) | (kinds == Op.EQUAL)
+        misses = is_false & (is_apart | ~admits_equals), is_true & (is_apart | admits_equals)
+        least, most = low[self.others], high[self.others]
+        return self._by_node(misses, ((least == 0) & (most == 0), least > 0))
 
     def fold(self, of_comparisons: Any, of_others: Any) -> Floats:
         """By how much each condition misses being true and being false, given that of its parts."""
-        misses = np.zeros((int(self._conditions.max(initial=0)) + 1, 2))
+        return self._by_node(of_comparisons, of_others)[self.conditions]
+
+    def _by_node(self, of_comparisons: Any, of_others: Any) -> Floats:
+        misses = np.zeros((int(self.conditions.max(initial=0)) + 1, 2))
         misses.T[:, self.comparisons], misses.T[:, self.others] = of_comparisons, of_others
         self._interpreter.fold_logic(self._connectives, self._is_and, misses)
-        return misses[self._conditions]
+        return misses
