@@ -100,6 +100,10 @@ class RunResult(_Judged):
 class Result(_Judged):
     """What `anneal` and `minimize` return. It is frozen, and can be pickled.
 
+    Printed, it says that more time is likely to help if several runs of like length end far apart:
+    only some are feasible; or the middle one lags the best by 1% of the way from their starts to
+    it; or none is feasible, and the middle one violates a quarter more than the best.
+
     | `stop_reason` | The best run |
     | --- | --- |
     | `"iterations"`, `"time_limit"` | used up that budget |
@@ -135,11 +139,25 @@ class Result(_Judged):
     runs: tuple[RunResult, ...]
     violations: dict[str, float] = field(default_factory=dict)
 
+    _are_far_apart = False  # no field, so that older pickles and `asdict` stay as they are
+
+    def _note_far_apart(self) -> None:
+        vars(self)["_are_far_apart"] = True
+
+    def _advice(self) -> str:
+        if not self._are_far_apart:
+            return ""
+        infeasible = sum(not run.feasible for run in self.runs)
+        some = f"{infeasible:,} of {len(self.runs):,} runs ended infeasible"
+        how = some if self.feasible and infeasible else "the runs ended far apart"
+        return f"{how}, so more time is likely to help"
+
     def __repr__(self) -> str:
+        advice = self._advice() and f"; {self._advice()}"
         broken = "" if self.feasible else f"feasible=False, violations={self.violations!r:.200}, "
         return (
             f"Result(cost={self.cost!r}, {broken}stop_reason={self.stop_reason!r}, "
-            f"iterations={self.iterations}, elapsed={self.elapsed:.3g}, seed={self.seed})"
+            f"iterations={self.iterations}, elapsed={self.elapsed:.3g}, seed={self.seed}{advice})"
         )
 
 

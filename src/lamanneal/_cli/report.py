@@ -54,6 +54,7 @@ def summary(instance: Instance, outcome: Outcome, written_to: str | None) -> str
     if len(result.runs) > 1:
         worst = instance.value(max(run.cost for run in result.runs))
         rows["runs"] = f"{len(result.runs):,}, of which the worst gave {_shown(worst)}"
+        rows["advice"] = result._advice()
     if written_to is not None:
         rows["written to"] = printable(written_to)
     width = max(map(len, rows))

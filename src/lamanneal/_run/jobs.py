@@ -83,6 +83,7 @@ class Report:
     results: Sequence[RunResult] = ()  # once it has stopped
     finished: bool = False  # or else a later call may take the job up again
     error: BaseException | None = None
+    first_costs: Sequence[float] = ()  # of its runs' starts; a checkpoint does not hold them
 
     @property
     def best_rank(self) -> float:

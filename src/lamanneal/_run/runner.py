@@ -65,6 +65,7 @@ class Runner:
         self._judged: Judged = None, math.nan, {}
         self._judged_state: Any = None  # in the kernel's form
         self._stored_rank = math.nan
+        self.first_costs: list[float] = []
         self.cost_seconds = self._snapshot_seconds = 0.0
         problem = settings.problem
         self._kernel, self._start = problem._open_under(
@@ -153,6 +154,9 @@ class Runner:
                 self._stored_rank = self._best()[1]
         else:
             self._engine.begin(self._start)
+            if self._settings.runs > 1:
+                lanes = range(len(self.job.runs))
+                self.first_costs = [self._engine.reading(lane)[0] for lane in lanes]
         now = perf_counter()
         self.cost_seconds = (now - begun) * self._engine.sums_differences
         if self.job.iterations is not None:

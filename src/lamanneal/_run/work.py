@@ -44,7 +44,7 @@ class Reporter:
     def report(self, runner: Runner, *, save: bool) -> Report:
         iterations, begun = runner.iterations * len(runner.job.runs), perf_counter()
         report = Report(runner.job, runner.fraction, iterations, runner.best_cost)
-        report.cost_seconds = runner.cost_seconds
+        report.cost_seconds, report.first_costs = runner.cost_seconds, runner.first_costs
         if save and self._saves:
             report.saved = encode(runner.save(), self._settings.allow_pickle)
             self._saves.saved(begun)

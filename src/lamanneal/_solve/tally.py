@@ -3,9 +3,18 @@
 import math
 from typing import Any
 
+from lamanneal._annealable import Annealable
 from lamanneal._result import Result, RunResult, Snapshot
 from lamanneal._run.jobs import Report, Settings
+from lamanneal._solve.spread import are_far_apart
 from lamanneal._util.clock import perf_counter
+
+
+def _is_hopeless(problem: Annealable, best: RunResult) -> bool:
+    """Whether it is infeasible for a cause that more time would not cure."""
+    return bool(
+        best.violations and (problem._why_never_feasible() or problem._why_infeasible(best.x))
+    )
 
 
 class Tally:
@@ -60,7 +69,7 @@ class Tally:
         best = min(runs, key=lambda run: run._standing, default=None)
         if best is None or best.cost == math.inf:
             return None
-        return Result(
+        result = Result(
             x=best.x,
             cost=best.cost,
             stop_reason=best.stop_reason,
@@ -73,3 +82,9 @@ class Tally:
             runs=tuple(runs),
             violations=dict(best.violations),
         )
+        firsts = [
+            cost for each in (self.open | self.finished).values() for cost in each.first_costs
+        ]
+        if are_far_apart(runs, firsts) and not _is_hopeless(settings.problem, best):
+            result._note_far_apart()
+        return result
