@@ -112,6 +112,7 @@ def test_fractions_hold_just_where_dimod_says_so():
     assert_solved(stated(i - bits[0], 1e-7 * bits[0] + i <= 0), 0)
 
 
+@pytest.mark.filterwarnings("ignore:no feasible state exists")
 def test_a_violation_is_told_in_the_users_units():
     cqm = dimod.ConstrainedQuadraticModel()
     cqm.add_constraint(dimod.Real("a", lower_bound=2.5, upper_bound=3) <= 0, label="low")

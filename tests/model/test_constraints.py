@@ -234,6 +234,7 @@ def test_with_no_objective_the_first_feasible_state_ends_the_call():
     assert len({*(result.x["column"] + rows)}) == len({*(result.x["column"] - rows)}) == 20
 
 
+@pytest.mark.filterwarnings("ignore:no feasible state exists")
 def test_an_impossible_model_gives_its_least_violating_state():
     model = la.Model()
     x = model.variable("x", la.Choices(6, 4))

@@ -59,6 +59,7 @@ def test_new_data_leaves_nothing_behind(use, state):
     assert peaks[-1] < 1.5 * peaks[0]
 
 
+@pytest.mark.filterwarnings("ignore:no feasible state exists")
 def test_what_is_in_use_keeps_its_meaning(eager):
     model, rng = la.Model(), np.random.default_rng(1)
     tables, p = rng.integers(99, size=(4, 70, 70)), model.variable("p", la.Permutations(70))
