@@ -21,6 +21,7 @@ from lamanneal._model.lines import current_line
 from lamanneal._model.lists.variable import ListsVariable
 from lamanneal._model.operations.operands import checked_constant, extremes, operand
 from lamanneal._model.ops import Op
+from lamanneal._model.ranks import Ranks, guarded, objective_nodes
 from lamanneal._model.recurrence.stating import recurrence
 from lamanneal._model.start import encoded_start, is_whole, open_share, pins_of, with_lists_of
 from lamanneal._model.reports.explanation import Explainer
@@ -43,7 +44,7 @@ from lamanneal._schedules import (
 from lamanneal._spaces import ArraySpace, Box, Permutations, Shape, checked_shape
 from lamanneal._util import checks
 
-_CACHED = ("_kernel", "_compiled", "_layout", "_statement", "_explainer")
+_CACHED = ("_kernel", "_compiled", "_layout", "_statement", "_explainer", "_ranks")
 # Beside lists, arrays up to about this many tables of items by lists get a node for each entry.
 SCATTERED_TABLES = 4
 
@@ -114,6 +115,7 @@ class Model(NativeProblem):
 
     _has_statement, _has_variants = True, False
     _arrays: tuple[ArrayCondition, ...] = ()
+    _ranked: Ids = np.zeros(0, np.int32)  # all the objectives, if there are several
 
     def __new__(cls, *_arguments: Any, **_options: Any) -> Self:
         model = super().__new__(cls)
@@ -137,19 +139,20 @@ class Model(NativeProblem):
 
     def _held_nodes(self) -> list[Ids]:
         inputs = forms.input_nodes(*(each.form for each in self._arrays))
-        return [self._objective, *self._conditions, *inputs]
+        return [self._objective, self._ranked, *self._conditions, *inputs]
 
     def _renumbering(self, number: Ids) -> list[Step]:
         renumbered = {
             "_objective": number[self._objective],
+            "_ranked": number[self._ranked],
             "_cells": [number[nodes] for nodes in self._cells],
             "_conditions": [number[nodes] for nodes in self._conditions],
             "_arrays": tuple(
                 a._replace(form=forms.renumbered(a.form, number)) for a in self._arrays
             ),
         }
-        # The statement would keep the old arrays.
-        stale = [(vars(self).pop, name, None) for name in ("_statement", "_explainer")]
+        # These would keep the old arrays.
+        stale = [(vars(self).pop, name, None) for name in ("_statement", "_explainer", "_ranks")]
         return [(vars(self).update, renumbered), *stale]
 
     def __copy__(self) -> "Model":
@@ -228,27 +231,33 @@ class Model(NativeProblem):
 
         return Constant(self._graph, sparse.csr_array(values, copy=True))
 
-    def minimize(self, objective: Any) -> None:
-        """Make one number the objective, in place of any earlier one."""
-        self._set_objective(objective, 1.0)
+    def minimize(self, objective: Any, *later: Any) -> None:
+        """Make one number the objective, in place of any earlier ones; or several, by rank.
 
-    def maximize(self, objective: Any) -> None:
-        """As `minimize`. The cost is then minus the objective."""
-        self._set_objective(objective, -1.0)
+        With `minimize(vans, distance)`, no gain in distance pays for any loss in vans, whatever
+        their scales. Whole numbers are compared exactly. Reals tie if they differ only by rounding:
+        1e-15 of the terms that they add up. To maximise one of them, negate it.
 
-    def _set_objective(self, objective: Any, sign: float) -> None:
-        if callable(objective):
-            raise TypeError(
-                "the objective must be an expression: call the function on the variables"
-            )
-        expression = operand(self._graph, objective)
-        if expression.size != 1:
-            raise ValueError(
-                f"the objective must be one number, but has shape {expression.shape}: "
-                "add it up with .sum()"
-            )
-        replaces = len(self._objective)
-        self._objective, self._sign = expression._nodes.ravel(), sign
+        - `cost` and `target_cost` are of the first objective; `Model.value` gives the others. A
+          state in which any of them is NaN or infinite is forbidden.
+        - The first is searched alone for half of each run's budget, and a default budget is
+          doubled. The later ones share the rest, and each compiles the model once more. A
+          `time_limit` that cuts `iterations` short may come before their turn.
+        - Once the first reaches `target_cost`, the rest of that run's budget goes to the later
+          ones. The call stops after that run.
+        - `trace` and `tuning` are of the search for the first. A snapshot's `current_cost` and
+          `temperature` are of the objective whose turn it is, and one `schedule` serves them all.
+        """
+        self._set_objectives((objective, *later), 1.0)
+
+    def maximize(self, objective: Any, *later: Any) -> None:
+        """As `minimize`, for all the objectives. The cost is then minus the first."""
+        self._set_objectives((objective, *later), -1.0)
+
+    def _set_objectives(self, objectives: tuple[Any, ...], sign: float) -> None:
+        nodes, replaces = objective_nodes(self._graph, objectives), len(self._objective)
+        self._objective, self._sign = guarded(self._graph, nodes[:1], nodes[1:]), sign
+        self._ranked = nodes if len(nodes) > 1 else nodes[:0]
         self._changed()
         if replaces:
             collect(self._graph)
@@ -398,6 +407,10 @@ class Model(NativeProblem):
         return Explainer(self._statement, self._layout, self._requirements)
 
     @cached_property
+    def _ranks(self) -> Ranks:
+        return Ranks(self)
+
+    @cached_property
     def _compiled(self) -> Compiled:
         return compile_model(self._statement, self._layout)
 
@@ -451,7 +464,8 @@ class Model(NativeProblem):
         return self._explainer.worst_element(self._encode(x, "x"))
 
     def _default_iterations(self) -> int:
-        return budget.default_iterations(self._compiled.layout, self._is_constrained())
+        alone = budget.default_iterations(self._compiled.layout, self._is_constrained())
+        return 2 * alone if len(self._ranked) else alone  # the first objective gets half
 
     def _default_schedule(self) -> Schedule:
         return UphillLam()
@@ -465,10 +479,11 @@ class Model(NativeProblem):
         return bool(self._kernel.arguments["unbounded"] >= 0)
 
     def _identity(self) -> tuple[str, dict[str, Any]]:
-        return "Model", identity.outline(self._statement, self._layout)
+        return "Model", identity.outline(self._statement, self._layout, len(self._ranked))
 
     def _details(self) -> dict[str, str]:
-        return identity.details(self._statement, self._layout)
+        later = self._ranks.statements() if len(self._ranked) else []
+        return identity.details(self._statement, self._layout, later)
 
     def _has_moves(self) -> bool:
         return self._compiled.layout.has_moves()

@@ -9,6 +9,7 @@ from typing import TypeVar
 from lamanneal._annealable import Annealable
 from lamanneal._result import RunResult, Snapshot
 from lamanneal._run.jobs import Report
+from lamanneal._run.ranked import ranks_of
 from lamanneal._util.warn import warn
 
 _Found = TypeVar("_Found", RunResult, Snapshot)
@@ -37,14 +38,17 @@ class Judge:
         if snapshot and report.finished and report.results:
             snapshot = _with_state_of(snapshot, min(report.results, key=lambda run: run._standing))
         elif snapshot:
-            # The best state changes only with its standing.
             came, judged = self._shown.get(key, (None, None))
-            if not (came and judged and came._standing == snapshot._standing):
+            if not (came and judged and self._have_one_state(came, snapshot)):
                 came, judged = self._shown[key] = snapshot, self._judged(snapshot)
             snapshot = _with_state_of(snapshot, judged)
         report.snapshot = snapshot
         if report.finished:
             self._shown.pop(key, None)
+
+    def _have_one_state(self, earlier: Snapshot, later: Snapshot) -> bool:
+        """The best state changes only with its standing, which tells nothing of later objectives."""
+        return earlier._standing == later._standing and not ranks_of(self._problem)
 
     def _judged(self, found: _Found) -> _Found:
         if found.x is None:

@@ -6,6 +6,7 @@ from lamanneal._custom.bounded import BoundedFunction
 from lamanneal._run.heartbeat import heartbeat
 from lamanneal._run.jobs import Report, Settings, Task
 from lamanneal._run.polish.runner import PolishingRunner
+from lamanneal._run.ranked import RankedRunner, ranks_of
 from lamanneal._run.runner import Runner
 from lamanneal._util import checks
 from lamanneal._util.clock import perf_counter
@@ -41,7 +42,7 @@ class Reporter:
         saves = settings.saves
         self._saves = saves and SaveRate(saves.interval / SAVES_PER_WRITE, saves.work_per_save)
 
-    def report(self, runner: Runner, *, save: bool) -> Report:
+    def report(self, runner: Runner | RankedRunner, *, save: bool) -> Report:
         iterations, begun = runner.iterations * len(runner.job.runs), perf_counter()
         report = Report(runner.job, runner.fraction, iterations, runner.best_cost)
         report.cost_seconds, report.first_costs = runner.cost_seconds, runner.first_costs
@@ -50,7 +51,7 @@ class Reporter:
             self._saves.saved(begun)
         return report
 
-    def look(self, runner: Runner) -> str | None:
+    def look(self, runner: Runner | RankedRunner) -> str | None:
         if not (self._settings.snapshots or self._saves or runner.iterations):
             return None  # there is no news yet, and a short call should not pay for a report
         report = self.report(runner, save=bool(self._saves and self._saves.due()))
@@ -67,7 +68,9 @@ def reason_for(error: BaseException) -> str:
     return "interrupted" if isinstance(error, KeyboardInterrupt) else "error"
 
 
-def runner_for(settings: Settings, task: Task) -> Runner:
+def runner_for(settings: Settings, task: Task) -> Runner | RankedRunner:
+    if ranks_of(settings.problem):
+        return RankedRunner(settings, task)
     polishing = isinstance(settings.problem, BoundedFunction)
     return (PolishingRunner if polishing else Runner)(settings, task)
 

@@ -48,7 +48,7 @@ class Call(Channel):
             checks.function(callback, "callback")
             settings.snapshots = True
         self._settings, self._begun, self._callback = settings, begun, callback
-        self._jobs, self._tally = Jobs(settings, restarts), Tally()
+        self._jobs, self._tally = Jobs(settings, restarts), Tally(settings.problem)
         self._deadline, self._started = begun + settings.seconds, 0
         self._call_at, self._call_fraction = begun + SNAPSHOT_SECONDS, 0.8 / SNAPSHOTS_AT_LEAST
         self._judge = Judge(settings.problem)

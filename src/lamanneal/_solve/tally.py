@@ -1,13 +1,17 @@
 """Adds up the reports of a call's jobs."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
 from lamanneal._annealable import Annealable
 from lamanneal._result import Result, RunResult, Snapshot
 from lamanneal._run.jobs import Report, Settings
+from lamanneal._run.ranked import ranks_of
 from lamanneal._solve.spread import are_far_apart
 from lamanneal._util.clock import perf_counter
+
+_Found = TypeVar("_Found", bound=RunResult | Snapshot)
 
 
 def _is_hopeless(problem: Annealable, best: RunResult) -> bool:
@@ -18,7 +22,8 @@ def _is_hopeless(problem: Annealable, best: RunResult) -> bool:
 
 
 class Tally:
-    def __init__(self) -> None:
+    def __init__(self, problem: Annealable) -> None:
+        self._ranks = ranks_of(problem)
         self.finished: dict[int, Report] = {}
         self.open: dict[int, Report] = {}  # jobs that may go on
         self._finished_iterations = 0
@@ -35,8 +40,12 @@ class Tally:
             report.inherit(earlier)
             self.open[key] = report
         for run in report.results:
-            if self._best is None or run._standing < self._best._standing:
-                self._best = run
+            self._best = self._best_of([self._best, run]) if self._best else run
+
+    def _best_of(self, found: Sequence[_Found]) -> _Found | None:
+        if self._ranks and len(found) > 1:
+            return self._ranks.best(found)
+        return min(found, key=lambda each: each._standing, default=None)
 
     def iterations(self) -> int:
         return self._finished_iterations + sum(each.iterations for each in self.open.values())
@@ -51,7 +60,7 @@ class Tally:
     def best_state(self) -> tuple[Any, float, dict[str, float]]:
         known: list[RunResult | Snapshot | None] = [self._best]
         known += [report.snapshot for report in self.open.values()]
-        best = min(filter(None, known), key=lambda each: each._standing, default=None)
+        best = self._best_of([*filter(None, known)])
         return (best.x, best.cost, dict(best.violations)) if best else (None, math.inf, {})
 
     def runs(self, stop_reason: str) -> list[RunResult]:
@@ -66,7 +75,7 @@ class Tally:
 
     def result(self, settings: Settings, begun: float, stop_reason: str) -> Result | None:
         runs = self.runs(stop_reason)
-        best = min(runs, key=lambda run: run._standing, default=None)
+        best = self._best_of(runs)
         if best is None or best.cost == math.inf:
             return None
         result = Result(

@@ -5,7 +5,7 @@ Checkpoints hold digests of them: change nothing here, but add a new part under 
 
 import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,15 +33,17 @@ def _truths(statement: Statement, values: Floats) -> Floats:
     return np.concatenate([part for pair in zip(parts, arrays, strict=True) for part in pair])
 
 
-def outline(statement: Statement, layout: Layout) -> dict[str, Any]:
-    """The variables, and at three states the objective and whether each condition holds."""
+def outline(statement: Statement, layout: Layout, ranks: int = 0) -> dict[str, Any]:
+    """The variables, and at three states the objective and whether each condition holds. Also the
+    number of ranked objectives, since a checkpoint is not refused for lacking a detail."""
     found = np.zeros(0)
     for shares in probe_shares(layout.cells):
         values, raises = statement.evaluation.at(layout.sample(shares))
         if not raises:
             seen = statement.sign * values[statement.objective], _truths(statement, values)
             found = np.append(found, np.frexp(np.nan_to_num(np.concatenate(seen))))
-    return layout.identity() | {"values": np.round(found, 8) + 0.0}
+    ranked = {"ranks": ranks} if ranks else {}
+    return layout.identity() | {"values": np.round(found, 8) + 0.0} | ranked
 
 
 def _states(layout: Layout) -> Iterator[Floats]:
@@ -100,8 +102,10 @@ def _tables(statement: Statement, values: Floats) -> list[bytes]:
     return sorted({hashlib.sha256(each.data).digest() for each in entries})
 
 
-def details(statement: Statement, layout: Layout) -> dict[str, str]:
-    """Digests of the rest, under the names that a refusal gives."""
+def details(
+    statement: Statement, layout: Layout, later: Sequence[Statement] = ()
+) -> dict[str, str]:
+    """Digests of the rest, under the names that a refusal gives. `later` has ranked objectives."""
     objective = hashlib.sha256(b"maximize" if statement.sign < 0 else b"minimize")
     constraints = hashlib.sha256(ascii((statement.names, statement.starts.tolist())).encode())
     for cells in _states(layout):
@@ -117,4 +121,8 @@ def details(statement: Statement, layout: Layout) -> dict[str, str]:
             )
     tables = hashlib.sha256(b"".join(_tables(statement, values)))
     parts = {"objective": objective, "constraints": constraints, "tables": tables}
+    if later:
+        digests = [details(each, layout) for each in later]
+        joined = "".join(each["objective"] + each["tables"] for each in digests)
+        parts["later objectives"] = hashlib.sha256(joined.encode())
     return {name: digest.hexdigest() for name, digest in parts.items()}
