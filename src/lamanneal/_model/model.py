@@ -236,7 +236,8 @@ class Model(NativeProblem):
 
         With `minimize(vans, distance)`, no gain in distance pays for any loss in vans, whatever
         their scales. Whole numbers are compared exactly. Reals tie if they differ only by rounding:
-        1e-15 of the terms that they add up. To maximise one of them, negate it.
+        1e-15 of the terms that they add up, or with a `Box` 4e-15 of the real terms' range. To
+        maximise one of them, negate it.
 
         - `cost` and `target_cost` are of the first objective; `Model.value` gives the others. A
           state in which any of them is NaN or infinite is forbidden.

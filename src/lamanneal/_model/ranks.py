@@ -141,8 +141,10 @@ class Ranks:
             values, raises = self._evaluation.at(self._model._encode(found.x, "a state"))
             costs = self._sign * values[self._nodes]
             if not raises and np.isfinite(costs).all():
-                roundings = (OF_THE_TERMS * _size(values, *terms) for terms in self._terms)
-                return Score(0 if found.feasible else found._rank, (*costs.tolist(),), (*roundings,))
+                of_terms = [OF_THE_TERMS * _size(values, *terms) for terms in self._terms]
+                roundings = map(max, of_terms, self._least_roundings)
+                violation = 0 if found.feasible else found._rank
+                return Score(violation, tuple(costs.tolist()), tuple(roundings))
         return Score(math.inf, (0,) * len(self), (0,) * len(self))
 
     def best(self, found: Sequence[_Found]) -> _Found:
@@ -174,6 +176,20 @@ class Ranks:
             found.append((parts, columns[chosen], weights[chosen]))
         return found
 
+    @cached_property
+    def _least_roundings(self) -> list[float]:
+        """Real variables are rounded themselves, so what depends on one is no more exact than the
+        range of its real terms. That is 0 for the other objectives."""
+        graph, op, found = self._graph, self._evaluation.op, []
+        reach = np.maximum(-graph.low, graph.high)
+        reach[graph.whole | (op == Op.CONSTANT) | ~np.isfinite(reach)] = 0
+        for node, (parts, terms, weights) in zip(self._nodes[:, None], self._terms, strict=True):
+            read = self._evaluation.interpreter.needed_by(node)
+            has_reals = not graph.whole[read[op[read] == Op.VARIABLE]].all()
+            leaves = parts[~np.isin(op[parts], (Op.ADD, Op.SUBTRACT, Op.SUM))]
+            found.append(has_reals * 2 * OF_THE_RANGE * _size(reach, leaves, terms, weights))
+        return found
+
     def phases_of(self, rank: int) -> list[Phase]:
         guides = (later for later in range(rank + 1, len(self)) if self._is_flat(rank, later))
         guide = max(guides, key=lambda later: self._changes[:, later].sum(), default=None)
@@ -199,7 +215,7 @@ class Ranks:
         return costs[1:] != costs[:-1]
 
     def variant(self, phase: Phase, best: Score) -> "Model":
-        """The model with the phase's objective, in which no earlier one may be worse than `best`."""
+        """A model of the phase's objective, in which no earlier one may be worse than `best`."""
         held = phase.rank + (phase.guide is not None)
         # What the variant does not depend on is left out of its key.
         key = phase, best if phase.guide else Score(best.violation, *(c[:held] for c in best[1:]))
@@ -232,6 +248,8 @@ class Ranks:
             return cost
         is_known = math.isfinite(reach)
         tolerance = SEARCH_SHARE * float(tolerances(max(reach if is_known else 1, abs(cost)), 0, 0))
+        if self._least_roundings[rank]:  # real variables use up all the room, so keep some back
+            return cost + (best.roundings[rank] / 2 - tolerance)
         rounding = min(OF_THE_RANGE * (reach if is_known else abs(cost)), tolerance)
         return cost + (max(best.roundings[rank], rounding) - tolerance)
 

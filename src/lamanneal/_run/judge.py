@@ -47,7 +47,7 @@ class Judge:
             self._shown.pop(key, None)
 
     def _have_one_state(self, earlier: Snapshot, later: Snapshot) -> bool:
-        """The best state changes only with its standing, which tells nothing of later objectives."""
+        """The best state changes only with its standing, unless there are later objectives."""
         return earlier._standing == later._standing and not ranks_of(self._problem)
 
     def _judged(self, found: _Found) -> _Found:

@@ -56,7 +56,8 @@ class RankedRunner:
 
     def __init__(self, settings: Settings, task: Task) -> None:
         assert isinstance(settings.problem, Model)
-        created, self._model, self._ranks = perf_counter(), settings.problem, settings.problem._ranks
+        created, self._model = perf_counter(), settings.problem
+        self._ranks = self._model._ranks
         self._settings, self.job = settings, task.job
         self._deadline, self._last_moment = created + task.seconds, created + task.most_seconds
         self._is_timed = task.job.iterations is None
@@ -103,6 +104,7 @@ class RankedRunner:
         self._stage, self._shown = dataclasses.replace(stage, runner=runner), None
 
     def _enough(self, rank: int) -> float:
+        """The cost at which an objective needs no more search."""
         return max(self._ranks.least_cost(rank), -math.inf if rank else self._settings.target_cost)
 
     @property
@@ -152,10 +154,10 @@ class RankedRunner:
                 return reason
             self._stage = stage = self._with(self._runner.results(reason)[0])
             if not (following := self._following(stage)):
-                return "target_cost" if self._has(0, self._settings.target_cost) else spent
+                return "target_cost" if self._has_reached(0, self._settings.target_cost) else spent
             self._open(following)
 
-    def _has(self, rank: int, cost: float) -> bool:
+    def _has_reached(self, rank: int, cost: float) -> bool:
         score = self._stage.score
         return score is not None and not score.violation and score.costs[rank] <= cost
 
@@ -165,9 +167,11 @@ class RankedRunner:
         if not (stage.basis and stage.score) or stage.score.violation:
             return None
         rank = stage.score.deciding_rank(stage.basis)
-        return rank + 1 if rank is not None and rank + 1 <= stage.phase.rank - (rank < 0) else None
+        # The phases of the first objective need no bound, so they go on once they are feasible.
+        return rank + 1 if rank is not None and max(rank, 0) < stage.phase.rank else None
 
     def _following(self, stage: Stage) -> Stage | None:
+        """The phase to come, if the run is not over."""
         used, outdated = self._used, self._outdated_rank()
         if self._is_timed:
             # Of many short runs, each gets all its phases, if only the call has the time.
@@ -180,7 +184,7 @@ class RankedRunner:
             phase
             for rank in range(stage.phase.rank if outdated is None else outdated, len(self._ranks))
             for phase in self._ranks.phases_of(rank)
-            if rank == len(self._ranks) - 1 or not self._has(rank, self._enough(rank))
+            if rank == len(self._ranks) - 1 or not self._has_reached(rank, self._enough(rank))
         ]
         if outdated is None:
             phases = [phase for phase in phases if _order(phase) > _order(stage.phase)]
