@@ -162,7 +162,10 @@ def cover(name: str = "scpnrg1") -> Statement:
 
 
 def roster(name: str = "Instance8") -> Statement:
-    data = instances.roster(name)
+    return roster_of(instances.roster(name))
+
+
+def roster_of(data: instances.Roster) -> Statement:
     (nurses, days, kinds), limit = data.unmet.shape, data.limits
 
     def cost(shift: Any, _: Any) -> Any:

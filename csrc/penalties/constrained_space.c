@@ -122,7 +122,7 @@ static lam_difference difference(lam_context *context, const void *before, const
     return found;
 }
 
-const lam_ranking lam_constrained_space_ranking = {objective, outlook, difference};
+const lam_ranking lam_constrained_space_ranking = {objective, outlook, difference, NULL};
 
 const lam_problem lam_constrained = {
     LAM_HEADER,         LAM_INLINED(loop), .create = create,   .initial = initial,

@@ -56,9 +56,12 @@ void lam_penalties_measure(lam_steering *self, double objective_change) {
         pow(changes->geometric_mean, 1 - share) * pow(objective_change, share);
 }
 
+static double first_level(const lam_penalties *self) {
+    return self->constraints.has_greedy_moves ? GREEDY_FIRST_LEVEL : 1;
+}
+
 static void begin(lam_penalties *self) {
-    const double level = self->constraints.has_greedy_moves ? GREEDY_FIRST_LEVEL : 1;
-    *self->steering = (lam_steering){.changes.mean = 1, .level = level, .is_begun = 1};
+    *self->steering = (lam_steering){.changes.mean = 1, .level = first_level(self), .is_begun = 1};
     for (size_t k = 0; k < self->constraints.count; k++)
         self->of[k] = (lam_penalty){.weight = 1, .scale = 1};
 }
@@ -156,6 +159,10 @@ void lam_penalties_follow(lam_penalties *self, lam_residuals residuals) {
     if (!(fabs(steering->violation - violation) <= 1e-9 * violation &&
           fabs(steering->weighted - weighted) <= 1e-9 * weighted))
         steering->violation = violation, steering->weighted = weighted;
+}
+
+void lam_penalties_tighten(lam_penalties *self) {
+    self->steering->level = lam__max(self->steering->level, first_level(self));
 }
 
 int lam_penalties_count(lam_penalties *self, double moves) {

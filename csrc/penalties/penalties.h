@@ -76,6 +76,8 @@ void lam_penalties_follow(lam_penalties *, lam_residuals);
 /* Takes note of each residual that a move has changed for good, and then of its trial. */
 void lam_penalties_keep(lam_penalties *, size_t constraint, double residual);
 void lam_penalties_keep_trial(lam_penalties *, const lam_trial *);
+/* Takes back what the level of the weights has fallen since the run began. */
+void lam_penalties_tighten(lam_penalties *);
 /* Of the penalties alone, from scratch. */
 lam_difference lam_penalty_difference(const lam_penalties *, lam_residuals before,
                                       lam_residuals after);

@@ -57,6 +57,8 @@ typedef struct lam_ranking {
     lam_outlook (*outlook)(lam_context *);
     /* With the penalties, for `check`. A kernel with a checker of its own needs none. */
     lam_difference (*difference)(lam_context *, const void *before, const void *after);
+    /* Optional. The walk has jumped to a state that should be mended before anything else. */
+    void (*tighten)(lam_context *);
 } lam_ranking;
 
 #endif

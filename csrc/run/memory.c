@@ -4,7 +4,7 @@
 #include "blocks.h"
 #include "run.h"
 
-enum { STATES = 5 };
+enum { STATES = 6 };
 
 static lam_chain chain(lam_engine *engine, size_t index) {
     (void)index;
@@ -87,5 +87,6 @@ lam_engine *lam_run_create(const lam_problem *problem, const lam_setup *setup, c
     run->journal.kept.base = lam_take(&cursor, state_size);
     run->audited = lam_take(&cursor, state_size);
     run->spare = lam_take(&cursor, state_size);
+    run->start = lam_schedule_has_contest(&plan->spec) ? lam_take(&cursor, state_size) : NULL;
     return &run->engine;
 }

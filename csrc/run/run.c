@@ -87,6 +87,28 @@ void lam_run_return_to_best(lam_run *run) {
     lam_journal_turn(&run->journal, walk);
 }
 
+/* Goes on from the spare state, unless that is forbidden. */
+static void jump_to_spare(lam_run *run) {
+    lam__walk *walk = &run->walk;
+    walk->problem->prepare(&walk->context, run->spare);
+    const double cost = walk->problem->cost(&walk->context, run->spare);
+    if (walk->context.error || !isfinite(cost))
+        return;
+    lam_journal_copy(&run->journal, &walk->context, walk->state, run->spare);
+    walk->cost = cost;
+    lam_journal_turn(&run->journal, walk);
+    lam_run_keep_if_best(run);
+}
+
+static void return_to_start(lam_run *run) {
+    lam_run_audit(run);
+    lam_journal_copy(&run->journal, &run->walk.context, run->spare, run->start);
+    jump_to_spare(run);
+    const lam_ranking *ranking = run->engine.plan.ranking;
+    if (ranking && ranking->tighten)
+        ranking->tighten(&run->walk.context);
+}
+
 static void anneal(lam_run *run, uint64_t count) {
     lam__walk *walk = &run->walk;
     lam_audits *audits = &run->audits;
@@ -103,7 +125,9 @@ static void anneal(lam_run *run, uint64_t count) {
     lam_schedule_count(&run->schedule, &walk->control, count, walk->cost, walk->delta);
     if (!walk->context.error && walk->next_move == walk->journal_end)
         lam_journal_turn(&run->journal, walk);
-    if (is_too_far_above_best(run))
+    if (run->schedule.jump == LAM_TO_START && run->start)
+        return_to_start(run);
+    else if (run->schedule.jump == LAM_TO_BEST || is_too_far_above_best(run))
         lam_run_return_to_best(run);
     int audit_due = run->engine.iterations == audits->next;
     if (audit_due || walk->swamped)
@@ -138,5 +162,9 @@ void lam_run_begin(lam_engine *engine, int given) {
     lam_run *run = (lam_run *)engine;
     begin_schedule(run);
     start(run, run->given = given);
+    if (run->start && run->walk.cost < INFINITY && lam_engine_left(engine)) {
+        run->walk.problem->initial(&run->walk.context, run->spare);
+        jump_to_spare(run);
+    }
     update_status(run);
 }

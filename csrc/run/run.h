@@ -23,7 +23,8 @@ typedef struct lam_run {
     lam_schedule schedule;
     lam_journal journal;
     lam_loop loop;
-    int given; /* whether the start is the user's */
+    int given;   /* whether the start is the user's */
+    void *start; /* that state, if the schedule holds a contest; it must then be flat */
 
     lam_audits audits;
     void *audited, *spare;   /* the best state at the last audit, and room for another */

@@ -28,7 +28,7 @@ void lam_schedule_count(lam_schedule *schedule, lam__control *control, uint64_t 
                         double delta) {
     schedule->cost = cost;
     schedule->delta = delta;
-    schedule->most_excess = 0;
+    schedule->most_excess = 0, schedule->jump = LAM_STAY;
     schedule->position += count;
     if (schedule->position == schedule->phase_end)
         type_of(schedule)->next_phase(schedule, control);

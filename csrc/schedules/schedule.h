@@ -23,7 +23,7 @@ typedef enum lam_schedule_kind {
 /* The user's choice. Each schedule's file says what its parameters mean; NaN is "not given". */
 typedef struct lam_schedule_spec {
     lam_schedule_kind kind;
-    double parameters[6];
+    double parameters[7];
 } lam_schedule_spec;
 
 typedef struct lam_tuning {
@@ -42,6 +42,7 @@ typedef struct lam_schedule {
     /* If not zero, after a count: a walk that is further than this above its best cost should go
      * back there. */
     double most_excess;
+    lam_jump jump; /* likewise: where the walk should go on from */
 
     /* The Self-Tuning Lam's. */
     double share; /* of the run that is spent on tuning */
@@ -53,6 +54,7 @@ typedef struct lam_schedule {
     lam_cooling cooling;
     lam_controller controller;
     lam_restarts restarts;
+    lam_contest contest;
     double excess_checked; /* the part of the descent in which that was last asked for */
 } lam_schedule;
 
@@ -110,6 +112,8 @@ int lam_schedule_is_ending(const lam_schedule *, uint64_t more);
 
 /* Of UphillLam: which parameter is a sweep's length, and the share of the descent that is done. */
 enum { LAM_UPHILL_PERIOD = 2 };
+/* Whether it will hold a contest between a fresh state and the user's start. */
+int lam_schedule_has_contest(const lam_schedule_spec *);
 double lam_uphill_along_descent(const lam_schedule *);
 
 /* For the schedules: the paper's weight of the newest decision in the acceptance rate. */

@@ -46,6 +46,18 @@ void lam_restarts_plan(lam_restarts *, const lam_progress *);
 /* After each block. `can_freeze` says that a walk at rest would be one with nothing left to do. */
 void lam_restarts_watch(lam_restarts *, const lam_progress *, int can_freeze);
 
+/* The contest: decides how much heat the user's start can stand. */
+typedef enum lam_jump { LAM_STAY, LAM_TO_START, LAM_TO_BEST } lam_jump;
+typedef struct lam_contest {
+    int round;
+    double lowest, to_beat; /* in this round, and in the one before */
+} lam_contest;
+
+/* Goes on from this share of the run, where a checkpoint knows no more. */
+lam_contest lam_contest_at(double done);
+/* After each block, once the temperatures are planned. It may begin another descent. */
+lam_jump lam_contest_watch(lam_contest *, double done, double cost, lam_descent *);
+
 /* The survey: how many uphill moves are of each size, by octaves around `unit`. Under
  * constraints it counts the objective's changes, in either direction. */
 enum { LAM_OCTAVES = 96 };

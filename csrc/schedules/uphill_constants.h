@@ -105,6 +105,17 @@
 #define GUIDED_SETTLING 0.08
 #define GUIDED_FALL 24
 
+/* The contest of a model's start */
+
+/* After the settling, the fresh state's descent takes this share, and then the start's. A start
+ * that loses has cost their sum. */
+#define FRESH_SHARE 0.03
+#define START_SHARE 0.02
+/* A cool descent leaves out this much of a whole one: hot enough to mend a plan, but not to melt
+ * it. The start's trial leaves out more, so that it cannot turn a poor start into a good one. */
+#define COOL_START 0.5
+#define COLD_START 0.7
+
 /* The restart policy */
 
 /* Costs within this many temperatures of each other are the same. */

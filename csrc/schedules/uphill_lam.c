@@ -7,12 +7,12 @@
  *
  * Parameters: the curve's first and last rate, or NaN where the problem knows none; the period of
  * a problem that sweeps through its moves; 1 to refine a start; the length of a short descent, if
- * it does not follow from the period; and the kind of search. */
+ * it does not follow from the period; the kind of search; and 1 if the user gave a start. */
 #include "rules.h"
 #include "schedule.h"
 #include "uphill_constants.h"
 
-enum { FIRST_RATE, LAST_RATE, PERIOD = LAM_UPHILL_PERIOD, REFINE, SHORT_DESCENT, SEARCH };
+enum { FIRST_RATE, LAST_RATE, PERIOD = LAM_UPHILL_PERIOD, REFINE, SHORT_DESCENT, SEARCH, HAS_START };
 enum { PLAIN, OF_A_MODEL, CONSTRAINED, GUIDED };
 
 static double fraction_done(const lam_schedule *schedule) {
@@ -39,6 +39,12 @@ static int is_guided(const lam_schedule *schedule) {
 static int wants_band(const lam_schedule *schedule) {
     const int is_of_model = given(schedule, SEARCH, PLAIN) != PLAIN && !is_guided(schedule);
     return is_of_model && !given(schedule, REFINE, 0) && LAM_RULE(band);
+}
+
+int lam_schedule_has_contest(const lam_schedule_spec *spec) {
+    const double *parameters = spec->parameters;
+    return spec->kind == LAM_UPHILL_LAM && parameters[HAS_START] == 1 &&
+           parameters[SEARCH] > PLAIN && parameters[REFINE] != 1;
 }
 
 static int has_cooling(const lam_schedule *schedule) {
@@ -117,7 +123,9 @@ static void limit_temperature(lam_schedule *schedule) {
     lam_controller *controller = &schedule->controller;
     const double *plan = schedule->cooling.temperatures;
     const lam_objective_scale *changes = &schedule->outlook.changes;
-    if (is_guided(schedule) && !has_cooling(schedule) && fraction_done(schedule) >= GUIDED_SETTLING)
+    const int has_contest = lam_schedule_has_contest(&schedule->spec);
+    if (is_guided(schedule) && !has_cooling(schedule) &&
+        fraction_done(schedule) >= (has_contest ? SETTLING_SHARE : GUIDED_SETTLING))
         plan_floor(&schedule->cooling, controller->temperature);
     if (!wants_band(schedule)) {
         lam_controller_hold_above(controller, planned(schedule, plan));
@@ -177,6 +185,9 @@ static void close_block(lam_schedule *schedule, lam__control *control) {
     limit_excess(schedule, accepted);
     lam_controller_steer(controller, control->target_base, descent_length(schedule), proposed,
                          accepted, &control->rate);
+    if (has_cooling(schedule) && lam_schedule_has_contest(&schedule->spec))
+        schedule->jump =
+            lam_contest_watch(&schedule->contest, now.done, now.cost, &schedule->restarts.descent);
     if (!wants_band(schedule) && !is_guided(schedule))
         lam_restarts_watch(&schedule->restarts, &now, accepted > 0 && !controller->held);
 }
@@ -274,6 +285,7 @@ static void next_phase(lam_schedule *schedule, lam__control *control) {
 
 static void begin(lam_schedule *schedule, lam__control *control) {
     schedule->restarts = lam_restarts_begin();
+    schedule->contest = lam_contest_at(0);
     control->rule = LAM__PROBING;
     control->temperature = LAM__COLDEST;
     control->rate = 0;
@@ -311,6 +323,7 @@ static void seek(lam_schedule *schedule, lam__control *control, const lam_place 
         schedule->restarts.descent.share = 0;
     schedule->restarts.descents = place->descent.start > 0;
     schedule->cooling = place->cooling;
+    schedule->contest = lam_contest_at(fraction_done(schedule));
     schedule->controller.temperature = control->temperature;
     control->target_base = target_rate(schedule);
     open_block(schedule, control);

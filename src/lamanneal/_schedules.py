@@ -61,6 +61,7 @@ class UphillHints(NamedTuple):
     period: float = nan  # of a problem that proposes its moves in turn
     short_descent: float = nan  # its iterations
     search: Search = Search.PLAIN
+    has_start: bool = False  # of a model
 
 
 # A band begins at the first rate, and only the refining of a start heeds the last one. Changing

@@ -344,8 +344,14 @@ static lam_outlook outlook(lam_context *context) {
         model_workspace(context->data, context->scratch)->penalties.steering);
 }
 
+static void tighten(lam_context *context) {
+    workspace *space = model_workspace(context->data, context->scratch);
+    lam_penalties_tighten(&space->penalties);
+    model_renew_slack(space);
+}
+
 const lam_ranking *lam_model_ranking(const void *data) {
-    static const lam_ranking ranking = {objective, outlook, NULL};
+    static const lam_ranking ranking = {objective, outlook, NULL, tighten};
     return ((const model *)data)->constraints.count ? &ranking : NULL;
 }
 

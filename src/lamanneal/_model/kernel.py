@@ -31,6 +31,8 @@ from lamanneal._native.model import ModelKernel
 from lamanneal._spaces import Permutations
 from lamanneal._util.clock import perf_counter
 
+# With under this share of the cells free, formulas are fused anew without their constant entries.
+MOSTLY_PINNED = 0.5
 _NO_RESIDUALS = Residuals(np.zeros(0, int), np.zeros(0, np.int32), np.zeros(0, bool), np.zeros(0))
 
 
@@ -88,11 +90,15 @@ def compile_model(statement: Statement, layout: Layout, keeps_origins: bool = Fa
     return made._replace(origins=origins, begun=begun, seconds=perf_counter() - begun)
 
 
-def _compiled(statement: Statement, layout: Layout, tabulates_reals: bool) -> Compiled:
-    """A residual's owner is its constraint."""
+def _compiled(
+    statement: Statement, layout: Layout, tabulates_reals: bool, constants: Floats | None = None
+) -> Compiled:
+    """A residual's owner is its constraint. `constants` are by node, as `fuse` takes them."""
+    given = statement, layout, tabulates_reals
     residuals, structure, is_graded = _NO_RESIDUALS, None, True
     unlifted = [each.cells for each in located(layout, statement.variables)]
-    fused = fuse(statement, tabulates_reals, np.concatenate([statement.variables[:0], *unlifted]))
+    scattered = np.concatenate([statement.variables[:0], *unlifted])
+    fused = fuse(statement, tabulates_reals, scattered, constants)
     # An index must stay within its array, and a recurrence must have no cycle, also where nothing
     # is left that reads the entry.
     needed = statement.evaluation.interpreter.nodes
@@ -118,6 +124,9 @@ def _compiled(statement: Statement, layout: Layout, tabulates_reals: bool) -> Co
         read = np.concatenate([objective, residuals.node, checked])
         variables, residuals = smaller.rewrite(graph, variables, read, residuals)
         layout = smaller.layout
+        if constants is None and fused.arguments and np.isnan(pinned).mean() < MOSTLY_PINNED:
+            low, high = (e[fused.number[: statement.graph.count]] for e in (graph.low, graph.high))
+            return _compiled(*given, np.where(low == high, low, np.nan))
     roots = Roots(variables, objective, residuals.node, checked, fused.arguments)
     roots = _with_recurrences_lowered(graph, _with_totals_by_holder(graph, layout, roots))
     residuals = residuals._replace(node=roots.residuals)

@@ -158,12 +158,20 @@ class Model(NativeProblem):
     def __copy__(self) -> "Model":
         """A variant, with the same variables and expressions, and its own objective and rules."""
         collect(self._graph)
+        variant = self._variant(lambda: self._graph)
+        variant._has_variants = self._has_variants = True
+        return variant
+
+    def _detached(self) -> "Model":
+        """A variant whose graph can grow in any thread, and is never renumbered."""
+        return self._variant(self._graph.snapshot)
+
+    def _variant(self, graph: Callable[[], Graph]) -> "Model":
         variant = Model.__new__(Model)
         with self._graph.lock:
-            vars(variant).update(self.__getstate__())
+            vars(variant).update(self.__getstate__(), _graph=graph())
             variant._conditions, variant._names = [*self._conditions], [*self._names]
             variant._requirements = [*self._requirements]
-        variant._has_variants = self._has_variants = True
         return variant
 
     def variable(self, name: str, space: ArraySpace | Lists) -> Any:
@@ -364,11 +372,10 @@ class Model(NativeProblem):
         """
         cells = self._encode(x, "x")
         values, raises = self._statement.evaluation.at(cells)
-        return self._explainer.report(cells, values, raises, self._objectives_at(values))
-
-    def _objectives_at(self, values: Floats) -> list[float]:
-        """As they were stated, given the values of the statement's nodes."""
-        return [float(values[node]) for node in self._statement.objective]
+        objectives = values[self._statement.objective].tolist()
+        if len(self._ranked) and not raises and math.isfinite(objectives[0]):
+            objectives = self._ranks.values_at(cells)
+        return self._explainer.report(cells, values, raises, objectives)
 
     def profile(self) -> Report:
         """A report of where a move's time goes, by source line, to print or to show in a notebook.
@@ -505,12 +512,10 @@ class Model(NativeProblem):
     def _remainder(self, start: Any) -> Remainder | None:
         if not np.isnan(start).any():
             return None
-        rest, pins = Model.__new__(Model), pins_of(self._layout, start)
-        with self._graph.lock:
-            vars(rest).update(self.__getstate__(), _graph=self._graph.copy())
+        rest, pins = self._detached(), pins_of(self._layout, start)
         cells, graph = np.flatnonzero(~np.isnan(pins)), rest._graph
         kept = graph.apply(Op.EQUAL, rest._variables[cells], graph.constants(pins[cells]))
-        rest._conditions, rest._names = [*rest._conditions, kept], [*rest._names, "start"]
+        rest.require(from_nodes(graph, kept, np.dtype(bool)), "start")
         share = open_share(self._layout, start)
         return Remainder(rest, share, partial(with_lists_of, self._layout, start))
 

@@ -101,20 +101,11 @@ class Phase(NamedTuple):
     guide: int | None = None
 
 
-def _detached(model: "Model") -> "Model":
-    """A variant whose graph can grow in any thread, and is never renumbered."""
-    variant = type(model).__new__(type(model))
-    with model._graph.lock:
-        vars(variant).update(model.__getstate__(), _graph=model._graph.snapshot())
-        variant._conditions, variant._names = [*model._conditions], [*model._names]
-    return variant
-
-
 class Ranks:
     """The objectives of a model that has several."""
 
     def __init__(self, model: "Model") -> None:
-        self._model = model = _detached(model)
+        self._model = model = model._detached()
         self._graph, self._nodes, self._sign = model._graph, model._ranked, model._sign
         self._evaluation = Evaluation(self._graph, model._variables, self._nodes)
         self._variants: dict[tuple[Phase, Score], Model] = {}
@@ -134,6 +125,10 @@ class Ranks:
         ends = self._graph.low if self._sign > 0 else self._graph.high
         least = self._sign * float(ends[self._nodes[rank]])
         return least if math.isfinite(least) else -math.inf
+
+    def values_at(self, cells: Floats) -> list[float]:
+        """Of the objectives, as they were stated."""
+        return [*map(float, self._evaluation.at(cells)[0][self._nodes])]
 
     def score(self, found: RunResult | Snapshot) -> Score:
         """The violations are taken as they are given."""
@@ -221,7 +216,7 @@ class Ranks:
         key = phase, best if phase.guide else Score(best.violation, *(c[:held] for c in best[1:]))
         if variant := self._variants.get(key):
             return variant
-        variant = _detached(self._model)
+        variant = self._model._detached()
         graph, objective = variant._graph, self._nodes[phase.rank, None]
         if phase.guide is not None:
             weight = graph.constants([self._weight(phase.rank, phase.guide, best)])

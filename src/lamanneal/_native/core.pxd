@@ -17,7 +17,7 @@ cdef extern from "schedules/schedule.h" nogil:
 
     ctypedef struct lam_schedule_spec:
         int kind
-        double parameters[6]
+        double parameters[7]
 
     ctypedef struct lam_tuning:
         double initial_temperature, beta, alpha, mean_delta, gamma
@@ -139,6 +139,7 @@ cdef extern from "run/run.h" nogil:
 
     ctypedef struct lam_run:
         lam__walk walk
+        void *start
         lam_audits audits
         double reported, actual
         void *memory
@@ -197,7 +198,7 @@ cdef inline lam_schedule_spec to_spec(tuple spec) except *:
     if not 0 <= spec[0] < <int>LAM_SCHEDULE_KINDS:
         raise ValueError(f"no schedule is of kind {spec[0]}")
     converted.kind = spec[0]
-    for i in range(6):
+    for i in range(7):
         converted.parameters[i] = spec[i + 1] if i + 1 < len(spec) else NAN
     return converted
 

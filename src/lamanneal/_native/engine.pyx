@@ -141,6 +141,11 @@ cdef class Engine:
             self.kernel.raise_error(self.engine.error)
         return STOP_REASONS[<int>self.engine.status]
 
+    def keep_start(self, tuple start):
+        """For a schedule that comes back to it. This precedes `begin` and `resume`."""
+        if self.run and self.run.start:
+            self.kernel.write(self.run.start, start[0])
+
     def begin(self, tuple start):
         """Starts from the one state in `start`, or from the kernel's own if it is empty."""
         cdef bint given = len(start)

@@ -38,10 +38,17 @@ class Settings:
     default_budget: bool = False
     runs_in_lanes: int = 0
     lanes: int = LANES
+    walks: int = 1  # of each run, on as many threads
     # What the caller wants to hear between slices.
     snapshots: bool = False
     saves: SaveRate | None = None
     allow_pickle: bool = False
+
+    def may_spread(self) -> bool:
+        """Whether a run may be several walks: the clock decides its result anyway, and no code of
+        the user's would be called from other threads."""
+        is_native = not (self.problem._calls_python() or self.problem._calls_compiled())
+        return is_native and self.iterations is None and self.problem._has_moves()
 
     def may_use_lanes(self) -> bool:
         return not self.check and isinstance(self.schedule, UphillLam)

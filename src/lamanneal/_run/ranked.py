@@ -64,6 +64,7 @@ class RankedRunner:
         self._budget = 1 if task.job.iterations is None else task.job.iterations
         self._is_resumed, self._under_way = bool(task.saved), False
         self._final: RunResult | None = None
+        self.first_costs: list[float] = []
         self._shown: tuple[Any, RunResult] | None = None  # by what the phase said of it
         self._stage, inner, done = Stage(0, _FIRST, None, 0, 0, self._share(0, 2)), None, 0
         if task.saved:
@@ -149,6 +150,8 @@ class RankedRunner:
         self.slice_seconds, self.slice_iterations = watcher.slice_seconds, watcher.slice_iterations
         while True:
             reason = self._runner.run_to_end(self)
+            if not self._stage.number:
+                self.first_costs = self._runner.first_costs
             self._under_way, spent = True, "time_limit" if self._is_timed else "iterations"
             if reason not in (spent, "target_cost", _REVIEWED):
                 return reason

@@ -15,7 +15,8 @@ from lamanneal._result import (
     rank_of,
 )
 from lamanneal._run.jobs import Settings, Task
-from lamanneal._schedules import Tuning
+from lamanneal._run.team import Team, streams_of
+from lamanneal._schedules import Tuning, UphillHints
 from lamanneal._util.clock import perf_counter
 from lamanneal._util.plain_data import State, decode
 from lamanneal._util.warn import warn
@@ -74,7 +75,7 @@ class Runner:
         if self._saved:
             self._kernel.recall(self._saved["python"])
         self._plan = self._budget_and_samples()
-        spec = settings.schedule._spec_for(problem._uphill_hints)
+        spec = settings.schedule._spec_for(self._uphill_hints)
         check = problem._largest_term() if settings.check else None
         self._target = min(
             max(settings.target_cost, problem._sufficient_cost()), problem._highest_cost()
@@ -82,7 +83,17 @@ class Runner:
         if problem._is_constrained():
             self._target = min(self._target, LARGEST_OBJECTIVE)
         plan, self._kind = (spec, *self._plan, self._target, check), self._kind_of_engine()
-        self._engine = Engine(self._kernel, plan, settings.seed, self.job.runs, self._kind)
+        walks = [
+            Engine(self._kernel, plan, settings.seed, streams, self._kind)
+            for streams in streams_of(self.job.runs, settings.walks)
+        ]
+        is_team = len(walks) > 1 or bool(self._saved and "all_iterations" in self._saved)
+        self._engine: Engine | Team = Team(walks) if is_team else walks[0]
+        self._engine.keep_start(self._start)
+
+    def _uphill_hints(self) -> UphillHints:
+        problem = self._settings.problem
+        return problem._uphill_hints()._replace(has_start=problem._has_statement and bool(self._start))
 
     def _kind_of_engine(self) -> str:
         settings = self._settings

@@ -69,6 +69,8 @@ class Call(Channel):
                 self._record(report)
             self._deadline -= self._store.time_limit_spent
         if isinstance(workers, int) and not self._jobs.restarting:
+            if settings.may_spread():
+                settings.walks = max(workers // self._jobs.count_a_length, 1)
             workers = min(workers, self._jobs.count_a_length)
         self._bar = ProgressBar(settings.problem._is_constrained(), progress) if progress else None
         try:

@@ -111,18 +111,31 @@ def simplified(root: Form) -> Form:
     return forms.fold(root, visit)
 
 
+def _ranges(graph: Graph, form: Form) -> tuple[Floats, Floats]:
+    """An entry that reads only constants has just its value, however wide its steps' ranges are."""
+    low, high = forms.ranges_of(graph, form)
+    is_known: Any = True
+    for nodes in forms.input_nodes(form):
+        is_known = is_known & (graph.low.take(nodes) == graph.high.take(nodes))
+        if not is_known.any():
+            return low, high
+    values = forms.values_of(form, lambda leaf: graph.low.take(leaf.data))
+    is_known = is_known & np.isfinite(values)
+    return np.where(is_known, values, low), np.where(is_known, values, high)
+
+
 def entry_ranges(graph: Graph, form: Form, count: int) -> tuple[Floats, Floats]:
     """Of a flat form."""
     low, high = np.empty((2, count))
     for first in range(0, count, CHUNK):
         chunk = slice(first, first + CHUNK)
-        low[chunk], high[chunk] = forms.ranges_of(graph, only(form, count, chunk))
+        low[chunk], high[chunk] = _ranges(graph, only(form, count, chunk))
     return low, high
 
 
 def may_have_idle_entries(graph: Graph, form: Form, count: int) -> bool:
     """Whether enough of a flat form's entries are constant."""
-    low, high = forms.ranges_of(graph, only(form, count, sample_of(count)))
+    low, high = _ranges(graph, only(form, count, sample_of(count)))
     return bool(np.mean(low == high) >= LEAST_IDLE_SHARE)
 
 

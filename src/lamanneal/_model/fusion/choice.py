@@ -46,8 +46,16 @@ def _is_line(graph: Graph, fused: Block, inputs: Ids) -> bool:
     )
 
 
+def _with_values(graph: Graph, values: Floats) -> Graph:
+    """Its ranges are narrowed to those that are not NaN."""
+    narrowed, is_open = graph.snapshot(), np.isnan(values)
+    narrowed.low = np.where(is_open, graph.low[: len(values)], values)
+    narrowed.high = np.where(is_open, graph.high[: len(values)], values)
+    return narrowed
+
+
 class _Choice:
-    def __init__(self, statement: Statement, tabulates_reals: bool) -> None:
+    def __init__(self, statement: Statement, tabulates_reals: bool, pinned: Floats | None) -> None:
         self.graph = graph = statement.graph.copy()
         self.splice, self.arguments = Splice(graph), dict[int, Callable[[], Arguments]]()
         self._array_conditions = [each.form for each in statement.arrays]
@@ -62,6 +70,7 @@ class _Choice:
         self.lifter.nearest = {head: source for head, source in found.items() if source}
         self.is_done = np.zeros(graph.count, bool)
         self.tabulates_reals, self._objective = tabulates_reals, statement.objective
+        self._narrowed = None if pinned is None else _with_values(statement.graph, pinned)
 
     @cached_property
     def is_rigid(self) -> NDArray[np.bool_]:
@@ -97,6 +106,11 @@ class _Choice:
     def _plus(self, nodes: Ids, offsets: Any) -> Ids:
         graph = self.graph
         return graph.apply(Op.ADD, nodes, graph.constants(offsets)) if np.any(offsets) else nodes
+
+    def _pruned(self, op: Op, form: Form, shape: tuple[int, int], old: Ids) -> tuple[Block, Floats]:
+        """Constraints keep their pinned entries, since the pins are found in them."""
+        graph = self.graph if self.stays[old].any() else self._narrowed or self.graph
+        return block.pruned(graph, op, form, shape, form.whole or not self.is_rigid[old].any())
 
     def _as_tabulated(self, form: Form, count: int, is_simple: bool = False) -> Ids | None:
         graph = self.graph
@@ -136,9 +150,7 @@ class _Choice:
             return made
         if (mended := with_nearest(form, count)) is not form:
             return self._fuse(Block(op, mended, count, block.even_spans(rows, length)), old)
-        rest, offsets = block.pruned(
-            graph, op, form, (rows, length), form.whole or not self.is_rigid[old].any()
-        )
+        rest, offsets = self._pruned(op, form, (rows, length), old)
         pays = work.pays(graph, rest)
         return self._plus(self._fuse(rest, old, offsets) if pays else rest.lowered(graph), offsets)
 
@@ -168,8 +180,11 @@ class _Choice:
         fused = Block(
             Op.SUM, with_nearest(form, len(terms)), len(terms), block.even_spans(1, len(terms))
         )
+        offsets = np.zeros(1)
+        if made is None and self._narrowed and is_elementwise(fused.form):
+            fused, offsets = self._pruned(Op.SUM, fused.form, (1, len(terms)), old)
         if made is None and not is_simple and work.pays(self.graph, fused):
-            made = self._fuse(fused, old)
+            made = self._plus(self._fuse(fused, old, offsets), offsets)
         if made is not None:
             self.splice.replace(old, made, before=node)
             self.is_done[np.concatenate([old, *taken])] = True
@@ -195,10 +210,13 @@ class _Choice:
 
 
 @np.errstate(all="ignore")
-def fuse(statement: Statement, tabulates_reals: bool, unlifted: Ids) -> Fused:
+def fuse(
+    statement: Statement, tabulates_reals: bool, unlifted: Ids, pinned: Floats | None
+) -> Fused:
     """`tabulates_reals` allows tabulated sums that are right only straight in the objective.
-    What depends on the nodes `unlifted` keeps its nodes."""
-    choice = _Choice(statement, tabulates_reals)
+    What depends on the nodes `unlifted` keeps its nodes. `pinned` has the value of each node that
+    pins will make constant, and NaN for the others."""
+    choice = _Choice(statement, tabulates_reals, pinned)
     for head in sorted(choice.reductions, reverse=True):  # those that others take in die later
         choice.place_reduction(head)
     scattered = depends_on(statement.graph, unlifted)

@@ -1,0 +1,1 @@
+"""Starts, pins and cores: what comes after the first answer."""
