@@ -50,6 +50,7 @@ nav:
       - tasks/constraints.md
       - tasks/routes.md
       - tasks/shops.md
+      - tasks/replanning.md
       - tasks/problems.md
       - tasks/files-and-command.md
       - tasks/minimize.md

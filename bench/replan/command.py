@@ -5,6 +5,7 @@ import math
 import multiprocessing
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from statistics import fmean, median, stdev
 from typing import Any
@@ -66,9 +67,14 @@ def poor(name: str, seconds: float, seeds: int) -> list[float]:
 
 def cores(name: str, seconds: float, seeds: int) -> list[float]:
     """Gaps of one core, of one for longer, and of two."""
-    (model, gap), ways = _wide(name), [(seconds, 1), (LONGER * seconds, 1), (seconds, 2)]
-    gaps = [[gap(_cost(model, s, seed, workers=w)) for s, w in ways] for seed in range(seeds)]
-    return [*np.mean(gaps, axis=0)]
+    model, gap = _wide(name)
+    with ThreadPoolExecutor(2) as threads:  # both cores are busy in every column
+        alone = [
+            [*threads.map(partial(_cost, model, limit), range(seeds))]
+            for limit in (seconds, LONGER * seconds)
+        ]
+    both = [_cost(model, seconds, seed + seeds, workers=2) for seed in range(seeds)]
+    return [fmean(map(gap, costs)) for costs in (*alone, both)]
 
 
 def pins(name: str, seconds: float, seeds: int) -> list[str]:
@@ -121,5 +127,3 @@ def main() -> None:
         rows = pool.imap(partial(measure, seconds=seconds, seeds=options.seeds), names)
         named = ([name, *row] for name, row in zip(names, rows, strict=True))
         print_table(["Problem", *columns], named if measure is pins else _in_percent(names, rows))
-
-

@@ -102,7 +102,9 @@ def offsets(rng: np.random.Generator) -> Pair:
 
 def phases(rng: np.random.Generator) -> Pair:
     old = rng.uniform(-4, 4, N)
-    return _on_a_graph(rng, old, lambda x: la.Box([(-4, 4)] * len(x)), lambda a, b, w: w * np.cos(a - b))
+    return _on_a_graph(
+        rng, old, lambda x: la.Box([(-4, 4)] * len(x)), lambda a, b, w: w * np.cos(a - b)
+    )
 
 
 def tour(rng: np.random.Generator) -> Pair:
@@ -179,7 +181,9 @@ def shop(_: np.random.Generator) -> Pair:
     machine_free = np.zeros(machines)
     np.maximum.at(machine_free, old.owner[~free], end[~free])
     before = given.before[free]
-    rest = shops.Shop(given.hours[free], np.append(np.where(free, np.cumsum(free) - 1, -1), -1)[before])
+    rest = shops.Shop(
+        given.hours[free], np.append(np.where(free, np.cumsum(free) - 1, -1), -1)[before]
+    )
     smaller, _, _ = _queues(rest, np.append(np.where(free, 0, end), 0)[before], machine_free)
     return _pin_previous(whole, queues, old, ~free), smaller
 

@@ -104,6 +104,9 @@
  * found after this share begins a geometric floor, which falls by this factor. */
 #define GUIDED_SETTLING 0.08
 #define GUIDED_FALL 24
+/* While little is feasible, T could rise along with the weights for ever. It stays below this many
+ * of the objective's mean changes. */
+#define GUIDED_HOTTEST 2
 
 /* The contest of a model's start */
 

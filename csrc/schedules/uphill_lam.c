@@ -12,7 +12,15 @@
 #include "schedule.h"
 #include "uphill_constants.h"
 
-enum { FIRST_RATE, LAST_RATE, PERIOD = LAM_UPHILL_PERIOD, REFINE, SHORT_DESCENT, SEARCH, HAS_START };
+enum {
+    FIRST_RATE,
+    LAST_RATE,
+    PERIOD = LAM_UPHILL_PERIOD,
+    REFINE,
+    SHORT_DESCENT,
+    SEARCH,
+    HAS_START
+};
 enum { PLAIN, OF_A_MODEL, CONSTRAINED, GUIDED };
 
 static double fraction_done(const lam_schedule *schedule) {
@@ -124,6 +132,8 @@ static void limit_temperature(lam_schedule *schedule) {
     const double *plan = schedule->cooling.temperatures;
     const lam_objective_scale *changes = &schedule->outlook.changes;
     const int has_contest = lam_schedule_has_contest(&schedule->spec);
+    if (is_guided(schedule) && changes->mean > 0 && LAM_RULE(ceiling))
+        lam_controller_hold_below(controller, GUIDED_HOTTEST * changes->mean);
     if (is_guided(schedule) && !has_cooling(schedule) &&
         fraction_done(schedule) >= (has_contest ? SETTLING_SHARE : GUIDED_SETTLING))
         plan_floor(&schedule->cooling, controller->temperature);

@@ -229,7 +229,7 @@ def _block(layout: Layout, space: ArraySpace, whole: range) -> Block | None:
 
 def _blocks(layout: Layout) -> list[list[Block]]:
     """Each list shares its kinds of move."""
-    own, pools = [], defaultdict(list)
+    own, pools = [], defaultdict[Any, list[Block]](list)
     movable = [(space, cells) for space, cells in layout.parts() if space._has_moves()]
     several = sum(space.n > 1 for space, _ in movable) > MOST_OWN_MIXES
     for space, cells in movable:

@@ -125,7 +125,7 @@ class Choices(ArraySpace):
     def __init__(self, shape: Shape, k: ArrayLike) -> None:
         super().__init__(shape, "shape")
         self._k: Any  # a flat array, if one was given
-        if not (isinstance(k, (list, tuple, range)) or getattr(k, "ndim", 0)):
+        if not (isinstance(k, (list, tuple, range)) or getattr(k, "ndim", 0) != 0):
             self._k = checks.whole_number(k, "k", 1, checks.MOST_VARIABLES)
             return
         counts = checks.whole_array(checks.numeric_array(k, "k"), "k")

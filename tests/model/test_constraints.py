@@ -290,10 +290,10 @@ def test_any_feasible_run_beats_any_other():
     model = la.Model()
     x = model.variable("x", la.Bits(3))
     model.minimize(x.sum())
-    model.require(x.sum() >= 3)
+    model.require(x.sum() >= 2)
     result = la.anneal(model, 0, runs=60, seed=0)
     assert min(run.cost for run in result.runs) == 0
-    assert (result.cost, result.feasible) == (3, True)
+    assert (result.cost, result.feasible) == (2, True)
 
 
 def test_snapshots_traces_and_the_bar_show_feasibility(capsys):

@@ -139,4 +139,6 @@ def test_a_limit_on_each_ride_which_no_estimate_knows_of():
     model.require([x.owner[p] == x.owner[d], x.position[p] < x.position[d], at[p] <= calls + 20])
     model.require(at[d] - at[p] <= road[p, d] + 5)
     model.minimize(leg.sum())
-    assert la.anneal(model, 1500, seed=0, check=True).feasible
+    result = la.anneal(model, 2000, seed=0, runs=5, check=True, trace=20)
+    assert result.feasible
+    assert max(run.trace.temperature.max() for run in result.runs) < 1000  # no leg is over 43

@@ -113,7 +113,6 @@ def test_a_state_can_be_copied_and_changed():
     ("state", "message"),
     [
         ([[0, 1], [2, 1]], r"start\['x'\] holds item 1 twice: at \[0\]\[1\] and \[1\]\[1\]"),
-        ([[0], [2]], "lacks item 1; only Lists"),
         ([[0, 1, 2]], "must be 2 lists, empty ones included, but has 1"),
         ([[0, 1], [3]], r"start\['x'\]\[1\]\[0\] is 3"),
         ([[0, 1], [-1]], r"\[1\]\[0\] is -1"),

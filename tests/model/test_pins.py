@@ -102,6 +102,24 @@ def test_the_free_places_of_a_tour_are_ordered_as_brute_force_does(seed, moves):
     assert result.cost == pytest.approx(road[tours[:, :-1], tours[:, 1:]].sum(axis=1).min())
 
 
+@pytest.mark.parametrize("is_large", [0, 1, 2, 3])
+def test_a_formula_loses_its_pinned_terms(is_large, treat_as_large):
+    treat_as_large(is_large)
+    rng, model = np.random.default_rng(0), la.Model()
+    (a, b), old = rng.integers(900, size=(2, 9000)), rng.random(900)
+    x = model.variable("x", la.Box((0, 1), 900))
+    model.minimize(np.cos(5 * x[a] - x[b] ** 2).sum())
+    model.require(x[45:] == old[45:])
+    result = la.anneal(model, 300, seed=0, check=True)
+    found = result.x["x"]
+    expected = np.cos(5 * found[a] - found[b] ** 2).sum()
+    assert (found[45:] == old[45:]).all() and result.cost == pytest.approx(expected)
+    assert model._as_searched(result.x)[0] == pytest.approx(expected)
+    arguments = model._kernel.arguments
+    entries = sum(value for name, value in arguments.items() if name.endswith(".entries"))
+    assert entries <= np.count_nonzero((a < 45) | (b < 45))
+
+
 def test_pinned_rows_of_one_hot_bits_leave_as_choices():
     model = la.Model()
     x = model.variable("x", la.Bits((6, 4)))

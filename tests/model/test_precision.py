@@ -20,7 +20,10 @@ def compiled_cost(model, x):
 
 
 def is_feasible_to_the_search(model, x):
-    return not len(model._compiled.at(model._encode(x, "x"))[1])
+    """A state that breaks a pin is none of the search's."""
+    cells, kernel = model._encode(x, "x"), model._kernel
+    is_searched = np.array_equal(kernel.completed(cells, 0, 0), cells)
+    return is_searched and not len(model._compiled.at(cells)[1])
 
 
 # Of whole numbers x, bits y, the large M and `constant`.

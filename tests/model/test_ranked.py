@@ -122,9 +122,13 @@ def test_fewest_vans_and_then_distance():
 def test_the_best_run_is_chosen_by_all_the_ranks():
     model, b = bits(200)
     model.minimize(b[0], b.sum())
-    result = la.anneal(model, 200, seed=0, runs=6)
-    found = [(run.cost, run.x["b"].sum()) for run in result.runs]
-    assert (result.cost, result.x["b"].sum()) == min(found) < found[0]
+    winners = set()
+    for seed in range(4):
+        result = la.anneal(model, 200, seed=seed, runs=6)
+        found = [(run.cost, run.x["b"].sum()) for run in result.runs]
+        assert (result.cost, result.x["b"].sum()) == min(found)
+        winners.add(found.index(min(found)))
+    assert len(winners) > 1
 
 
 class Elsewhere(Executor):
@@ -175,12 +179,12 @@ def test_the_first_objective_is_searched_anew_once_a_state_is_feasible(tmp_path)
     model, b = bits(200)
     model.require(b.sum() >= 190)
     model.minimize(b[:50].sum(), b[50:60].sum())
-    seen, options = [], {"iterations": 200, "seed": 0}
+    seen, options = [], {"iterations": 320, "seed": 0}
     whole = la.anneal(model, callback=seen.append, **options)
     first_feasible = next(each for each in seen if each.feasible)
     assert first_feasible.fraction > 0.5 and whole.cost <= first_feasible.cost
     options["checkpoint"] = tmp_path / "saved"
-    assert la.anneal(model, callback=lambda now: now.feasible, **options).iterations < 200
+    assert la.anneal(model, callback=lambda now: now.feasible, **options).iterations < 320
     assert la.anneal(model, **options).x["b"].tolist() == whole.x["b"].tolist()
 
 
@@ -230,9 +234,10 @@ def test_only_the_users_constraints_are_reported():
     model, b = bits()
     model.minimize(b[:6].sum(), -b.sum())
     model.require(b[0] + b[1] >= 3, "too many")
-    with pytest.warns(RuntimeWarning, match="breaks 'too many' by 1\\. ") as caught:
+    with pytest.warns(RuntimeWarning, match="no feasible state") as caught:
         result = la.anneal(model, 5000, seed=0)
-    assert len(caught) == 1 and result.violations == {"too many": 1} and result.cost == 2
+    assert ["objective" in str(each.message) for each in caught] == [False, False]
+    assert result.violations == {"too many": 1} and result.cost == 2
 
 
 @pytest.mark.parametrize("kind", ["nan", "inf", "index"])

@@ -72,7 +72,7 @@ void model_draw_initial(const model_moves *self, lam_rng *rng, double *x) {
         const model_block *block = &self->blocks[number];
         const int32_t *cells = self->members + block->first, ones = self->subset_sizes[number];
         if (block->list_count)
-            move_deal_items(self, block, rng, x);
+            move_deal_items(block, rng, x);
         for (uint32_t k = 0; k < block->count && !block->is_in_pool && !block->list_count; k++) {
             if (self->is_permuted[number] || ones >= 0) {
                 const int32_t other = cells[lam_below(rng, k + 1)];

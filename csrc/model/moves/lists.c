@@ -226,7 +226,7 @@ static int swap_lists(const lists *self, lam_rng *rng, int32_t item, model_move 
 int move_on_lists(const move_source *from, lam_rng *rng, model_move *move) {
     static int (*const by_type[])(const lists *, lam_rng *, int32_t, model_move *) = {
         relocate, swap_stretches, reverse_stretch, exchange_tails, swap_lists};
-    const lists self = {from, model_list_shape(from->moves, from->block),
+    const lists self = {from, model_list_shape(from->block),
                         model_chains(from->moves, from->block)};
     const int32_t item = chains_any_mover(&self.chains, self.shape, rng);
     if (by_type[from->kind->type - MOVE_RELOCATE](&self, rng, item, move))
@@ -235,8 +235,8 @@ int move_on_lists(const move_source *from, lam_rng *rng, model_move *move) {
     return 0;
 }
 
-void move_deal_items(const model_moves *moves, const model_block *block, lam_rng *rng, double *x) {
-    list_editor editor = {model_list_shape(moves, block), x, NULL, 0};
+void move_deal_items(const model_block *block, lam_rng *rng, double *x) {
+    list_editor editor = {model_list_shape(block), x, NULL, 0};
     const list_shape shape = editor.shape;
     lists_clear(shape, x);
     for (int32_t item = 0; item < shape.n; item++) {

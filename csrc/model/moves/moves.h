@@ -130,7 +130,7 @@ typedef struct move_source {
 model_moves model_moves_create(lam_setup *);
 void model_draw_initial(const model_moves *, lam_rng *, double *x);
 /* The same for one block of lists. */
-void move_deal_items(const model_moves *, const model_block *, lam_rng *, double *x);
+void move_deal_items(const model_block *, lam_rng *, double *x);
 
 /* The order is kept if it fits `x`, since a resumed run must draw as if it had never stopped. */
 void model_tally(const model_moves *, model_tallies *, const double *x);
@@ -149,7 +149,7 @@ LAM__INLINE int model_is_guided(const move_kind *kind) {
     return kind->type >= MOVE_REBUILD && kind->type < MOVE_EMPTY_GROUP;
 }
 
-LAM__INLINE list_shape model_list_shape(const model_moves *self, const model_block *block) {
+LAM__INLINE list_shape model_list_shape(const model_block *block) {
     return (list_shape){(int32_t)block->first_cell, (int32_t)block->count,
                         (int32_t)block->list_count, (int32_t)block->is_optional};
 }

@@ -133,5 +133,5 @@ void lam_model_complete(lam_context *context, double *x) {
         return;
     for (size_t block = 0; block < of->moves.block_count; block++)
         if (of->moves.blocks[block].list_count)
-            move_deal_items(&of->moves, &of->moves.blocks[block], &context->rng, x);
+            move_deal_items(&of->moves.blocks[block], &context->rng, x);
 }

@@ -20,7 +20,7 @@ static const void *argument(lam_setup *setup, const list_guide *of, const char *
 
 static void read_guide(list_guide *self, const model_moves *moves, const model_block *block,
                        lam_setup *setup) {
-    self->shape = model_list_shape(moves, block);
+    self->shape = model_list_shape(block);
     self->near = moves->near + block->near_lists, self->near_length = (int32_t)block->near_length;
     self->barred = model_barred(moves, block), self->chains = model_chains(moves, block);
     const size_t n = (size_t)self->shape.n, k = (size_t)self->shape.k;

@@ -16,8 +16,8 @@ from lamanneal._model.constraints.structure import Structure, find_structure
 from lamanneal._model.fusion.choice import fuse
 from lamanneal._model.fusion.tabulated import would_drift
 from lamanneal._model.graph import Floats, Graph, Ids
-from lamanneal._model.lists.chains import pins_of_lists
 from lamanneal._model.lines import attributed_to
+from lamanneal._model.lists.chains import pins_of_lists
 from lamanneal._model.lists.located import located
 from lamanneal._model.lists.reading import ListReading
 from lamanneal._model.lists.totals import totals_by_holder

@@ -15,7 +15,7 @@ from lamanneal._model import budget, forms
 from lamanneal._model.collection import MODELS, Step, collect
 from lamanneal._model.expression import Constant, Expression, Formula, Scalar, from_nodes
 from lamanneal._model.fusion.conditions import is_kept_whole
-from lamanneal._model.graph import Floats, Graph, Ids
+from lamanneal._model.graph import Graph, Ids
 from lamanneal._model.kernel import Compiled, compile_model
 from lamanneal._model.lines import current_line
 from lamanneal._model.lists.variable import ListsVariable
@@ -23,10 +23,10 @@ from lamanneal._model.operations.operands import checked_constant, extremes, ope
 from lamanneal._model.ops import Op
 from lamanneal._model.ranks import Ranks, guarded, objective_nodes
 from lamanneal._model.recurrence.stating import recurrence
-from lamanneal._model.start import encoded_start, is_whole, open_share, pins_of, with_lists_of
 from lamanneal._model.reports.explanation import Explainer
 from lamanneal._model.reports.profile import profile
 from lamanneal._model.reports.report import Report
+from lamanneal._model.start import encoded_start, is_whole, open_share, pins_of, with_lists_of
 from lamanneal._model.statement import Statement, agreement, identity
 from lamanneal._model.statement.arrays import ArrayCondition
 from lamanneal._model.statement.diagnosis import Diagnosis
@@ -93,7 +93,8 @@ class Model(NativeProblem):
     - A state whose objective is NaN or infinite is forbidden. So is one in which an index leaves
       its array; an index that always would is an error at once.
     - `np.bincount(e)` has room for the largest value that `e` could have, or `minlength`.
-    - All reals are float64, also where the dtype says float32. A zero that divides has no sign.
+    - All reals are float64, also where the dtype says float32. A zero has no sign, where it
+      divides or in `arctan2`.
     - Small integer types stay small and wrap around as in numpy 2, also under numpy 1.
     - Sums of reals may be added up in another order. They can then differ from numpy's by the
       last digits of their largest term.
@@ -290,6 +291,11 @@ class Model(NativeProblem):
         Bits of which exactly one, at most one or exactly k are set are kept so by the moves. Where
         such groups overlap the first is taken, so state the most important one first. A `start`
         that breaks such a group is mended.
+
+        A condition that leaves an entry only one value *pins* it, as `x[kept] == old[kept]` does.
+        The entry then leaves the search, and keeps that value even if nothing is feasible. Of
+        `Lists`, pin `owner`, `previous` or both. Where pins tie many scattered items of a
+        recurrence, a first state without a cycle may be hard to find: give the old plan as `start`.
 
         Args:
             condition: An array of conditions, or a list or generator of such arrays.

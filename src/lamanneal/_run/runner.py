@@ -93,7 +93,9 @@ class Runner:
 
     def _uphill_hints(self) -> UphillHints:
         problem = self._settings.problem
-        return problem._uphill_hints()._replace(has_start=problem._has_statement and bool(self._start))
+        return problem._uphill_hints()._replace(
+            has_start=problem._has_statement and bool(self._start)
+        )
 
     def _kind_of_engine(self) -> str:
         settings = self._settings

@@ -53,7 +53,11 @@ def anneal(
             spaces and the five main built-in problems, and `SelfTuningLam()` for the rest.
         seed: An int, a `SeedSequence` or a `Generator`. The global generators are neither read
             nor moved.
-        start: A state for every run to start from. The result is never worse.
+        start: A state for every run to start from. The result is never worse. It may break
+            constraints, and it may be partial: lack variables, have entries masked with `numpy.ma`,
+            or lack items of `Lists`. A model fills in the rest by a search of at most a tenth of
+            the budget. Under `UphillLam` it then tries the start against a fresh state for 9% of
+            the run, and keeps the run cool only if the start wins.
         target_cost: Stop all runs once one has this cost or less, in a feasible state. For a
             maximum, that is minus the value wanted.
         runs: How many independent runs to make, up to 10,000,000. They share `time_limit`. A run
@@ -65,7 +69,9 @@ def anneal(
             caps their sum, and the last is shortened to fit. With no objective, a length at which
             a run was feasible is the last.
         workers: How many runs go at once: a count, -1 for every core, or a
-            `concurrent.futures.Executor`, which is left open.
+            `concurrent.futures.Executor`, which is left open. Under a time limit alone, a run of a
+            model or a built-in problem spreads over the cores that a count leaves spare. It is
+            still one run: that of its best walk, with the iterations of all.
         callback: Gets a `Snapshot` on the calling thread, about every 0.1 s or 5% of the budget.
             A true return stops the call.
         trace: How many evenly spaced samples of each run to keep in its `Trace`. Under a time

@@ -34,10 +34,12 @@ def check_workers(workers: Workers) -> Workers:
     count = checks.whole_number(workers, "workers", -1, MOST_WORKERS)
     if count == 0:
         raise ValueError("workers must be a count, -1 for every core, or an Executor, not 0")
-    if count == -1:
-        affinity = getattr(os, "sched_getaffinity", None)
-        return len(affinity(0)) if affinity else os.cpu_count() or 1
-    return count
+    return usable_cores() if count == -1 else count
+
+
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def _runs_in_lanes(settings: Settings) -> int:

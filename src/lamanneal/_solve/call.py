@@ -20,7 +20,7 @@ from lamanneal._run.work import (
     heartbeat_for,
     reason_for,
 )
-from lamanneal._solve.arguments import Workers, check_workers
+from lamanneal._solve.arguments import Workers, check_workers, usable_cores
 from lamanneal._solve.completion import completed_start
 from lamanneal._solve.progress import ProgressBar
 from lamanneal._solve.tally import Tally
@@ -70,7 +70,7 @@ class Call(Channel):
             self._deadline -= self._store.time_limit_spent
         if isinstance(workers, int) and not self._jobs.restarting:
             if settings.may_spread():
-                settings.walks = max(workers // self._jobs.count_a_length, 1)
+                settings.walks = max(min(workers, usable_cores()) // self._jobs.count_a_length, 1)
             workers = min(workers, self._jobs.count_a_length)
         self._bar = ProgressBar(settings.problem._is_constrained(), progress) if progress else None
         try:

@@ -18,9 +18,10 @@ from lamanneal._spaces import ArraySpace, Bits, Box, Choices, Integers, Permutat
 
 
 def _settle_permutation(pinned: Floats) -> None:
-    """An item keeps its first pin. One that is left over has only one place."""
-    places = np.flatnonzero(~np.isnan(pinned))
-    pinned[np.delete(places, np.unique(pinned[places], return_index=True)[1])] = np.nan
+    """Pins of one item to several places are left to the penalties. An item that is left over has
+    only one place."""
+    items, pins = np.unique(pinned[~np.isnan(pinned)], return_counts=True)
+    pinned[np.isin(pinned, items[pins > 1])] = np.nan
     if np.count_nonzero(is_free := np.isnan(pinned)) == 1:
         pinned[is_free] = np.setdiff1d(np.arange(len(pinned)), pinned[~is_free])
 
