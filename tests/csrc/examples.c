@@ -193,9 +193,11 @@ static void visit_size(int n) {
     valid = are_bits;
     visit("ones_count", n, 0, ARGUMENTS(ARRAY("costs", costs, LAM_FLOAT64, n + 1)));
     visit_space("bits", n, 0, ARGUMENTS(NUMBER("n", n)));
-    visit_space("choices", n, 0, ARGUMENTS(NUMBER("n", n), NUMBER("k", 2)));
+    const int64_t two = 2;
+    visit_space("choices", n, 0, ARGUMENTS(NUMBER("n", n), ARRAY("k", &two, LAM_INT64, 1)));
     if (n >= 2)
-        visit_space("subsets", n, 0, ARGUMENTS(NUMBER("n", n), NUMBER("k", n / 2)));
+        visit_space("subsets", n, 0,
+                    ARGUMENTS(NUMBER("n", n), NUMBER("length", n), NUMBER("k", n / 2)));
     for (int variant = 0; variant < 9; variant++)
         visit_quadratic(variant < 6 ? "quadratic" : "quadratic_uncached", n, variant % 3,
                         variant % 2);
@@ -230,7 +232,7 @@ static void visit_size(int n) {
     const int32_t kinds[] = {0, 1, 2};
     for (int kind = 0; n >= 2 && kind <= 3; kind++) /* each kind alone, then all */
         visit_space("permutations", n, kind,
-                    ARGUMENTS(NUMBER("n", n),
+                    ARGUMENTS(NUMBER("n", n), NUMBER("length", n),
                               ARRAY("moves", kinds + kind % 3, LAM_INT32, kind < 3 ? 1 : 3)));
     for (int metric = 0; n >= 4 && metric <= TSP_GREAT_CIRCLE; metric++)
         visit_tours(n, metric, 0);

@@ -44,9 +44,9 @@ def test_what_a_start_gives_is_not_pinned(name):
 
 def test_a_start_may_lack_variables_but_not_add_any():
     model = la.Model()
-    a, b = (model.variable(name, la.Choices(300, 9)) for name in "ab")
+    a, b = model.variable("a", la.Choices(300, 9)), model.variable("b", la.Choices(3, 9))
     goal = np.arange(300) % 9
-    model.minimize(np.any(a != goal) + (b[:3] != a[:3]).sum())  # no search could find `a`
+    model.minimize(np.any(a != goal) + (b != a[:3]).sum())  # no search could find `a`
     assert la.anneal(model, 50_000, start={"a": goal}, seed=0).cost == 0
     assert la.anneal(model, 50_000, start={}, seed=0).cost == 1
     with pytest.raises(ValueError, match="'c'"):
