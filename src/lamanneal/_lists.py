@@ -150,7 +150,7 @@ class ListCells(ArraySpace):
         if not self.lists.optional and (state.position < 0).any():
             raise ValueError(
                 f"{name} lacks item {np.argmin(state.position)}; only Lists(n, k, optional=True) "
-                "may leave items out"
+                "may leave items out, and a start. la.anneal(model, 0, start=x).x fills it in"
             )
         return self._cells(state)
 

@@ -76,6 +76,11 @@ class ArraySpace(ABC):
         """Numbers, or flat arrays."""
 
     def _flat(self, x: Any, name: str) -> NDArray[Any]:
+        if hasattr(x, "mask") and np.ma.is_masked(x):
+            raise ValueError(
+                f"{name} has masked entries, which only a start may have. "
+                "la.anneal(model, 0, start=x).x fills them in"
+            )
         if len(self.shape) == 1:
             return checks.vector(x, self.n, name)
         array = checks.numeric_array(x, name)

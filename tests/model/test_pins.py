@@ -216,3 +216,31 @@ def test_small_lists_with_pins_match_brute_force(seed):
         statement(plain)
 
     assert (result.cost if result.feasible else math.inf) == least_cost(with_others, space)
+
+
+@pytest.mark.parametrize(
+    ("rule", "cause"),
+    [
+        (lambda x: x[0] == 2, "'past' and 'rule' leave an entry no value"),
+        (lambda x: ~((x != 2) & (np.arange(6) == 1)), "'rule' contradicts what is pinned"),
+        (lambda x: x[0] + x[1] + x[5] >= 5, "'rule' contradicts what is pinned"),
+    ],
+)
+def test_a_rule_that_the_pins_forbid_is_not_told_to_take_more_time(rule, cause):
+    model = la.Model()
+    x = model.variable("x", la.Choices(6, 3))
+    model.require(x[:3] == 1, "past")
+    model.require(rule(x), "rule")
+    with pytest.warns(RuntimeWarning, match=cause) as caught:
+        la.anneal(model, 500, seed=0)
+    assert "more time" not in str(caught[0].message)
+
+
+def test_items_that_must_come_first_can_trade_lists():
+    model = la.Model()
+    x = model.variable("x", la.Lists(5, 2))
+    model.require([x.owner[[1, 4]] == 0, x.position[[0, 2]] == 0])
+    model.minimize(x.owner[0])
+    start = {"x": [[2, 1, 4], [0, 3]]}
+    result = la.anneal(model, 2000, seed=0, start=start, schedule=la.UphillLam(refine=True))
+    assert result.feasible and result.cost == 0

@@ -121,3 +121,12 @@ def test_a_run_is_the_same_if_it_is_resumed_within_the_contest(tmp_path, stop_at
     cut = la.anneal(model, checkpoint=path, callback=lambda s: s.fraction > stop_at, **options)
     assert cut.iterations < 4000
     assert la.anneal(model, checkpoint=path, **options).x["x"].tolist() == whole.x["x"].tolist()
+
+
+@pytest.mark.parametrize("start", [np.ma.array([0, 1, 0], mask=[0, 1, 0]), [[0], [2]]])
+def test_only_a_start_may_be_partial(start):
+    model = la.Model()
+    model.variable("x", la.Lists(3, 2) if isinstance(start, list) else la.Bits(3))
+    for use in model.cost, model.explain:
+        with pytest.raises(ValueError, match=r"start=x\)\.x fills"):
+            use({"x": start})

@@ -216,11 +216,22 @@ static int exchange_tails(const lists *self, lam_rng *rng, int32_t item, model_m
                              kind->is_near ? before(self, other) : other);
 }
 
+/* The chain that is pinned to the front of a list, if there is one. */
+static stretch anchored_front(const lists *self, int32_t list) {
+    const int32_t first = get(self, LIST_FIRST, list);
+    const int is_anchored = first != NO_ITEM && chains_is_anchored(&self->chains, first);
+    return (stretch){list, is_anchored ? first : NO_ITEM, end_of_chain(self, LIST_NEXT, first)};
+}
+
+/* Or only their anchored fronts, which no other move takes to another list. */
 static int swap_lists(const lists *self, lam_rng *rng, int32_t item, model_move *move) {
     (void)item;
     const place a = {(int32_t)lam_below(rng, (uint32_t)self->shape.k), NO_ITEM};
     const place b = {(int32_t)lam_below(rng, (uint32_t)self->shape.k), NO_ITEM};
-    return exchange_tails_at(self, move, a, b);
+    if (!self->chains.previous || lam_bits(rng) >> 63)
+        return exchange_tails_at(self, move, a, b);
+    const stretch of_a = anchored_front(self, a.list), of_b = anchored_front(self, b.list);
+    return a.list != b.list && of_a.first != NO_ITEM && exchange(self, move, of_a, a, of_b, b);
 }
 
 int move_on_lists(const move_source *from, lam_rng *rng, model_move *move) {

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from lamanneal._layout import Layout, rows_of
 from lamanneal._model.compiler import compile_objective
 from lamanneal._model.compiler.nodes import one_of
-from lamanneal._model.constraints.pins import pinned_values
+from lamanneal._model.constraints.pins import pins_in
 from lamanneal._model.constraints.residuals import Residuals, residuals_of
 from lamanneal._model.constraints.smaller import Smaller, settled
 from lamanneal._model.constraints.structure import Structure, find_structure
@@ -50,6 +50,8 @@ class Compiled(NamedTuple):
     structure: Structure | None
     residuals: Residuals  # in the kernel's order, and with its nodes
     is_graded: bool  # whether the residuals have the amounts that `require` documents
+    # Constraints that leave an entry no value; or one that the pins do not let hold.
+    clashing: list[int]
     origins: Origins | None = None
     begun: float = 0
     seconds: float = 0
@@ -116,14 +118,14 @@ def _compiled(
     if structure:
         layout, variables = structure.layout, structure.rewrite(graph, variables)
     objective = fused.number[statement.objective]
-    pinned = pinned_values(graph, variables, residuals) if len(residuals.node) else None
+    pinned, clashing = pins_in(graph, variables, residuals) if len(residuals.node) else (None, [])
     of_lists = pins_of_lists(layout, pinned)
     reduced: Structure | Smaller | None = structure
     if pinned is not None and not np.isnan(pinned := settled(layout, pinned)).all():
         reduced = smaller = Smaller(structure, layout, pinned)
         read = np.concatenate([objective, residuals.node, checked])
         variables, residuals = smaller.rewrite(graph, variables, read, residuals)
-        layout = smaller.layout
+        layout, clashing = smaller.layout, clashing or smaller.hopeless[:1]
         if constants is None and fused.arguments and np.isnan(pinned).mean() < MOSTLY_PINNED:
             low, high = (e[fused.number[: statement.graph.count]] for e in (graph.low, graph.high))
             return _compiled(*given, np.where(low == high, low, np.nan))
@@ -133,7 +135,7 @@ def _compiled(
     arrays, residuals = _arrays(statement, graph, layout, roots, residuals, of_lists)
     origins = Origins(graph, roots, arrays.pop("origin"))
     kernel = ModelKernel(reduced, **arrays)
-    return Compiled(kernel, layout, structure, residuals, is_graded, origins)
+    return Compiled(kernel, layout, structure, residuals, is_graded, clashing, origins)
 
 
 def _with_totals_by_holder(graph: Graph, layout: Layout, roots: Roots) -> Roots:

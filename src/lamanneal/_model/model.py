@@ -469,7 +469,15 @@ class Model(NativeProblem):
     def _why_infeasible(self, x: Any) -> str:
         diagnosis = Diagnosis(self._statement, self._layout, self._encode(x, "x"))
         nan = diagnosis.of_constraints(self._requirements)
-        return nan and f"The model's data holds NaN: {nan}"
+        return f"The model's data holds NaN: {nan}" if nan else self._clash()
+
+    def _clash(self) -> str:
+        names = [*dict.fromkeys(repr(self._names[each]) for each in self._compiled.clashing)]
+        if len(names) > 1:
+            return f"No search can succeed, since {' and '.join(names[:5])} leave an entry no value"
+        if names and not self._why_never_feasible():
+            return f"No search can succeed, since {names[0]} contradicts what is pinned"
+        return ""
 
     def _why_never_feasible(self) -> str:
         return self._explainer.why_never_feasible() if self._conditions else ""

@@ -25,6 +25,7 @@ class Demands(NamedTuple):
     node: Ids
     least: Floats
     most: Floats
+    constraint: NDArray[Any]
 
     def only(self, kept: Any) -> "Demands":
         return Demands(*(column[kept] for column in self))
@@ -56,12 +57,15 @@ def _demands(graph: Graph, residuals: Residuals) -> Demands:
     end[node[is_sum & (most == graph.low[node])]] = -1
     end[node[is_sum & (least == graph.high[node])]] = 1
     if not end.any():
-        return Demands(node, least, most)
+        return Demands(node, least, most, residuals.owner)
     rows, columns, weights = graph.all_terms()
     side = end[rows] * weights
     terms = columns[side != 0]
     forced = np.where(side[side != 0] > 0, graph.high[terms], graph.low[terms])
-    return Demands(np.append(node, terms), np.append(least, forced), np.append(most, forced))
+    constraint = np.zeros(graph.count, int)
+    constraint[node] = residuals.owner
+    added = terms, forced, forced, constraint[rows[side != 0]]
+    return Demands(*map(np.append, (node, least, most, residuals.owner), added))
 
 
 def _cells_read(graph: Graph, variables: Ids) -> Dependence:
@@ -95,14 +99,14 @@ class _Trials:
         return np.where(self._is_whole, numbers, _mirrored(numbers).view(np.float64))
 
     def _may_hold(self, first: Any, last: Any) -> Any:
-        low, high, (node, least, most) = self._low, self._high, self._demands
+        low, high, (node, least, most, _) = self._low, self._high, self._demands
         low[self._nodes], high[self._nodes] = self._values(first), self._values(last)
         self._ranges.update(low, high)
         is_refuted = (low[node] > most) | (high[node] < least)
         return np.bincount(self._owner[is_refuted], minlength=len(first)) == 0
 
     def only_values(self, low: Floats, high: Floats) -> Floats:
-        """NaN where there are several, or none."""
+        """NaN where there are several, and inf where there is none."""
         first, last = self._numbers(low), self._numbers(high)
         is_open = np.ones(len(first), bool)
         while (is_wide := is_open & (last - MOST_TRIED >= first)).any():
@@ -120,11 +124,16 @@ class _Trials:
             holds = is_tried & self._may_hold(tried, tried)
             found[holds] = tried[holds]
             count += holds
-        return np.where(count == 1, self._values(found), np.nan)
+        is_empty = is_open & (count == 0)
+        return np.where(count == 1, self._values(found), np.where(is_empty, np.inf, np.nan))
 
 
-def pinned_values(graph: Graph, variables: Ids, residuals: Residuals) -> Floats:
-    """By cell, and NaN for one that is free, has no value left, or never had a choice."""
+class Pins(NamedTuple):
+    values: Floats  # by cell; NaN for one that is free, has no value left, or never had a choice
+    clashing: list[int]  # the constraints on the first cell that has no value left
+
+
+def pins_in(graph: Graph, variables: Ids, residuals: Residuals) -> Pins:
     demands, read = _demands(graph, residuals), _cells_read(graph, variables)
     demands = demands.only((read.first[demands.node] >= 0) & (read.second[demands.node] == NONE))
     cell, low, high = read.first[demands.node], graph.low[variables], graph.high[variables]
@@ -139,4 +148,7 @@ def pinned_values(graph: Graph, variables: Ids, residuals: Residuals) -> Floats:
         cells, owner = np.unique(cell[is_tried], return_inverse=True)
         trials = _Trials(graph, variables[cells], owner, demands.only(is_tried))
         pinned[cells] = trials.only_values(low[cells], high[cells])
-    return pinned + 0.0
+    # Reals may be off by their tolerance, so two demands on one need not clash.
+    is_empty = is_whole & (np.isinf(pinned) | (low > high))
+    clashing = demands.constraint[cell == np.argmax(is_empty)] if is_empty.any() else []
+    return Pins(np.where(np.isinf(pinned), np.nan, pinned + 0.0), sorted({*map(int, clashing)}))

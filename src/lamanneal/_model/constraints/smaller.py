@@ -116,6 +116,9 @@ class Smaller:
             return low, high
 
         low, high = ranges_with(np.flatnonzero(is_pinned))
+        is_too_low = residuals.is_equality & (high[residuals.node] < -residuals.tolerance)
+        is_hopeless = is_too_low | (low[residuals.node] > residuals.tolerance)
+        self.hopeless: list[int] = residuals.owner[is_hopeless].tolist()  # constraints
         constants = np.flatnonzero(is_pinned & ~self._is_permuted)
         graph.low, graph.high = ranges_with(constants) if self._is_permuted.any() else (low, high)
         graph.op[variables[constants]] = Op.CONSTANT
