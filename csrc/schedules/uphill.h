@@ -50,11 +50,12 @@ void lam_restarts_watch(lam_restarts *, const lam_progress *, int can_freeze);
 typedef enum lam_jump { LAM_STAY, LAM_TO_START, LAM_TO_BEST } lam_jump;
 typedef struct lam_contest {
     int round;
+    double start_share;
     double lowest, to_beat; /* in this round, and in the one before */
 } lam_contest;
 
 /* Goes on from this share of the run, where a checkpoint knows no more. */
-lam_contest lam_contest_at(double done);
+lam_contest lam_contest_at(double done, int is_guided);
 /* After each block, once the temperatures are planned. It may begin another descent. */
 lam_jump lam_contest_watch(lam_contest *, double done, double cost, lam_descent *);
 

@@ -114,6 +114,9 @@
  * that loses has cost their sum. */
 #define FRESH_SHARE 0.03
 #define START_SHARE 0.02
+/* Guided moves are few, and need long to find what is amiss in a start; their fresh state is
+ * greedy, and so hard for a poor one to beat. */
+#define GUIDED_START_SHARE 0.15
 /* A cool descent leaves out this much of a whole one: hot enough to mend a plan, but not to melt
  * it. The start's trial leaves out more, so that it cannot turn a poor start into a good one. */
 #define COOL_START 0.5

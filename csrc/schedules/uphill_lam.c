@@ -295,7 +295,7 @@ static void next_phase(lam_schedule *schedule, lam__control *control) {
 
 static void begin(lam_schedule *schedule, lam__control *control) {
     schedule->restarts = lam_restarts_begin();
-    schedule->contest = lam_contest_at(0);
+    schedule->contest = lam_contest_at(0, is_guided(schedule));
     control->rule = LAM__PROBING;
     control->temperature = LAM__COLDEST;
     control->rate = 0;
@@ -333,7 +333,7 @@ static void seek(lam_schedule *schedule, lam__control *control, const lam_place 
         schedule->restarts.descent.share = 0;
     schedule->restarts.descents = place->descent.start > 0;
     schedule->cooling = place->cooling;
-    schedule->contest = lam_contest_at(fraction_done(schedule));
+    schedule->contest = lam_contest_at(fraction_done(schedule), is_guided(schedule));
     schedule->controller.temperature = control->temperature;
     control->target_base = target_rate(schedule);
     open_block(schedule, control);
