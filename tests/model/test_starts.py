@@ -83,6 +83,15 @@ def test_items_that_lists_lack_go_where_they_cost_little():
     assert result.feasible and result.cost < 1.03 * old.cost
 
 
+def test_an_item_that_must_leave_the_lists_of_a_start_loses_its_position():
+    model = la.Model()
+    x = model.variable("x", la.Lists(3, 1, optional=True))
+    model.maximize(x.position.sum())
+    model.require(x.owner[1] == 1)
+    result = la.anneal(model, 100, start={"x": [[0, 1, 2]]}, seed=0, check=True)
+    assert result.x["x"].position[1] == -1 and result.cost == 0
+
+
 def spin_glass(changed=0):
     rng, model = np.random.default_rng(0), la.Model()
     a, b = rng.integers(600, size=(2, 2400))

@@ -8,6 +8,8 @@
 static void take_out(list_editor *editor, int32_t item) {
     const list_splice splice = list_splice_of(item, item, editor->shape.k, NO_ITEM);
     lists_edit(editor, &splice, 1, 0);
+    if (editor->shape.is_optional) /* it may stay out, where no renumbering would reach it */
+        editor->x[list_cell(editor->shape, LIST_POSITION, item)] = -1;
 }
 
 static int is_misplaced(const list_guide *guide, const double *x, int32_t item) {
