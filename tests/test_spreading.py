@@ -1,6 +1,7 @@
 """Under a time limit alone, one run spreads over its workers."""
 
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -95,6 +96,32 @@ def test_ctrl_c_keeps_the_best_and_leaves_no_thread():
     result = caught.value.anneal_result
     assert result.stop_reason == "interrupted" and result.cost == problem.cost(result.x)
     assert threading.active_count() == threads
+
+
+def test_ctrl_c_while_a_thread_starts_leaves_no_walk_under_way(monkeypatch):
+    started, is_stepping, start = [], threading.Event(), threading.Thread.start
+
+    class Walk:
+        iterations = 0
+
+        def advance(self, seconds, count):
+            is_stepping.set()
+            time.sleep(seconds)
+            self.iterations = count
+
+    def interrupted(thread):
+        start(thread)
+        started.append(thread)
+        is_stepping.wait()
+        raise KeyboardInterrupt
+
+    walks = team.Team([Walk(), Walk()])
+    with monkeypatch.context() as patch:
+        patch.setattr(threading.Thread, "start", interrupted)
+        with pytest.raises(KeyboardInterrupt):
+            walks.advance(0.1, 7)
+    assert walks.iterations == 7
+    started[0].join()
 
 
 @pytest.mark.parametrize("name", ["model", "tour", "qubo"])

@@ -22,6 +22,14 @@ def streams_of(runs: range, walks: int) -> list[range]:
     return [range(first, first + 1) for first in range(runs.start, 2**63, STREAM_STRIDE)[:walks]]
 
 
+def _fulfil(outcome: Future[Any], step: Callable[[Engine], str | None], walk: Engine) -> None:
+    if outcome.set_running_or_notify_cancel():
+        try:
+            outcome.set_result(step(walk))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+
 class Team:
     """Stands in for an Engine. Whatever it does not have itself is that of its best walk."""
 
@@ -31,7 +39,8 @@ class Team:
         self._uncounted = 0  # iterations before a resume, which the walks' own counts miss
 
     def _idle_walks(self) -> Sequence[Engine]:
-        wait(self._pending)  # Ctrl-C may have left some under way
+        # Ctrl-C may have left some under way, or about to begin.
+        wait([each for each in self._pending if not each.cancel()])
         return self._walks
 
     def _leader(self) -> Engine:
@@ -43,10 +52,11 @@ class Team:
     def _each(self, step: Callable[[Engine], str | None]) -> str | None:
         """Returns why the run has ended, or None."""
         first, *others = self._idle_walks()
-        self._pending = []
+        # Not the futures of `submit`: Ctrl-C within that can lose one whose thread has started.
+        self._pending = [Future() for _ in others]
         with ThreadPoolExecutor(len(self._walks), "lamanneal") as threads:
-            for walk in others:
-                self._pending.append(threads.submit(step, walk))
+            for walk, outcome in zip(others, self._pending, strict=True):
+                threads.submit(_fulfil, outcome, step, walk)
             reasons = [step(first), *(each.result() for each in self._pending)]
         return "target_cost" if "target_cost" in reasons else reasons[0] if all(reasons) else None
 
