@@ -79,7 +79,14 @@ def assert_heavy_comes_first(model, clock, moves):
 
 @pytest.mark.parametrize(
     ("statement", "moves"),
-    [(fused, 4e3), (pairs, 1e6), (rows, 2e4), (loop, 5e4), (recurrence, 1e4), (lists, 1500)],
+    [
+        (fused, 4e3),
+        pytest.param(pairs, 1e6, marks=pytest.mark.long_search),
+        (rows, 2e4),
+        (loop, 5e4),
+        (recurrence, 1e4),
+        (lists, 1500),
+    ],
 )
 def test_the_heavy_line_comes_first(statement, moves, clock):
     assert_heavy_comes_first(made_by(statement), clock, moves)
