@@ -46,8 +46,9 @@ typedef struct lam_plan {
     int check;           /* every difference against the whole cost */
     double largest_term; /* of the cost's sum, if known: the check forgives its rounding */
 
-    const lam_ranking *ranking; /* under constraints, and else NULL */
-    const lam_checker *checker; /* optional */
+    const lam_ranking *ranking;    /* under constraints, and else NULL */
+    const lam_checker *checker;    /* optional */
+    void (*forget)(lam_context *); /* optional: drops what the kernel has learned in this run */
 
     /* Optional, for a user's functions. */
     lam_copier copy; /* of states that are not flat */

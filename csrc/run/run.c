@@ -109,6 +109,15 @@ static void return_to_start(lam_run *run) {
         ranking->tighten(&run->walk.context);
 }
 
+/* What a kernel has learned in the cold would mislead it in the heat. */
+static void start_afresh(lam_run *run) {
+    lam_run_audit(run);
+    if (run->engine.plan.forget)
+        run->engine.plan.forget(&run->walk.context);
+    run->walk.problem->initial(&run->walk.context, run->spare);
+    jump_to_spare(run);
+}
+
 static void anneal(lam_run *run, uint64_t count) {
     lam__walk *walk = &run->walk;
     lam_audits *audits = &run->audits;
@@ -127,7 +136,9 @@ static void anneal(lam_run *run, uint64_t count) {
         lam_journal_turn(&run->journal, walk);
     if (run->schedule.jump == LAM_TO_START && run->start)
         return_to_start(run);
-    else if (run->schedule.jump == LAM_TO_BEST || is_too_far_above_best(run))
+    else if (run->schedule.jump == LAM_AFRESH && run->start)
+        start_afresh(run);
+    else if (is_too_far_above_best(run))
         lam_run_return_to_best(run);
     int audit_due = run->engine.iterations == audits->next;
     if (audit_due || walk->swamped)
@@ -162,9 +173,7 @@ void lam_run_begin(lam_engine *engine, int given) {
     lam_run *run = (lam_run *)engine;
     begin_schedule(run);
     start(run, run->given = given);
-    if (run->start && run->walk.cost < INFINITY && lam_engine_left(engine)) {
-        run->walk.problem->initial(&run->walk.context, run->spare);
-        jump_to_spare(run);
-    }
+    if (run->start && run->walk.cost < INFINITY && lam_engine_left(engine))
+        start_afresh(run);
     update_status(run);
 }

@@ -47,7 +47,7 @@ void lam_restarts_plan(lam_restarts *, const lam_progress *);
 void lam_restarts_watch(lam_restarts *, const lam_progress *, int can_freeze);
 
 /* The contest: decides how much heat the user's start can stand. */
-typedef enum lam_jump { LAM_STAY, LAM_TO_START, LAM_TO_BEST } lam_jump;
+typedef enum lam_jump { LAM_STAY, LAM_TO_START, LAM_AFRESH } lam_jump;
 typedef struct lam_contest {
     int round;
     double start_share;

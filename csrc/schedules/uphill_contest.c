@@ -1,6 +1,6 @@
 /* A good start would be lost in the heat that a poor one needs. So the run begins afresh, settles,
  * and makes a quick descent. Then the start gets a colder one, which only a good start
- * can win. If it does, the rest of the run is cool; if not, it is as hot as any other. */
+ * can win. If it does, the rest of the run is cool; if not, it begins afresh once more. */
 #include "lamanneal.h"
 #include "uphill.h"
 #include "uphill_constants.h"
@@ -35,5 +35,5 @@ lam_jump lam_contest_watch(lam_contest *self, double done, double cost, lam_desc
     const double along = has_lost ? 0 : self->round == FROM_THE_START ? COLD_START : COOL_START;
     self->to_beat = self->lowest, self->lowest = INFINITY;
     *descent = rest_of_descent(along, done, end_of(self));
-    return has_lost ? LAM_TO_BEST : self->round == FROM_THE_START ? LAM_TO_START : LAM_STAY;
+    return has_lost ? LAM_AFRESH : self->round == FROM_THE_START ? LAM_TO_START : LAM_STAY;
 }

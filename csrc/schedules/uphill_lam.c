@@ -172,12 +172,13 @@ static void open_block(lam_schedule *schedule, lam__control *control) {
 
 /* Large moves that have frozen in a worse state than the best cannot be mended by the small ones,
  * whose annealing would then go to waste. So the walk goes back, if it is further above the best
- * than heat explains. */
+ * than heat explains. Not after a contest, whose best state is a frozen one. */
 static void limit_excess(lam_schedule *schedule, double accepted) {
     double check = floor(lam_uphill_along_descent(schedule) * EXCESS_CHECKS);
     int due = check != schedule->excess_checked && schedule->restarts.descent.share == 0;
     schedule->excess_checked = check;
-    if (!due || !has_cooling(schedule) || is_guided(schedule) || !LAM_RULE(return_to_best))
+    if (!due || !has_cooling(schedule) || is_guided(schedule) ||
+        lam_schedule_has_contest(&schedule->spec) || !LAM_RULE(return_to_best))
         return;
     double sweeps = (double)block_length(schedule) / given(schedule, PERIOD, PROBE_MOVES);
     double excitations = 1 + accepted / sweeps / lam__max(schedule->pooled_chains, 1);

@@ -355,6 +355,12 @@ const lam_ranking *lam_model_ranking(const void *data) {
     return ((const model *)data)->constraints.count ? &ranking : NULL;
 }
 
+void lam_model_forget(lam_context *context) {
+    const model *self = context->data;
+    model_workspace(self, context->scratch)->live = NULL;
+    memset(context->scratch, 0, self->kept_size);
+}
+
 size_t lam_model_kept_size(const void *data) {
     return ((const model *)data)->kept_size;
 }

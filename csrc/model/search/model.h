@@ -4,6 +4,8 @@
 
 #include "run/engine.h"
 
+/* Leaves the scratch as it was before the run. */
+void lam_model_forget(lam_context *);
 /* How much of the scratch a checkpoint has to keep. The rest is worked out anew. */
 size_t lam_model_kept_size(const void *data);
 /* The values of some nodes at the cells `x`. Returns the objective. */

@@ -81,6 +81,7 @@ cdef extern from "run/engine.h" nogil:
 
     ctypedef struct lam_plan:
         const lam_ranking *ranking
+        void (*forget)(lam_context *) noexcept nogil
         const lam_checker *checker
         lam_schedule_spec spec
         uint64_t iterations

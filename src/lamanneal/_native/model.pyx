@@ -18,6 +18,7 @@ cdef extern from "model/search/model.h" nogil:
     size_t lam_model_kept_size(const void *data)
     double lam_model_values(lam_context *, const double *, const int32_t *, size_t, double *)
     void lam_model_slopes(lam_context *, const double *, double *)
+    void lam_model_forget(lam_context *)
     void lam_model_complete(lam_context *, double *)
 
 
@@ -43,7 +44,7 @@ cdef class ModelKernel(Kernel):
         # Most of a move's bytes are never touched, so its size says little about a page's cost.
         plan.page_moves = min(64 + self.services.setup.x_length // 16, <size_t>65536)
         plan.ranking = lam_model_ranking(self.services.setup.data)
-        plan.checker = &lam_model_checker
+        plan.checker, plan.forget = &lam_model_checker, lam_model_forget
 
     cdef int raise_error(self, const char *error) except -1:
         raise ValueError(error.decode())

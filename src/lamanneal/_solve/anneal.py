@@ -56,8 +56,8 @@ def anneal(
         start: A state for every run to start from. The result is never worse. It may break
             constraints, and it may be partial: lack variables, have entries masked with `numpy.ma`,
             or lack items of `Lists`. A model fills in the rest by a search of at most a tenth of
-            the budget. Under `UphillLam` it then tries the start against a fresh state for 9% of
-            the run, and keeps the run cool only if the start wins.
+            the budget. Under `UphillLam` it then tries the start against a fresh state, for up
+            to 9% of the run or 22% with lists, and keeps the run cool only if the start wins.
         target_cost: Stop all runs once one has this cost or less, in a feasible state. For a
             maximum, that is minus the value wanted.
         runs: How many independent runs to make, up to 10,000,000. They share `time_limit`. A run
