@@ -76,6 +76,7 @@ nav:
       - benchmarks/models.md
       - benchmarks/wide.md
       - benchmarks/lists.md
+      - benchmarks/replanning.md
       - benchmarks/rules.md
       - benchmarks/built-in.md
       - benchmarks/functions.md
