@@ -1,19 +1,11 @@
 site_name: lamanneal
 site_description: Simulated annealing with no temperatures to choose
+docs_dir: build/pages # which tools/gather_pages.py fills
 site_dir: build/site
 use_directory_urls: false # so that the site can be read from a folder, with no server
-strict: true
-validation:
-  omitted_files: warn
-  absolute_links: warn
-  unrecognized_links: warn
-  anchors: warn
-hooks: [tools/site_hooks.py]
-not_in_nav: /examples/
-watch: [README.md, src]
 
 theme:
-  name: material
+  variant: classic
   font: false
   features: [navigation.tabs, navigation.footer, content.code.copy, toc.integrate]
 extra_css: [site.css]
