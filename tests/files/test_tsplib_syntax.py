@@ -63,7 +63,7 @@ def test_coordinates_beside_a_matrix_are_for_drawing_only(saved, section):
     ("old", "new", "line", "cause"),
     [
         (": TSP", ": ATSP", 4, "'EUC_2D' is not supported, only EXPLICIT"),
-        (": TSP", ": CVRP\nDEMAND_SECTION\n1 0", 2, "TYPE 'CVRP' is not supported"),
+        (": TSP", ": SOP\nDEMAND_SECTION\n1 0", 2, "TYPE 'SOP' is not supported"),
         (": TSP", ": TOUR", 2, "TYPE 'TOUR' is not supported"),
         ("EUC_2D", "SPECIAL", 4, "EDGE_WEIGHT_TYPE 'SPECIAL' is not supported"),
         ("EOF", "FIXED_EDGES_SECTION\n1 2\n-1", 10, "FIXED_EDGES_SECTION is not supported"),

@@ -9,6 +9,7 @@ gives the same result, whatever `--workers` is.
 | 0 | The run finished. |
 | 1 | A file could not be read or written. Standard error has one line with the cause. |
 | 2 | An option was bad. |
+| 3 | A fleet's plan breaks a rule, or has a stop that no van can serve. |
 | 130, 143 | Ctrl-C, or SIGTERM. If the search had begun, its result was printed and written. |
 | 141 | Standard output was a closed pipe. The `--output` and `--plot` files were still written. |
 """
@@ -35,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return solve(arguments)
     except CommandError as error:
         complain(str(error))
-        return Status.FAILED
+        return error.status
     except MemoryError:
         complain("lamanneal: out of memory")
         return Status.FAILED

@@ -15,6 +15,7 @@ from lamanneal._files.errors import printable
 class Status(IntEnum):
     DONE = 0
     FAILED = 1
+    INFEASIBLE = 3
     INTERRUPTED = 130  # As a shell reports SIGINT, SIGPIPE and SIGTERM.
     PIPE_CLOSED = 141
     TERMINATED = 143
@@ -22,6 +23,10 @@ class Status(IntEnum):
 
 class CommandError(Exception):
     """A failure that the user can mend. Its text is the whole message."""
+
+    def __init__(self, message: str, status: Status = Status.FAILED) -> None:
+        super().__init__(message)
+        self.status = status
 
 
 def show(content: str | bytes) -> None:

@@ -1,4 +1,4 @@
-"""`--plot` draws the acceptance rate, the temperature, the cost and any route in one file.
+"""`--plot` draws the acceptance rate, the temperature, the cost and any routes in one file.
 
 It needs matplotlib but no screen, and does not change the search. The route is drawn from the
 file's display coordinates, or else from its cities' own. A bad path, another extension or a missing
@@ -69,6 +69,12 @@ def _render(instance: Instance, result: la.Result, file_format: str) -> bytes:
         on_a_map = own is not None and np.array_equal(own[:, ::-1], points)
         drawing = plot._map(problem if on_a_map else points)
         plot._draw_route(figure.add_subplot(grid[:, 1]), drawing, result.x, problem)
+    if points is not None and (fleet := instance.fleet):
+        order = [*fleet.stops, *fleet.depots]
+        depots = len(fleet.stops) + np.searchsorted(fleet.depots, fleet.depot)
+        ax = plot.routes(points[order], result.x["routes"], depots, figure.add_subplot(grid[:, 1]))
+        if fleet.distance_unit:
+            ax.set(xlabel="longitude", ylabel="latitude")
     title = f"{instance.name}: {instance.objective} {_rounded(instance.value(result.cost))}"
     figure.suptitle(title, parse_math=False)
     content = io.BytesIO()

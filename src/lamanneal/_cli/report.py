@@ -7,11 +7,20 @@
 | `value`, `sense` | The value in the file's own sense, and `"minimize"` or `"maximize"` |
 | `name`, `format` | The problem's name and the file's format |
 | `notes` | A list of what was assumed about the file |
+| `used`, `left_out` | Only for a list or a table: which of its columns and rows |
 | `schedule`, `runs`, `seed`, `version` | What is needed to repeat the run |
 | `iterations`, `elapsed` | Moves tried, and seconds spent searching |
 | `resumed_after` | How many of those seconds came from a checkpoint, or `null` |
 | `stop_reason` | `"iterations"`, `"time_limit"`, `"interrupted"`, or `"no_moves"` |
 | `output` | The path written, or `null` |
+
+For a fleet, `x` has a list of stops for each van, by their rows from 0. It has more keys:
+
+| Key | Value |
+| --- | --- |
+| `vans` | Each one's `van` from 1, `depot`, `stops`, `distance`, `load` and `arrivals` |
+| `feasible` | Whether the plan breaks no rule |
+| `faults` | What it breaks, under `"late"`, `"too full"`, `"too long"`, `"not picked up"` |
 """
 
 from __future__ import annotations
@@ -20,6 +29,7 @@ import json
 import textwrap
 
 import lamanneal as la
+from lamanneal._cli import vans
 from lamanneal._cli.arguments import SCHEDULES
 from lamanneal._cli.search import Outcome
 from lamanneal._cli.solution import notes_on
@@ -43,8 +53,11 @@ def summary(instance: Instance, outcome: Outcome, written_to: str | None) -> str
     rows = {
         "problem": f"{instance.name} ({instance.description})",
         "format": instance.format,
+        "used": printable(", ".join(instance.used)),
+        "left out": printable(", ".join(instance.left_out)),
         instance.objective: f"{_shown(instance.value(result.cost))} ({_SENSES[instance.sense]})",
         "route": _route(instance.problem, result) if isinstance(instance.problem, TSP) else "",
+        **(vans.summary_rows(instance.fleet, result.x) if instance.fleet else {}),
         "schedule": _schedule_name(result),
         "iterations": f"{result.iterations:,} in {result.elapsed + (earlier or 0):.2f} s",
         "resumed": "" if earlier is None else f"from the checkpoint, after {earlier:.2f} s",
@@ -98,9 +111,13 @@ def as_json(instance: Instance, outcome: Outcome, written_to: str | None) -> str
         "output": written_to,
         "notes": [*instance.notes, *notes_on(written_to)],
         "version": la.__version__,
-        "x": result.x.tolist(),
-        "labels": instance.problem.labels,
     }
+    if instance.used or instance.left_out:
+        facts |= {"used": instance.used, "left_out": instance.left_out}
+    if instance.fleet:
+        facts |= vans.facts(instance.fleet, result.x)
+    else:
+        facts |= {"x": result.x.tolist(), "labels": getattr(instance.problem, "labels", None)}
     return json.dumps(facts) + "\n"
 
 

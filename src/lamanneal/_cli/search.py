@@ -7,6 +7,7 @@ solution for a second, and then reports. A checkpoint keeps the state from befor
 from __future__ import annotations
 
 import os
+import warnings
 from argparse import Namespace
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -33,6 +34,12 @@ class Outcome:
 
 
 def search(instance: Instance, arguments: Namespace, guard: InterruptGuard) -> Outcome:
+    with warnings.catch_warnings():  # They speak of a model, and the summary speaks of vans.
+        warnings.filterwarnings("ignore", "no feasible state|compiling the model")
+        return _search(instance, arguments, guard)
+
+
+def _search(instance: Instance, arguments: Namespace, guard: InterruptGuard) -> Outcome:
     resumes = arguments.checkpoint is not None and os.path.exists(arguments.checkpoint)
     earlier = seconds_spent(arguments.checkpoint) if resumes else None
     wording = Wording(instance.objective, instance.value)
@@ -76,5 +83,6 @@ def _cooled(instance: Instance, best: la.Result) -> la.Result:
                 seed=best.seed,
             )
             iterations, elapsed = best.iterations + cool.iterations, best.elapsed + cool.elapsed
-            best = replace(best, x=cool.x, cost=cool.cost, iterations=iterations, elapsed=elapsed)
+            best = replace(best, x=cool.x, cost=cool.cost, violations=cool.violations)
+            best = replace(best, iterations=iterations, elapsed=elapsed)
     return best

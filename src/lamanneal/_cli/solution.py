@@ -10,11 +10,17 @@ It uses the file's names, or counts as the file does:
 
 | Format | What is written |
 | --- | --- |
-| `csv`, `points` | The same rows, in route order |
+| `csv`, `points`, `gpx`, `geojson` | The same rows, in route order |
 | `table` | Each stop, and the distance to the next |
 | `tsplib` | A TSPLIB tour |
 | A graph or a QUBO | `# value V`, then a line with each vertex or variable and its side or bit |
 | `qaplib` | A `.sln`: the size and the cost, then each facility's place |
+| A fleet from a list of stops | A row for each stop: `van`, `order`, `stop`, `arrival` and `load` |
+| `vrplib`, `solomon`, `pickups` | A `.sol`: the routes, with places counted from 0, and the cost |
+
+Any fleet gets the first if the path ends in `.csv` or `.xlsx`, and the second for `.sol`. `arrival`
+is when service begins, after any wait; it needs a speed. `load` is the sum of the van's demands up
+to that stop.
 """
 
 from __future__ import annotations
@@ -28,6 +34,7 @@ import lamanneal as la
 from lamanneal._cli.console import harmless, show
 from lamanneal._cli.output import cannot_write, check_output, is_stdout, write_file
 from lamanneal._files import Instance
+from lamanneal._files.fleets.output import sol_text
 from lamanneal._files.grid.numbers import is_number
 from lamanneal._files.grid.workbook import NEEDS_OPENPYXL, workbook_bytes
 from lamanneal._files.instance import plain
@@ -49,6 +56,8 @@ def notes_on(path: str | None) -> list[str]:
 def write_solution(path: str, instance: Instance, result: la.Result) -> None:
     value = instance.value(result.cost)
     text = instance.solution_text(result.x, value)
+    if instance.fleet and _is_sol(path, instance):
+        text = sol_text(instance.fleet, result.x, value)
     if is_stdout(path) and sys.stdout is not None and sys.stdout.isatty():
         show(harmless(text))
         return
@@ -65,6 +74,12 @@ def write_solution(path: str, instance: Instance, result: la.Result) -> None:
         show(content)
     else:
         write_file(path, content, "solution")
+
+
+def _is_sol(path: str, instance: Instance) -> bool:
+    name = path.lower().removesuffix(".gz")
+    is_benchmark = instance.format in ("vrplib", "solomon", "pickups")
+    return name.endswith(".sol") or (is_benchmark and not name.endswith((".csv", ".xlsx")))
 
 
 def _is_workbook(path: str) -> bool:

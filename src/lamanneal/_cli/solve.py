@@ -6,7 +6,7 @@ from argparse import Namespace
 from dataclasses import fields
 
 import lamanneal as la
-from lamanneal._cli import figure, report, solution
+from lamanneal._cli import figure, report, solution, vans
 from lamanneal._cli.console import (
     CommandError,
     Status,
@@ -20,6 +20,7 @@ from lamanneal._cli.interrupts import InterruptGuard
 from lamanneal._cli.output import check_distinct, is_stdout
 from lamanneal._cli.search import Outcome, search
 from lamanneal._files import FileError, Instance, Options, load
+from lamanneal._files.errors import Unsolvable
 
 
 def solve(arguments: Namespace) -> Status:
@@ -40,7 +41,10 @@ def solve(arguments: Namespace) -> Status:
             raise
         # Last, because it is slow and must not put the result at risk.
         plotted = _plot(instance, outcome.result, arguments)
-    return outcome.status if delivered and plotted else Status.FAILED
+    if not (delivered and plotted):
+        return Status.FAILED
+    is_feasible = not instance.fleet or vans.is_feasible(instance.fleet, outcome.result.x)
+    return outcome.status or (Status.DONE if is_feasible else Status.INFEASIBLE)
 
 
 def _load(arguments: Namespace) -> Instance:
@@ -48,7 +52,8 @@ def _load(arguments: Namespace) -> Instance:
     try:
         return load(None if arguments.file == "-" else arguments.file, arguments.format, options)
     except FileError as error:
-        raise CommandError(str(error)) from None
+        status = Status.INFEASIBLE if isinstance(error, Unsolvable) else Status.FAILED
+        raise CommandError(str(error), status) from None
     except OSError as error:
         raise CommandError(f"{arguments.file}: cannot read: {cause_of(error)}") from None
 

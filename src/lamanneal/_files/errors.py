@@ -16,6 +16,14 @@ class FileError(ValueError):
         return printable(f"{self.path}:{self.line}: {self.cause}")
 
 
+class OpenQuestion(FileError):
+    """The file may be read in several ways, so no guess at its format may take its place."""
+
+
+class Unsolvable(FileError):
+    """The file is well formed, but plainly has no solution."""
+
+
 def printable(text: str) -> str:
     """Escape line breaks and whatever else a terminal would act on."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lamanneal._files import points, qaplib, stops, tables
-from lamanneal._files.errors import FileError
+from lamanneal._files.errors import FileError, OpenQuestion
 from lamanneal._files.graphs import edges
 from lamanneal._files.grid.listing import Listing
 from lamanneal._files.grid.numbers import is_number
@@ -37,6 +37,10 @@ class Glance:
 
     def has(self, line: re.Pattern[str]) -> bool:
         return line.search(self.source.text, 0, _HEAD_CHARS) is not None
+
+    @property
+    def names_coordinates(self) -> bool:
+        return bool(self.options.xy or self.options.lat_lon)
 
     # Numbers set off by spaces, after a line of sizes
 
@@ -79,6 +83,21 @@ class Glance:
         count = whole_file(self.source, "").count()
         return qaplib.numbers_before_matrices(int(self._lines[0][0]), self._widths[0], count) > 0
 
+    @property
+    def begins_with_rows_and_columns(self) -> bool:
+        """So that the second number is no QAP's optimum."""
+        return self._widths[:1] >= [2] and self._lines[0][0] == self._lines[0][1]
+
+    @property
+    def lists_jobs(self) -> bool:
+        """Each row has every machine once, and its time."""
+        if self._widths[:1] != [2] or len(self._lines) < 3 or len(self._lines[0][1]) > 4:
+            return False
+        machines = int(self._lines[0][1])
+        orders = [{*map(str, range(first, machines + first))} for first in (0, 1)]
+        rows = self._lines[1:]
+        return machines > 2 and all(len(r) == 2 * machines and {*r[::2]} in orders for r in rows)
+
     # Tables of distances
 
     @cached_property
@@ -100,6 +119,8 @@ class Glance:
     def _list(self) -> Listing | None:
         try:
             listing = edges.read_listing(self.source, self.options)
+        except OpenQuestion:
+            raise
         except FileError as error:
             self.fault = error
             return None

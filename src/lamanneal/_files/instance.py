@@ -10,11 +10,13 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+    from lamanneal._files.fleets.fleet import Fleet
     from lamanneal._files.options import Options
     from lamanneal._files.source import Source
+    from lamanneal._model.model import Model
     from lamanneal.problems import QAP, QUBO, TSP, Ising, MaxCut
 
-Problem: TypeAlias = "TSP | MaxCut | QUBO | Ising | QAP"
+Problem: TypeAlias = "TSP | MaxCut | QUBO | Ising | QAP | Model"
 Sense: TypeAlias = Literal["minimize", "maximize"]
 
 
@@ -28,12 +30,16 @@ class Instance:
     description: str  # Such as "52 cities, EUC_2D".
     sense: Sense
     objective: str  # What the file's users call the value, such as "tour length".
-    solution_text: Callable[[NDArray[Any], float], str]  # From a state and its value.
+    solution_text: Callable[[Any, float], str]  # From a state and its value.
     # For a workbook, if the words of that text will not do.
-    solution_rows: Callable[[NDArray[Any], float], list[list[Any]]] | None = None
+    solution_rows: Callable[[Any, float], list[list[Any]]] | None = None
     display_points: NDArray[np.float64] | None = None
     solution_encoding: str = "utf-8"
     notes: tuple[str, ...] = ()  # What was assumed, and the flag that changes it.
+    # Where a file may have more than is needed: its columns and rows, as the summary lists them.
+    used: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
+    fleet: Fleet | None = None
 
     def value(self, cost: float) -> float:
         """A cost in the file's own sense."""

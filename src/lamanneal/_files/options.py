@@ -11,6 +11,7 @@ from lamanneal._files.instance import Sense
 
 Columns: TypeAlias = Sequence[str | int]
 SENSES = ("minimize", "maximize")
+FLEET_OPTIONS = "vehicles", "capacity", "speed", "depot"
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
@@ -25,6 +26,11 @@ class Options:
     sheet: str | None = None
     skip_incomplete: bool | None = None
     ends: Sequence[str | int | None] | None = None
+    weight: str | int | None = None
+    vehicles: int | None = None
+    capacity: float | None = None
+    speed: float | None = None
+    depot: str | None = None
 
     def __post_init__(self) -> None:
         if self.instance is not None and not (_is_whole(self.instance) and self.instance >= 1):
@@ -43,8 +49,16 @@ class Options:
             raise ValueError(
                 f"ends must be (first, last), with None for any, not {self.ends!r:.60}"
             )
+        if self.weight is not None and not (isinstance(self.weight, str) or _is_whole(self.weight)):
+            raise ValueError(
+                f"weight must be a heading or a column number, not {self.weight!r:.60}"
+            )
         if self.encoding is not None and not is_text_encoding(self.encoding):
             raise ValueError(f"unknown encoding {self.encoding!r:.60}")
+
+    @property
+    def wants_fleet(self) -> bool:
+        return any(name in FLEET_OPTIONS for name in self.given())
 
     def given(self) -> list[str]:
         return [

@@ -63,6 +63,7 @@ def parse(source: Source, options: Options) -> Instance:
         display_points=points[:, :2],
         solution_encoding=source.encoding,
         notes=(*listing.skipped(), *notes),
+        left_out=listing.left_out,
     )
 
 

@@ -21,7 +21,7 @@ def route_problem(
 ) -> TSP:
     """`make` takes `ends`. What it refuses is blamed on `line`."""
     try:
-        ends = options.ends and [_stop(end, n, names or ()) for end in options.ends]
+        ends = options.ends and [stop_named(end, n, names or ()) for end in options.ends]
         problem = make(ends=ends)
     except ValueError as error:
         raise FileError(source.path, line, str(error)) from None
@@ -33,7 +33,7 @@ def length_name(options: Options, unit: str = "") -> str:
     return f"{'path' if options.ends else 'tour'} length{unit}"
 
 
-def _stop(end: str | int | None, n: int, names: Sequence[str]) -> int | None:
+def stop_named(end: str | int | None, n: int, names: Sequence[str]) -> int | None:
     """Text is a name, or failing that a number from 1, as the command counts."""
     if not isinstance(end, str):
         return end

@@ -71,6 +71,8 @@ def cut_instance(
         solution_rows=partial(_named_rows, names) if names else None,
         solution_encoding=listing.source.encoding if names else "utf-8",
         notes=(*notes, *loops_note, *formulas_note(names or ())),
+        used=listing.used,
+        left_out=listing.left_out,
     )
 
 

@@ -8,9 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from lamanneal._files.graphs.cut import Vertices, cut_instance, numbered_vertices
+from lamanneal._files.grid.headings import column_name
 from lamanneal._files.grid.listing import Listing
 from lamanneal._files.grid.names import alike_note
 from lamanneal._files.grid.rows import Row
+from lamanneal._files.grid.weights import weight_column
 from lamanneal._files.instance import Instance, counted
 from lamanneal._files.options import Options
 from lamanneal._files.source import Source
@@ -40,10 +42,25 @@ def stated_sizes(listing: Listing) -> list[int] | None:
     return None
 
 
+def _with_weights_or_without(listing: Listing) -> Listing:
+    """A third column holds the weights, unless its heading leaves that in doubt."""
+    named, headings = listing.options.weight, listing.headings or ["", "", "weight"]
+    try:
+        below = [["", "", cell] for cell in listing.columns[2][:50]]
+        if weight_column(headings, (0, 1), below, None if named is None else str(named)):
+            return listing
+    except ValueError as error:
+        raise listing.error(0, str(error)) from None
+    left_out = *listing.left_out, column_name(listing.headings, 2)
+    return replace(listing, columns=listing.columns[:2], left_out=left_out)
+
+
 def parse_edges(source: Source, options: Options) -> Instance:
     listing = read_listing(source, options)
     if listing.width not in (2, 3):
         raise listing.error(0, "expected lines of 'u v' or 'u v weight'")
+    if listing.width == 3 and not listing.used:
+        listing = _with_weights_or_without(listing)
     ends, sizes, notes = listing.whole_numbers(0, 1), stated_sizes(listing), listing.skipped()
     if sizes and sizes[1] != len(listing):
         cause = f"line {listing.top[-1].line} says {counted(sizes[1], 'edge')}"

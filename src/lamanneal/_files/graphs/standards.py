@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from lamanneal._files.errors import FileError, quote
-from lamanneal._files.graphs.cut import cut_instance, numbered_vertices
+from lamanneal._files.graphs.cut import Vertices, cut_instance, numbered_vertices
 from lamanneal._files.grid.listing import Listing
 from lamanneal._files.grid.rows import Row, is_comment, likeliest_delimiter, read_rows, trimmed
 from lamanneal._files.instance import Instance, counted
@@ -20,8 +20,9 @@ from lamanneal.problems import QUBO, Ising
 
 _GAP = r'[ \t,;|"]++'
 DIMACS_LINE = re.compile(
-    rf'^[ \t"]*+p{_GAP}(?:edges?|col|cut|max-?cut){_GAP}(\d+){_GAP}(\d+)', re.I | re.M
+    rf'^[ \t"]*+p{_GAP}(?:edges?|col|clq|clique|cut|max-?cut){_GAP}(\d+){_GAP}(\d+)', re.I | re.M
 )
+KONECT_LINE = re.compile(r'\A[\s"]*+%[ \t]*+(bip|a?sym)[ \t,;]++(\w*weighted|\w*signed|positive)\b')
 MATRIX_MARKET_LINE = re.compile(r'^[ \t"]*+%%?MatrixMarket\b(.*)', re.I | re.M)
 COO_LINE = re.compile(r'^[ \t"]*+#[ \t]*+vartype[ \t]*+[=:][ \t]*+(\w+)', re.I | re.M)
 
@@ -65,6 +66,29 @@ def parse_dimacs(source: Source, options: Options) -> Instance:
     return found
 
 
+def dimacs_line(kinds: str) -> re.Pattern[str]:
+    return re.compile(rf'^[ \t"]*+p{_GAP}(?:{kinds}){_GAP}\d+{_GAP}\d+', re.I | re.M)
+
+
+def parse_konect(source: Source, options: Options) -> Instance:
+    if not (header := KONECT_LINE.search(source.text)):
+        raise source.error(0, "expected a first line such as '% sym unweighted'")
+    delimiter, rows = _rows_after(source, 0)
+    if not rows:
+        raise source.error(len(source.text) - 1, "expected lines of 'u v' or 'u v weight'")
+    listing = _listing(source, options, delimiter, rows, range(2, 5))
+    times = ("column 4, of times",) * (listing.width == 4)
+    listing = replace(listing, columns=listing.columns[:3], left_out=times)
+    ends = numbered_vertices(listing, 2 * len(rows) + MOST_UNUSED, 1).ends
+    vertices = Vertices(ends, int(ends.max()) + 1)
+    if header[1] == "bip":  # Each side counts its own vertices from 1.
+        sizes = (ends.max(axis=0) + 1).tolist()
+        sides = zip(("left", "right"), sizes, strict=True)
+        names = tuple(f"{side} {at + 1}" for side, size in sides for at in range(size))
+        vertices = Vertices(ends + np.array([0, sizes[0]]), len(names), names=names)
+    return cut_instance("konect", listing, vertices)
+
+
 def parse_matrix_market(source: Source, options: Options) -> Instance:
     if not (banner := MATRIX_MARKET_LINE.search(source.text)):
         raise source.error(0, "expected a line '%%MatrixMarket matrix coordinate ...'")
@@ -72,7 +96,7 @@ def parse_matrix_market(source: Source, options: Options) -> Instance:
     allowed = (
         ["matrix"],
         ["coordinate"],
-        ["real", "double", "integer", "pattern"],
+        ["real", "double", "integer", "unsigned-integer", "pattern"],
         ["symmetric", "general"],
     )
     for word, choices in zip([*words, *[""] * 4], allowed, strict=False):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations, takewhile
 from typing import Self
@@ -12,8 +12,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal._files.errors import FileError, quote
+from lamanneal._files.errors import FileError, OpenQuestion, quote
 from lamanneal._files.grid import numbers
+from lamanneal._files.grid.headings import column_name, column_names, lines_as
 from lamanneal._files.grid.rows import (
     SPACES,
     Row,
@@ -23,13 +24,12 @@ from lamanneal._files.grid.rows import (
     trimmed,
     usual_width,
 )
+from lamanneal._files.grid.weights import weight_column
 from lamanneal._files.options import Options
 from lamanneal._files.source import Source
 from lamanneal.problems._labels import are_end_headings
 
 _MOST_TOP_ROWS, _MOST_HEADINGS = 12, 20
-LENGTH = re.compile("dist|km|kilomet|mile|met|time|duration|min|sec|length", re.I)
-_WEIGHT = re.compile(f"weight|gewicht|value|cost|{LENGTH.pattern}", re.I)
 _WHOLE = re.compile(r"(?:0|[1-9][0-9]{0,17})(?:\n(?:0|[1-9][0-9]{0,17}))*+")
 
 
@@ -42,6 +42,9 @@ class Listing:
     headings: list[str]
     lines: list[int]
     columns: list[list[str]]
+    # Of a list of edges whose columns were picked by their headings.
+    used: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, source: Source, options: Options) -> Self:
@@ -51,17 +54,58 @@ class Listing:
         comments = [*takewhile(partial(_is_remark, delimiter, 0), rows)]
         width = usual_width(rows[len(comments) : len(comments) + _MOST_TOP_ROWS])
         comments = [row for row in comments if _is_remark(delimiter, width, row)]
+        # Those that are as wide as an entry, in a spreadsheet, may have been meant as one.
+        doubtful = [
+            row.line
+            for row in rows[len(comments) :]
+            if delimiter != SPACES and len(row.cells) == width and _is_remark(delimiter, width, row)
+        ]
         rows = [row for row in rows if not _is_remark(delimiter, width, row)]
+        found = cls._below_titles(source, options, delimiter, rows, comments)
+        return replace(found, left_out=(*found.left_out, *lines_as("a comment", doubtful)))
+
+    @classmethod
+    def _below_titles(
+        cls, source: Source, options: Options, delimiter: str, rows: list[Row], comments: list[Row]
+    ) -> Self:
         for index, row in enumerate(rows[:_MOST_TOP_ROWS]):
-            if chosen := _edge_columns(row.cells):
-                picked = [Row(line, _picked(cells, chosen)) for line, cells in rows[index:]]
-                _check_widths(source, rows[index:], most=len(row.cells))
-                top = [*rows[:index], picked[0]]
-                return cls.from_rows(source, options, delimiter, picked[1:], top, picked[0].cells)
+            if ends := _end_columns(row.cells):
+                return cls._of_edges(source, options, delimiter, rows, index, ends)
         first = _first_entry(rows[: 3 * _MOST_TOP_ROWS])
         headings = (rows[:first] or comments or [Row(0, [])])[-1].cells
         headings = [heading for cell in headings if (heading := cell.lstrip("#%/ "))]
         return cls.from_rows(source, options, delimiter, rows[first:], rows[:first], headings)
+
+    @classmethod
+    def _of_edges(
+        cls,
+        source: Source,
+        options: Options,
+        delimiter: str,
+        rows: list[Row],
+        index: int,
+        ends: tuple[int, ...],
+    ) -> Self:
+        """`index` is that of the headings."""
+        (line, headings), below = rows[index], [row.cells for row in rows[index + 1 :][:50]]
+        _check_widths(source, rows[index:], most=len(headings))
+        if delimiter == SPACES and below and max(map(len, below)) < len(headings) > 3:
+            cause = f"there are {len(headings)} words over {max(map(len, below))} columns"
+            raise FileError(source.path, line, f"{cause}: write each heading as one word")
+        try:
+            named = None if options.weight is None else str(options.weight)
+            weight = weight_column(headings, ends, below, named)
+        except ValueError as error:
+            raise OpenQuestion(source.path, line, str(error)) from None
+        chosen = [*ends, *[weight or 0] * (weight is not None)]
+        picked = [Row(line, _picked(cells, chosen)) for line, cells in rows[index:]]
+        top = [*rows[:index], picked[0]]
+        found = cls.from_rows(source, options, delimiter, picked[1:], top, picked[0].cells)
+        roles = zip(chosen, ("one end", "the other", "the weights"), strict=False)
+        used = (f"{column_name(headings, at)} for {role}" for at, role in roles)
+        others = column_names(headings, {*range(len(headings))}.difference(chosen))
+        others[-1:] = [f"{last}; --weight takes another" for last in others[-1:]]
+        return replace(found, used=(*used,), left_out=(*others,))
 
     @classmethod
     def from_rows(
@@ -158,15 +202,9 @@ def _check_widths(source: Source, rows: list[Row], least: int = 0, most: int = 0
             raise FileError(source.path, line, cause)
 
 
-def _edge_columns(headings: list[str]) -> list[int] | None:
-    """The two ends, and the weight if there is one."""
+def _end_columns(headings: list[str]) -> tuple[int, ...] | None:
     pairs = permutations(range(len(headings)), 2) if len(headings) <= _MOST_HEADINGS else ()
-    for ends in pairs:
-        if are_end_headings(headings[at] for at in ends):
-            others = [at for at in range(len(headings)) if at not in ends]
-            weights = [at for at in others if _WEIGHT.match(headings[at])]
-            return [*ends, *(weights or others * (len(others) == 1))[:1]]
-    return None
+    return next((ends for ends in pairs if are_end_headings(headings[at] for at in ends)), None)
 
 
 def _picked(cells: list[str], columns: list[int]) -> list[str]:

@@ -19,6 +19,7 @@ SPACES = " "  # As a delimiter: any white space.
 DECLARATION = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(?:\r\n?|\n)', re.I)  # Excel's.
 _HEAD_CHARS, _HEAD_ROWS = 2**16, 30
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+_CELL_ERROR = re.compile(r"#(?:N/A|[A-Z/0]{3,8}[!?])")  # Such as a spreadsheet's #DIV/0!
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -77,7 +78,7 @@ def trimmed(row: Row) -> Row:
 
 
 def is_comment(row: Row) -> bool:
-    return row.cells[0].startswith(("#", "%", "//"))
+    return row.cells[0].startswith(("#", "%", "//")) and not _CELL_ERROR.fullmatch(row.cells[0])
 
 
 def likeliest_delimiter(source: Source) -> str:

@@ -14,6 +14,9 @@ minutes and seconds: `48°51'24"N`. With other headings, none, or more than one 
 `--xy` or `--lat-lon`. For both coordinates in column 2 with the longitude first, that is `--lat-lon
 2:2 2:1`.
 
+The summary lists the columns that were used, and those that were left out. Where spaces set off the
+cells, put two between headings that have several words.
+
 A row with no coordinates is refused, unless you give `--skip-incomplete`. So is a last row of
 totals.
 

@@ -54,8 +54,8 @@ def height_column(headings: list[str]) -> int | None:
     return next((at for at, cell in enumerate(headings) if _axis(cell) == "z"), None)
 
 
-def name_column(headings: list[str], first_stop: list[str], choice: Choice) -> int | None:
-    others = [at for at in range(len(first_stop)) if at not in choice.columns]
+def name_column(headings: list[str], first_stop: list[str], taken: set[int]) -> int | None:
+    others = [at for at in range(len(first_stop)) if at not in taken]
     words = {
         at: folded(headings[at]).replace("_", " ").split() for at in others if at < len(headings)
     }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lamanneal._files.errors import FileError
+from lamanneal._files.errors import FileError, quote
 from lamanneal._files.grid import numbers
+from lamanneal._files.grid.headings import column_name, column_names, lines_as
 from lamanneal._files.grid.rows import Row, usual_width
 from lamanneal._files.grid.writer import formulas_note, rows_text
 from lamanneal._files.instance import Instance, counted
@@ -20,7 +21,9 @@ from lamanneal._files.options import Options
 from lamanneal._files.route import length_name, route_problem
 from lamanneal._files.source import Source
 from lamanneal._files.stops.columns import height_column, name_column
+from lamanneal._files.stops.fleet import parse_fleet, refuse_too_many_rows, used_columns
 from lamanneal._files.stops.notes import degrees_note
+from lamanneal._files.stops.orders import fleet_columns
 from lamanneal._files.stops.table import Table, coordinates_in, read_table, too_wide
 from lamanneal.problems import TSP
 
@@ -28,7 +31,9 @@ Points = NDArray[np.float64]
 _TOTAL = re.compile(r"(?:grand |sub)?(?:total[es]?|totaal|sum|summe|somme|gesamt|ergebnis)\b", re.I)
 
 
-def parse(source: Source, options: Options) -> Instance:
+def parse(source: Source, options: Options, keeps_declaration: bool = True) -> Instance:
+    if options.wants_fleet:
+        refuse_too_many_rows(source)
     table, skipped = _without_incomplete(source, read_table(source, options), options)
     (first, second), on_globe = table.choice.columns, table.choice.on_globe
     axes = ("latitude", "longitude") if on_globe else ("x", "y")
@@ -43,12 +48,44 @@ def parse(source: Source, options: Options) -> Instance:
     last = table.stops[-1]
     if _ends_in_sums(points) and any(_TOTAL.match(cell.strip()) for cell in last.cells):
         raise FileError(source.path, last.line, "this row holds totals, not a stop: remove it")
+    fitting = fleet_columns(table.headings, table.choice.columns)
+    of_orders = [at for columns in fitting.values() for at in columns] * options.wants_fleet
+    name = name_column(table.headings, table.stops[0].cells, {first, second, *of_orders})
+    names = None if name is None else [_cell(row, name) for row in table.stops]
+    used = {axes[0]: first, axes[1]: second} | ({} if name is None else {"names": name})
+    if options.wants_fleet:
+        used |= (columns := used_columns(source, table, options, fitting))
+        found = parse_fleet(source, table, options, points, names, columns, mark)
+    else:
+        table = table if keeps_declaration else replace(table, declaration="")
+        found = _tour(source, table, options, points, names, fitting)
+    return replace(
+        found,
+        display_points=points[:, ::-1] if on_globe else points,
+        solution_encoding=source.encoding,
+        notes=(*_notes(table, points, options), *found.notes, *skipped),
+        used=(*(f"{column_name(table.headings, at)} for {role}" for role, at in used.items()),),
+        left_out=(*_left_out(table, used.values()),),
+    )
+
+
+def _tour(
+    source: Source,
+    table: Table,
+    options: Options,
+    points: Points,
+    names: list[str] | None,
+    for_a_fleet: dict[str, list[int]],
+) -> Instance:
+    (first, second), on_globe = table.choice.columns, table.choice.on_globe
+    axes = ("latitude", "longitude") if on_globe else ("x", "y")
     make = partial(TSP, points, metric="great-circle" if on_globe else "euclidean")
     where = f"{axes[0]} in column {first + 1}, {axes[1]} in column {second + 1}"
+    unused = ", ".join(quote(table.headings[columns[0]]) for columns in for_a_fleet.values())
+    note = f"this is one tour, which ignores {unused}; for a fleet, give --vehicles, --capacity or "
+    cells = (cell for row in table.top + table.stops for cell in row.cells)
     return Instance(
-        problem=route_problem(
-            make, source, options, len(points), _names(table), table.stops[0].line
-        ),
+        problem=route_problem(make, source, options, len(points), names, table.stops[0].line),
         name=source.stem,
         format="csv",
         description=f"{counted(len(points), 'stop')}, {where}",
@@ -56,10 +93,19 @@ def parse(source: Source, options: Options) -> Instance:
         objective=length_name(options, " in km" * on_globe),
         solution_text=partial(_text, table),
         solution_rows=partial(_typed_rows, source, table, points),
-        display_points=points[:, ::-1] if on_globe else points,
-        solution_encoding=source.encoding,
-        notes=(*_notes(source, table, points, options), *skipped),
+        notes=(*[note + "--speed"] * bool(unused), *formulas_note(cells)),
     )
+
+
+def _cell(row: Row, at: int) -> str:
+    return "".join(row.cells[at : at + 1]).strip()
+
+
+def _left_out(table: Table, used: Iterable[int]) -> list[str]:
+    rows = [*table.top[-1:] * bool(table.headings), *table.stops]
+    filled = {at for row in rows for at, cell in enumerate(row.cells) if cell.strip()}
+    titles = [row.line for row in table.top[: len(table.top) - bool(table.headings)]]
+    return column_names(table.headings, filled.difference(used)) + lines_as("a title", titles)
 
 
 def _without_incomplete(source: Source, table: Table, options: Options) -> tuple[Table, list[str]]:
@@ -90,16 +136,11 @@ def _check_shifts(source: Source, table: Table, points: Points, mark: str) -> No
                 raise too_wide(source, row, len(row.cells) - shift, table.delimiter)
 
 
-def _names(table: Table) -> list[str] | None:
-    at = name_column(table.headings, table.stops[0].cells, table.choice)
-    return None if at is None else ["".join(row.cells[at : at + 1]).strip() for row in table.stops]
-
-
 def _ends_in_sums(points: Points) -> bool:
     return len(points) > 2 and np.allclose(points[:-1].sum(axis=0), points[-1], atol=0)
 
 
-def _notes(source: Source, table: Table, points: Points, options: Options) -> Iterator[str]:
+def _notes(table: Table, points: Points, options: Options) -> Iterator[str]:
     choice, is_named = table.choice, options.xy or options.lat_lon
     x, y = (at + 1 for at in choice.columns)
     if _ends_in_sums(points):
@@ -115,7 +156,6 @@ def _notes(source: Source, table: Table, points: Points, options: Options) -> It
             ("longitude", f"{x}:1 {x}:2") if choice.parts[0] else ("latitude", f"{x}:2 {x}:1")
         )
         yield f"column {x} is read with the {first} first; --lat-lon {swapped} turns that round"
-    yield from formulas_note(cell for row in table.top + table.stops for cell in row.cells)
 
 
 def _in_order(table: Table, route: NDArray[Any]) -> list[Row]:

@@ -12,6 +12,7 @@ from lamanneal._files.options import Options
 from lamanneal._files.source import Source
 from lamanneal._files.stops.columns import NAME_THEM, Choice, by_number, choices, split_pair
 
+_SECOND_WORD = re.compile(r"(?:no|nr|number|time|date|coord\w*)\.?|#|\(.*\)|\[.*\]", re.I)
 _LINE_END = re.compile(r"\r\n?|\n")
 
 
@@ -52,6 +53,8 @@ def read_table(source: Source, options: Options) -> Table:
     padded = all(cell.startswith(" ") for cell in head[max(top_rows - 1, 0)].cells[1:])
     rows = [*read_rows(source, delimiter, padded=padded)]
     top, stops = rows[:top_rows], rows[top_rows:]
+    if delimiter == SPACES:
+        top = head[:top_rows]
     if not stops:
         raise FileError(source.path, top[-1].line, "there are no stops under the headings")
     headings = top[-1].cells if top and _could_be_headings(top[-1], choice) else []
@@ -92,6 +95,8 @@ def _headings(
     numbered = by_number(options.lat_lon or options.xy)
     for delimiter, rows in heads(source, DELIMITERS + SPACES * lenient):
         for index, row in enumerate(rows):
+            if delimiter == SPACES and (numbered or choices(row.cells, options, [])):
+                rows[index] = row = _one_for_each_column(source, row, rows[index + 1 :], numbered)
             below = [cell for each in rows[index + 1 : index + 2] for cell in each.cells]
             found = choices(row.cells, options, below if lenient else None)
             if len(found) > 1:
@@ -104,6 +109,26 @@ def _headings(
                 above = [at for at in range(index) if _could_be_headings(rows[at], found[0])]
                 return delimiter, rows, above[-1] + 1 if above else index, found[0]
     return None
+
+
+def _one_for_each_column(source: Source, row: Row, below: list[Row], numbered: bool) -> Row:
+    """Where spaces set off the cells, a heading of two words would shift those after it."""
+    width = max((len(each.cells) for each in below), default=len(row.cells))
+    if len(row.cells) <= width or (numbered and any(map(is_coordinate, row.cells))):
+        return row
+    joined: list[str] = []
+    for word in row.cells:
+        if joined and _SECOND_WORD.fullmatch(word):
+            word = f"{joined.pop()} {word}"
+        joined.append(word)
+    line = source.text.split("\n", row.line)[row.line - 1]
+    for cells in re.split(r"\s{2,}|\t", line.strip()), joined:
+        if len(cells) == width:
+            return Row(row.line, cells)
+    if numbered:
+        return Row(row.line, [" ".join(row.cells)])
+    cause = f"there are {len(row.cells)} words over {width} columns: put two spaces between "
+    raise FileError(source.path, row.line, f"{cause}headings, or give --xy or --lat-lon by number")
 
 
 def _no_coordinates(source: Source, options: Options) -> FileError:

@@ -8,7 +8,8 @@ Croft,  28,    17,     0
 ```
 
 - A row holds the distances from its stop. Names may stand along the top, down a side, both or
-  nowhere.
+  nowhere. Further columns of text beside the names are left out.
+- Times such as `1:10` are hours and minutes, and count in minutes.
 - A triangle, upper or lower, with or without its diagonal, holds both ways.
 - In a square, an empty cell, `-`, `n/a` or `inf` is a missing road.
 - A list headed like `from, to, distance` is read too. A road that it lists one way holds both ways.

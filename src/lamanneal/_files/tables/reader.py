@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,16 +12,18 @@ from numpy.typing import NDArray
 
 from lamanneal._files.errors import FileError, quote
 from lamanneal._files.grid import numbers
+from lamanneal._files.grid.headings import column_names, lines_as
 from lamanneal._files.grid.listing import Listing
 from lamanneal._files.grid.names import alike_note, folded
-from lamanneal._files.grid.rows import SPACES, is_comment, read_rows
+from lamanneal._files.grid.rows import SPACES, Row, is_comment, read_rows
+from lamanneal._files.grid.times import duration_in
 from lamanneal._files.grid.writer import formulas_note, rows_text
 from lamanneal._files.instance import Instance, counted, plain
 from lamanneal._files.options import Options
 from lamanneal._files.route import length_name, route_problem
 from lamanneal._files.source import Source
 from lamanneal._files.tables.layout import BLANKS, NO_ROAD, Entry, Layout, entry_of, find_layout
-from lamanneal._files.tables.roads import lists_roads, read_roads
+from lamanneal._files.tables.roads import has_clock_times, lists_roads, read_roads
 from lamanneal.problems import TSP
 from lamanneal.problems._distances import MOST_MATRIX_CITIES, Matrix, with_blanks_filled
 
@@ -37,9 +39,11 @@ def parse(source: Source, options: Options) -> Instance:
     listing = None if layout else Listing.of(source, options)
     if listing is not None and listing.width == 3 and (lists_roads(listing) or len(listing) != 3):
         (matrix, names), delimiter, line = read_roads(listing), listing.delimiter, listing.lines[0]
+        in_minutes, used, left_out = has_clock_times(listing), listing.used, listing.left_out
     elif layout := layout or find_layout(source, surely=True):
         matrix, names, mark = _read(source, options, layout)
         delimiter, line = layout.delimiter, layout.first_line
+        in_minutes, used, left_out = _has_clock_times(source, layout), (), _left_out(source, layout)
     else:
         raise source.error(0, "expected a square or a triangle of distances, or 'from to distance'")
     matrix = with_blanks_filled(matrix)
@@ -49,6 +53,7 @@ def parse(source: Source, options: Options) -> Instance:
     notes = notes[:missing]
     if layout and layout.is_by_name and all(map(numbers.is_number, names)):
         notes.append("the first row and column are read as the stops' numbers, not as distances")
+    notes += ["times such as 1:10 are read as hours and minutes"] * in_minutes
     ways = "that differ by direction" if problem._directed else "alike both ways"
     rows = partial(_legs, problem, matrix)
     return Instance(
@@ -57,12 +62,26 @@ def parse(source: Source, options: Options) -> Instance:
         format="table",
         description=f"{counted(n, 'stop')}, distances {ways}",
         sense="minimize",
-        objective=length_name(options),
+        objective=length_name(options, " in minutes" * in_minutes),
         solution_text=lambda *solution: _text(rows(*solution), delimiter, mark),
         solution_rows=rows,
         solution_encoding=source.encoding,
         notes=(*notes, *alike_note(names), *formulas_note(names)),
+        used=used,
+        left_out=left_out,
     )
+
+
+def _left_out(source: Source, layout: Layout) -> tuple[str, ...]:
+    above = [*takewhile(lambda row: row.line < layout.first_line, _rows(source, layout))]
+    headings = above.pop().cells if above and layout.headings else []
+    columns = column_names(headings, (at for at in layout.labels[1:] if any(headings[at : at + 1])))
+    return *columns, *lines_as("a title", [row.line for row in above])
+
+
+def _has_clock_times(source: Source, layout: Layout) -> bool:
+    entries = _entries(source, layout) if ":" in source.text else ()
+    return any(duration_in(cell) is not None for _, entry in entries for cell in entry.cells)
 
 
 def is_plainly_a_table(source: Source, options: Options, layout: Layout) -> bool:
@@ -88,21 +107,31 @@ def _read(source: Source, options: Options, layout: Layout) -> tuple[Matrix, lis
     return *_assemble(source, layout, [*_lines(source, layout, mark)]), mark
 
 
+def _rows(source: Source, layout: Layout) -> Iterator[Row]:
+    return (row for row in read_rows(source, layout.delimiter, padded=True) if not is_comment(row))
+
+
 def _entries(source: Source, layout: Layout) -> Iterator[tuple[int, Entry]]:
-    for row in read_rows(source, layout.delimiter, padded=True):
-        if row.line >= layout.first_line and not is_comment(row):
+    for row in _rows(source, layout):
+        if row.line >= layout.first_line:
             yield row.line, entry_of(row, layout)
 
 
 def _lines(source: Source, layout: Layout, mark: str) -> Iterator[Line]:
+    in_minutes = _has_clock_times(source, layout)
     for count, (number, (name, cells)) in enumerate(_entries(source, layout), 1):
         if max(count, len(cells)) > MOST_MATRIX_CITIES:
             cause = f"the table is over the limit of {MOST_MATRIX_CITIES:,} stops"
             raise FileError(source.path, number, cause)
         distances = numbers.values(cells, mark)
+        if in_minutes and len(plain_ones := np.flatnonzero(np.nan_to_num(distances))):
+            cause = f"{quote(cells[plain_ones[0]])} is a number, among times such as 1:10"
+            raise FileError(source.path, number, cause)
         for at in np.flatnonzero(np.isnan(distances)).tolist():
             if cells[at] in NO_ROAD:
                 distances[at] = np.inf
+            elif (minutes := duration_in(cells[at])) is not None:
+                distances[at] = minutes
             elif cells[at] not in BLANKS:
                 cell = numbers.Cell(number, "a distance", cells[at])
                 raise numbers.not_a_number(source.path, cell, mark)

@@ -22,8 +22,8 @@ distance.
 
 These are refused by name:
 
-- Any `TYPE` other than `TSP` and `ATSP`, the distance type `SPECIAL`, and sections that would
-  change the problem, such as `FIXED_EDGES_SECTION`.
+- Any `TYPE` other than `TSP`, `ATSP` and a fleet's, the distance type `SPECIAL`, and sections
+  that would change the problem, such as `FIXED_EDGES_SECTION`.
 - Too few or too many numbers for `DIMENSION`, or text after `EOF`.
 - A city id that is repeated or outside 1 to `DIMENSION`.
 - NaN, infinities and decimal commas.

@@ -36,7 +36,8 @@ class Outline:
     source: Source
     entries: dict[str, Entry] = field(default_factory=dict)
     sections: dict[str, Block] = field(default_factory=dict)
-    unknown: dict[str, None] = field(default_factory=dict)  # The keys, in order.
+    unknown: dict[str, int] = field(default_factory=dict)  # Where each such key stands.
+    known: Collection[str] = ()
 
     def value(self, key: str) -> str:
         if key not in self.entries:
@@ -69,8 +70,8 @@ def recognize(source: Source) -> bool:
     return _SIGNATURE.search(source.text, 0, _SIGNATURE_CHARS) is not None
 
 
-def split(source: Source) -> Outline:
-    outline = Outline(source)
+def split(source: Source, more_keys: Collection[str] = ()) -> Outline:
+    outline = Outline(source, known={*_KEYS.split("|")} - {"CAPACITY"} | {*more_keys})
     position = 0
     while visible := _VISIBLE.search(source.text, position):
         start = visible.start()
@@ -101,9 +102,9 @@ def _add_section(outline: Outline, name: str, start: int) -> int:
 def _add_entry(outline: Outline, key: str, start: int) -> int:
     source = outline.source
     end = source.end_of_line(start)
-    if key == "CAPACITY" or key not in _KEYS.split("|"):
-        outline.unknown[key] = None
-    if key != "COMMENT" and key in _KEYS.split("|"):
+    if key not in outline.known:
+        outline.unknown.setdefault(key, start)
+    elif key != "COMMENT":
         value = source.text[start:end].strip()[:_LONGEST_VALUE]
         first = outline.entries.setdefault(key, Entry(value, start))
         if first.value != value:
