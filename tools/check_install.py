@@ -6,7 +6,7 @@ import subprocess
 import sys
 import sysconfig
 from importlib.metadata import version
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +22,13 @@ def check_command() -> None:
     arguments = ["solve", str(EXAMPLES / "petersen.gset"), "--seed", "1", "--json"]
     report = json.loads(subprocess.check_output([command, *arguments]))
     assert report["value"] == 12, report  # the Petersen graph's largest cut
+
+
+def check_fleet() -> None:
+    flags = "--vehicles 4 --capacity 85 --speed 60 --iterations 5000 --seed 1 --json".split()
+    command = [sys.executable, "-m", "lamanneal", "solve", str(EXAMPLES / "orders.csv"), *flags]
+    report = json.loads(subprocess.check_output(command))
+    assert report["feasible"] and sorted(chain(*report["x"])) == list(range(1, 14)), report
 
 
 def check_tour() -> None:
@@ -52,6 +59,7 @@ if __name__ == "__main__":
     assert Path(la.__file__).is_relative_to(sysconfig.get_path("platlib")), la.__file__
     assert Path(la.get_include(), "lamanneal.h").is_file()
     check_command()
+    check_fleet()
     check_tour()
     check_model()
     check_workers()

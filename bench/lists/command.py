@@ -3,6 +3,8 @@
 import argparse
 import math
 import multiprocessing
+import subprocess
+import sys
 import warnings
 from statistics import fmean
 from time import perf_counter
@@ -48,9 +50,22 @@ def ours(name: str, spelling: str, seconds: float, seed: int) -> float:
     return cost
 
 
+def by_the_command(name: str, seconds: float, seed: int) -> float:
+    """Its time does not include reading the file."""
+    fleet, budget = fleets.read(name), ["--time-limit", str(seconds), "--seed", str(seed)]
+    command = [sys.executable, "-m", "lamanneal", "solve", fleet.path, *budget, "--output", "-"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    routes, listed = fleet.solution_in(done.stdout)
+    cost = fleets.cost(fleet, routes)
+    assert math.isclose(cost, math.inf if done.returncode else listed), (name, cost, done)
+    return cost
+
+
 def solve(name: str, solver: str, seconds: float, seed: int) -> float:
     if solver in SPELLINGS:
         return ours(name, solver, seconds, seed)
+    if solver == "command":
+        return by_the_command(name, seconds, seed)
     from lists import peers  # needs OR-Tools
 
     kind = kind_of(name)
@@ -65,11 +80,12 @@ def report(family: str, options: argparse.Namespace, pool: Any) -> None:
     peers = PEERS.get(family, ["PyVRP"]) * ("peers" in options.solvers)
     solvers, known = [each for each in SPELLINGS if each in options.solvers] + peers, best_known()
     names = FAMILIES[family]
+    solvers += ["command"] * ("command" in options.solvers and kind_of(names[0]) is fleets)
     tasks = [
         (name, solver, options.seconds, seed)
         for name in names
         for solver in solvers
-        for seed in range(options.seeds if solver in (*SPELLINGS, "PyVRP") else 1)
+        for seed in range(options.seeds if solver in (*SPELLINGS, "command", "PyVRP") else 1)
     ]
     shared = [task for task in tasks if task[1] != "CP-SAT"]
     costs = dict(zip(shared, pool.starmap(solve, shared, 1), strict=True))
@@ -96,7 +112,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10, help="of a run; 10")
     parser.add_argument("--seeds", type=int, default=3, help="of ours and of PyVRP; 3")
     parser.add_argument("--jobs", type=int, default=1, help="runs at once, each on one core; 1")
-    parser.add_argument("--solvers", nargs="+", choices=solvers, default=solvers)
+    parser.add_argument("--solvers", nargs="+", choices=[*solvers, "command"], default=solvers)
     options = parser.parse_args()
     if unknown := [part for part in options.parts if part not in parts]:
         parser.error(f"there is no part {unknown[0]!r}: choose from {', '.join(parts)}")

@@ -46,12 +46,14 @@ class Fleet:
 
     def listed(self) -> tuple[list[list[int]], float | None]:
         """The routes and the cost of the solution that comes with the instance."""
-        text, depots = self.path.with_suffix(".sol").read_text(), len(self.road) - self.n
-        rows = re.findall(r"(?m)^Route[^:]*:(.*)", text)
+        routes, cost = self.solution_in(self.path.with_suffix(".sol").read_text())
+        return routes, cost and cost / SCALES.get(self.path.parent.name, 1)
+
+    def solution_in(self, text: str) -> tuple[list[list[int]], float | None]:
+        rows, depots = re.findall(r"(?m)^Route[^:]*:(.*)", text), len(self.road) - self.n
         routes = [[int(stop) - depots for stop in row.split()] for row in rows]
         cost = re.search(r"(?m)^Cost:? *([\d.]+)", text)
-        scale = SCALES.get(self.path.parent.name, 1)
-        return routes + [[]] * (self.vans - len(routes)), cost and float(cost[1]) / scale
+        return routes + [[]] * (self.vans - len(routes)), cost and float(cost[1])
 
 
 def _pickups(path: Path) -> Fleet:
