@@ -25,7 +25,19 @@ def check_command() -> None:
 
 
 def check_fleet() -> None:
-    flags = "--vehicles 4 --capacity 85 --speed 60 --iterations 5000 --seed 1 --json".split()
+    flags = [
+        "--vehicles",
+        "4",
+        "--capacity",
+        "85",
+        "--speed",
+        "60",
+        "--iterations",
+        "5000",
+        "--seed",
+        "1",
+        "--json",
+    ]
     command = [sys.executable, "-m", "lamanneal", "solve", str(EXAMPLES / "orders.csv"), *flags]
     report = json.loads(subprocess.check_output(command))
     assert report["feasible"] and sorted(chain(*report["x"])) == list(range(1, 14)), report

@@ -1,4 +1,4 @@
-"""Gathers the site's pages in build/pages: docs/, the README, the examples and the command's help."""
+"""Gathers the site in build/pages: docs/, the README, the examples and the command's help."""
 
 import os
 import re

@@ -84,6 +84,7 @@ ROADS = "A,B,7,10\nB,C,8,20\nC,A,9,30\n"
         ("town,code,A,B,C\nAsh,A,0,3,5\nBirch,B,3,0,4\nCedar,C,5,4,0\n", 12, "column 1 ('town')"),
         (",A,B,C,note\nA,0,3,5,x1\nB,3,0,4,\nC,5,4,0,ok\n", 12, "column 5 ('note')"),
         ("C,B,A,code\n5,3,0,A\n4,0,3,B\n0,4,5,C\n", 12, ""),
+        ("C,B,A,\n5,3,0,A\n4,0,3,B\n0,4,5,C\n", 12, ""),
         ("id,source,target\n#REF!,A,B\n1,B,C\n# no,C,D\n", 2, "line 4, as a comment"),
         ("% sym positive\n% 2 3 3\n1 2 4 1700000000\n2 3 5 1700000001\n", 9, "column 4"),
     ],
@@ -184,3 +185,8 @@ def test_too_many_cells_are_refused_before_they_are_parsed(saved, monkeypatch):
     monkeypatch.setattr("openpyxl.load_workbook", None)
     with pytest.raises(FileError, match="limit of 15 cells"):
         la.read(path)
+
+
+@pytest.mark.parametrize(("cell", "told"), [("n/a", "'n/a' is taken for a name"), ("1.0", "two")])
+def test_a_stray_vertex_among_numbers_is_told(saved, cell, told):
+    assert told in solved(saved(f"source,target\n1,2\n2,3\n3,{cell}\n"))[1]

@@ -10,7 +10,7 @@ import numpy as np
 from lamanneal._files.graphs.cut import Vertices, cut_instance, numbered_vertices
 from lamanneal._files.grid.headings import column_name
 from lamanneal._files.grid.listing import Listing
-from lamanneal._files.grid.names import alike_note
+from lamanneal._files.grid.names import alike_note, stray_note
 from lamanneal._files.grid.rows import Row
 from lamanneal._files.grid.weights import weight_column
 from lamanneal._files.instance import Instance, counted
@@ -76,6 +76,6 @@ def parse_edges(source: Source, options: Options) -> Instance:
             )
     else:
         numbers, n, labels = numbered(listing.named_ends())
-        notes += alike_note(labels or ())
+        notes += alike_note(labels or ()) or stray_note(labels or ())
         vertices = Vertices(np.reshape(numbers, (-1, 2)), n, names=labels)
     return cut_instance("edges", listing, vertices, notes)

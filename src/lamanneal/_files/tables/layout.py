@@ -122,6 +122,7 @@ def _by_name(rows: list[Row], layout: Layout, surely: bool) -> Layout | None:
 def _by_name_among_labels(rows: list[Row], layout: Layout, surely: bool) -> Layout | None:
     """Such as a code and a town, of which only one stands along the top too."""
     top, body = rows[0].cells, [row.cells for row in rows[1:]]
+    top = top + [""] * (max(map(len, body)) == len(top) + 1)  # Over the names, if they come last.
     headings, labels = {*map(folded, top)}, list[tuple[int, list[str]]]()
     for at in range(len(top)):
         cells = (cell for row in body for cell in row[at : at + 1])
