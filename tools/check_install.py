@@ -26,16 +26,11 @@ def check_command() -> None:
 
 def check_fleet() -> None:
     flags = [
-        "--vehicles",
-        "4",
-        "--capacity",
-        "85",
-        "--speed",
-        "60",
-        "--iterations",
-        "5000",
-        "--seed",
-        "1",
+        "--vehicles=4",
+        "--capacity=85",
+        "--speed=60",
+        "--iterations=5000",
+        "--seed=1",
         "--json",
     ]
     command = [sys.executable, "-m", "lamanneal", "solve", str(EXAMPLES / "orders.csv"), *flags]

@@ -222,8 +222,11 @@ def test_small_lists_with_pins_match_brute_force(seed):
     ("rule", "cause"),
     [
         (lambda x: x[0] == 2, "'past' and 'rule' leave an entry no value"),
-        (lambda x: ~((x != 2) & (np.arange(6) == 1)), "'rule' contradicts what is pinned"),
-        (lambda x: x[0] + x[1] + x[5] >= 5, "'rule' contradicts what is pinned"),
+        (
+            lambda x: ~((x != 2) & (np.arange(6) == 1)),
+            "'rule' cannot hold within the ranges and pins",
+        ),
+        (lambda x: x[0] + x[1] + x[5] >= 5, "'rule' cannot hold within the ranges and pins"),
     ],
 )
 def test_a_rule_that_the_pins_forbid_is_not_told_to_take_more_time(rule, cause):

@@ -181,7 +181,7 @@ def test_nan_in_the_objective_is_named_unless_it_is_passed_over():
     model.maximize(np.where(np.isnan(HOLED), 0, HOLED * x).sum())
     model.require(np.where(np.isnan(HOLED), 0, HOLED * x).sum() >= 11)
     model.require(x[0, 0] > x[0, 0])
-    with pytest.warns(RuntimeWarning, match="more time"):
+    with pytest.warns(RuntimeWarning, match="by 1: 1 < 1. No search can succeed"):
         assert la.anneal(model, 2000, seed=0).cost == -11
 
 

@@ -476,7 +476,7 @@ class Model(NativeProblem):
         if len(names) > 1:
             return f"No search can succeed, since {' and '.join(names[:5])} leave an entry no value"
         if names and not self._why_never_feasible():
-            return f"No search can succeed, since {names[0]} contradicts what is pinned"
+            return f"No search can succeed, since {names[0]} cannot hold within the ranges and pins"
         return ""
 
     def _why_never_feasible(self) -> str:

@@ -149,6 +149,7 @@ def pins_in(graph: Graph, variables: Ids, residuals: Residuals) -> Pins:
         trials = _Trials(graph, variables[cells], owner, demands.only(is_tried))
         pinned[cells] = trials.only_values(low[cells], high[cells])
     # Reals may be off by their tolerance, so two demands on one need not clash.
-    is_empty = is_whole & (np.isinf(pinned) | (low > high))
+    is_empty = np.isinf(pinned) | (low > high)
+    is_empty[cell[~graph.whole[demands.node]]] = False
     clashing = demands.constraint[cell == np.argmax(is_empty)] if is_empty.any() else []
     return Pins(np.where(np.isinf(pinned), np.nan, pinned + 0.0), sorted({*map(int, clashing)}))
