@@ -117,6 +117,7 @@ def test_an_infeasible_plan_says_what_it_breaks(solve, last_cells, told):
     rows = [["Base", 0, 0, 0, 0, 999, 0], ["A", 10, 0, *last_cells], ["B", -10, 0, *last_cells]]
     status, out, err = solve(rows, *FLAGS, "--vehicles", "1")
     assert (status, err) == (3, "") and told in out and "feasible    no" in out
+    assert ("more time" in out) == ("late" in out)
 
 
 def test_a_stop_out_of_reach_is_named_before_the_search(solve, monkeypatch):

@@ -28,9 +28,8 @@ def summary_rows(fleet: Fleet, x: Any) -> dict[str, str]:
     for trip in used if fleet.has_any_number or fleet.vans > _MOST_IDLE_SHOWN else trips:
         rows[f"van {trip.van + 1}"] = _line(fleet, trip) if trip.stops else "stays at the depot"
     rows["not served"] = _listed([fleet.names[stop] for stop in left_out(fleet, trips)])
-    rows["feasible"] = (
-        "no: this plan comes nearest; try more vans or more time" if faults else "yes"
-    )
+    advice = "more or larger vans" if fleet.lacks_room else "more vans or more time"
+    rows["feasible"] = f"no: this plan comes nearest; try {advice}" if faults else "yes"
     return rows | {kind: _listed(each) for kind, each in faults.items()}
 
 

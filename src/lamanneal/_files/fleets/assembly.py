@@ -80,7 +80,6 @@ def fleet_instance(
     """`details` end the description."""
     _check_places(source, fleet, line_of)
     total, room = fleet.demand[fleet.stops].sum(), fleet.capacity.sum()
-    is_short = total > room * (1 + 1e-9) and fleet.prize is None
     shortage = f"the demands add up to {amount_text(total)}, but the vans hold {amount_text(room)}"
     sizes = [counted(len(fleet.stops), "stop"), counted(len(fleet.depots), "depot")]
     return Instance(
@@ -92,6 +91,6 @@ def fleet_instance(
         objective="cost" if fleet.has_costs else "distance" + " in km" * bool(fleet.distance_unit),
         solution_text=partial(plan_text, fleet, ",", ".", "\n"),
         solution_rows=partial(plan_rows, fleet),
-        notes=(shortage,) * bool(is_short),
+        notes=(shortage,) * fleet.lacks_room,
         fleet=fleet,
     )

@@ -102,6 +102,10 @@ class Fleet:
         return any(each is not None for each in (self.prize, self.fixed_cost, self.distance_cost))
 
     @property
+    def lacks_room(self) -> bool:
+        return self.prize is None and bool(self.demand.sum() > self.capacity.sum() * (1 + 1e-9))
+
+    @property
     def has_like_vans(self) -> bool:
         traits = self.depot, self.capacity, self.fixed_cost, self.distance_cost
         return all(each is None or (each == each[0]).all() for each in traits)
