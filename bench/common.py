@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import ctypes
+import multiprocessing
 import os
 import platform
 import re
@@ -12,6 +13,9 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import Any
+
+_calls: list[Callable[[], Any]] = []  # forks inherit these, so they need not pickle
 
 
 def data_folder() -> Path:
@@ -43,6 +47,17 @@ def least_seconds(*contestants: Callable[[], object], rounds: int = 5) -> list[f
             contestant()
             least[index] = min(least[index], time.perf_counter() - begun)
     return least
+
+
+def _call(index: int) -> Any:
+    return _calls[index]()
+
+
+def one_to_a_core(calls: Iterable[Callable[[], Any]]) -> list[Any]:
+    """The results of calls that each use one core. They run in forks, as many at once as fit."""
+    _calls[:] = calls
+    with multiprocessing.get_context("fork").Pool(len(os.sched_getaffinity(0))) as pool:
+        return pool.map(_call, range(len(_calls)), 1)
 
 
 def peak_megabytes() -> float:

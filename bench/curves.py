@@ -15,10 +15,12 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # one core for numpy too
+os.environ["OMP_NUM_THREADS"] = "1"  # and for OpenJij
 
 import numpy as np
 from charts import Curves, draw
-from common import best_known, print_table
+from common import best_known, one_to_a_core, print_table
+from models import problems
 from models import race as models
 from race import gset, instances, qap, tsp
 from race.measure import Outcome, anneal_within, percent_above, warm_up
@@ -106,7 +108,7 @@ def tour_panel(name: str) -> Panel:
     cities = instances.cities(name)
     contestants = {
         "lamanneal": partial(ours, cities.problem),
-        "fast-tsp": lambda seconds, _: tsp.lin_kernighan(seconds, cities, 1)[0],
+        "fast-tsp": lambda seconds, _: tsp.lin_kernighan(seconds, cities),
     }
     return Panel(f"TSP {name}", best_known()[name], contestants)
 
@@ -130,8 +132,16 @@ def measure(panel: Panel) -> Curves:
     """A point is left out unless every one of its calls found a feasible answer."""
     curves: Curves = {name: [] for name in panel.contestants}
     for seconds in SECONDS:
-        for name, solve in panel.contestants.items():
-            found = [solve(seconds, seed) for seed in range(SEEDS)]
+        calls = {
+            (name, seed): partial(solve, seconds, seed)
+            for seed in range(SEEDS)
+            for name, solve in panel.contestants.items()
+        }
+        shared = {key: call for key, call in calls.items() if key[0] != "CP-SAT"}
+        outcomes = dict(zip(shared, one_to_a_core(shared.values()), strict=True))
+        outcomes |= {key: call() for key, call in calls.items() if key not in shared}  # all cores
+        for name in panel.contestants:
+            found = [outcomes[name, seed] for seed in range(SEEDS)]
             gaps = [percent_above(each.cost, panel.best) for each in found]
             if np.isfinite(gaps).all():
                 took = fmean(each.seconds for each in found)
@@ -144,6 +154,7 @@ if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(charts):
         sys.exit(f"There is no chart {unknown.pop()!r}: choose from {', '.join(charts)}")
     warm_up()
+    models.ours(problems.seating(), 0.01, 0)
     for chart in sys.argv[1:] or charts:
         panels = {panel.title: measure(panel) for panel in charts[chart]()}
         rows = (

@@ -6,12 +6,13 @@ only what its solver is given.
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
-from common import best_known, print_table
+from common import best_known, one_to_a_core, print_table
 
 import lamanneal as la
 from models import instances, problems
@@ -68,8 +69,17 @@ def ours(statement: Statement, seconds: float, seed: int, **options: Any) -> flo
     return cost
 
 
-def mean_of_ours(statement: Statement, seconds: float) -> float:
-    return fmean(ours(statement, seconds, seed) for seed in range(SEEDS))
+def our_calls(statement: Statement, seconds: float) -> list[Callable[[], float]]:
+    ours(problems.seating(), 0.01, 0)  # or else each fork would spend time on imports
+    return [partial(ours, statement, seconds, seed) for seed in range(SEEDS)]
+
+
+def theirs(statement: Statement, solve: Callable[[float], Any], seconds: float) -> float:
+    if (x := solve(seconds)) is None:
+        return math.inf
+    cost = statement.checked_cost(x)
+    assert cost < math.inf, "a peer's model is not ours"
+    return cost
 
 
 def shown(cost: float | None, best: float | None) -> str:
@@ -83,13 +93,11 @@ def race() -> None:
 
     def row(name: str, case: Case) -> list[str]:
         statement, peer, cells = case.statement(), case.peer(), [name]
-        solvers = [getattr(peer, "cp_sat", peer), peer.highs if case.is_linear else None]
         for seconds in TIMES:
-            costs = [mean_of_ours(statement, seconds)]
-            for solve in solvers:
-                x = solve and solve(seconds)
-                costs.append(solve and (math.inf if x is None else statement.checked_cost(x)))
-                assert x is None or costs[-1] < math.inf, "a peer's model is not ours"
+            highs = partial(theirs, statement, peer.highs, seconds) if case.is_linear else None
+            found = one_to_a_core([highs or (lambda: None), *our_calls(statement, seconds)])
+            cp_sat = theirs(statement, getattr(peer, "cp_sat", peer), seconds)  # on all cores
+            costs = [fmean(found[1:]), cp_sat, found[0]]
             ahead[seconds] += costs[0] < costs[1]
             level[seconds] += costs[0] == costs[1]
             cells += [shown(cost, case.best) for cost in costs]
@@ -108,7 +116,7 @@ def further() -> None:
 
     def rows() -> Iterator[tuple[str, str]]:
         for name in "d10200", "e20200", "d201600":
-            cost = mean_of_ours(problems.assignment_in_bits(name), seconds)
+            cost = fmean(one_to_a_core(our_calls(problems.assignment_in_bits(name), seconds)))
             yield f"Assignment {name}, stated with bits", shown(cost, known[name])
         gaps = []
         for number in TARDINESS:

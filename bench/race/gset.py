@@ -8,7 +8,7 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
-from common import best_known, print_table
+from common import best_known, one_to_a_core, print_table
 from scipy import sparse
 
 import lamanneal as la
@@ -140,10 +140,12 @@ def best(quick: bool) -> None:
         for name in SOLVED:
             build, record = partial(la.problems.MaxCut, instances.graph(name)), -known[name]
             solve = partial(anneal_within, build=build, target_cost=record)
-            found = [
-                gaps([solve(seconds, seed=seed, runs=runs) for seed in range(seeds)], record)
+            outcomes = one_to_a_core(
+                partial(solve, seconds, seed=seed, runs=runs)
                 for seconds, runs in columns
-            ]
+                for seed in range(seeds)
+            )
+            found = [gaps(outcomes[k * seeds :][:seeds], record) for k in range(len(columns))]
             means.append([*map(fmean, found)])
             yield [name, *map(mean_and_worst, found)]
         yield ["Mean", *(f"{mean:.3f}%" for mean in np.mean(means, axis=0))]

@@ -1,8 +1,10 @@
 """Very large instances. Each is measured in a fresh process, for the sake of its peak memory."""
 
+import os
 import re
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from time import perf_counter
@@ -39,7 +41,9 @@ def tsp(quick: bool) -> None:
     limits, seeds = ({"usa13509": 0.5}, 1) if quick else ({"usa13509": 10, "pla85900": 60}, 5)
 
     def row(name: str) -> list[str]:
-        found = [in_fresh_process(measure_tsp, name, limits[name], seed) for seed in range(seeds)]
+        solve = partial(in_fresh_process, measure_tsp, name, limits[name])
+        with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+            found = [*pool.map(solve, range(seeds))]
         excess = gaps([outcome for outcome, _ in found], best_known()[name])
         peak = max(peak for _, peak in found)
         return [name, str(limits[name]), mean_and_worst(excess), f"{peak / 1e6:.0f} MB"]

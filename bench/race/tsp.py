@@ -1,11 +1,12 @@
 """TSPLIB instances, against fast-tsp's Lin-Kernighan search."""
 
 from collections.abc import Iterator
+from functools import partial
 from statistics import fmean
 from time import perf_counter
 
 import numpy as np
-from common import best_known, print_table
+from common import best_known, one_to_a_core, print_table
 
 from race import instances
 from race.measure import Outcome, anneal_within, gaps, mean_and_worst
@@ -15,7 +16,7 @@ ASYMMETRIC = "ftv70", "kro124p"
 LONGEST_PEER_DISTANCE = 65_535
 
 
-def lin_kernighan(seconds: float, cities: instances.Cities, repeats: int) -> list[Outcome]:
+def lin_kernighan(seconds: float, cities: instances.Cities) -> Outcome:
     """fast-tsp takes no seed, and needs a matrix, which is made outside its time."""
     from fast_tsp import find_tour
     from scipy.spatial.distance import cdist
@@ -23,13 +24,11 @@ def lin_kernighan(seconds: float, cities: instances.Cities, repeats: int) -> lis
     exact = cdist(cities.values, cities.values)
     rounded = np.ceil(exact) if cities.metric == "CEIL_2D" else np.floor(exact + 0.5)
     shrink = max(rounded.max() / LONGEST_PEER_DISTANCE, 1)
-    matrix, outcomes = np.rint(rounded / shrink).astype(np.uint16), []
-    for _ in range(repeats):
-        begun = perf_counter()
-        tour = find_tour(matrix, duration_seconds=seconds, max_threads=1)
-        elapsed = perf_counter() - begun
-        outcomes.append(Outcome(rounded[tour, np.roll(tour, 1)].sum(), elapsed))
-    return outcomes
+    matrix = np.rint(rounded / shrink).astype(np.uint16)
+    begun = perf_counter()
+    tour = find_tour(matrix, duration_seconds=seconds, max_threads=1)
+    elapsed = perf_counter() - begun
+    return Outcome(rounded[tour, np.roll(tour, 1)].sum(), elapsed)
 
 
 def report(quick: bool) -> None:
@@ -38,14 +37,14 @@ def report(quick: bool) -> None:
 
     def ours(name: str, seconds: float) -> list[float]:
         build, optimum = instances.cities(name).problem, known[name]
-        found = [anneal_within(seconds, build, seed, target_cost=optimum) for seed in range(seeds)]
-        return gaps(found, optimum)
+        solve = partial(anneal_within, seconds, build, target_cost=optimum)
+        return gaps(one_to_a_core(partial(solve, seed) for seed in range(seeds)), optimum)
 
     def rows() -> Iterator[list[str]]:
         for name in SYMMETRIC[:2] if quick else SYMMETRIC:
-            found = []
+            cities, found = instances.cities(name), []
             for seconds, repeats in repeats_by_limit.items():
-                theirs = lin_kernighan(seconds, instances.cities(name), repeats)
+                theirs = one_to_a_core([partial(lin_kernighan, seconds, cities)] * repeats)
                 found += [ours(name, seconds), gaps(theirs, known[name])]
             means.append([*map(fmean, found)])
             yield [name, *map(mean_and_worst, found)]
