@@ -105,12 +105,14 @@ def costs(model, iterations, **options):
     return np.array([run.cost for run in la.anneal(model, iterations, runs=8, **options).runs])
 
 
+@pytest.mark.long_search
 def test_a_good_start_is_mended_and_not_melted():
     old, model = la.anneal(spin_glass(), 3_000_000, seed=0).x, spin_glass(changed=48)
     warm, fresh = costs(model, 30_000, start=old, seed=1), costs(model, 30_000, seed=1)
     assert warm.max() < min(fresh.min(), model.cost(old))
 
 
+@pytest.mark.long_search
 @pytest.mark.parametrize("is_good", [False, True])
 def test_only_a_good_start_makes_the_run_cool(is_good):
     model = spin_glass()
