@@ -29,6 +29,7 @@ import lamanneal as la
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 SECONDS, SEEDS = (0.1, 0.3, 1, 3, 10), 3
+PROBES = 200, 20_000  # sweeps: far apart, or the noise in a peer's set-up would hide their time
 MODELS = (
     "Assignment d201600",
     "Cover scpnrg1",
@@ -87,10 +88,11 @@ def cut_panel(name: str) -> Panel:
         """These take no time limit, so one read gets as many sweeps as should fill it."""
         sample = partial(gset.sample, sampler, graph, reads=1, **options)
         sample(2)
-        short, long = (sample(sweeps, seed=1).seconds for sweeps in (200, 2200))
+        short, long = (sample(sweeps, seed=1).seconds for sweeps in PROBES)
+        a_sweep = (long - short) / (PROBES[1] - PROBES[0])
 
         def solve(seconds: float, seed: int) -> Outcome:
-            sweeps = max(round(200 + 2000 * (seconds - short) / (long - short)), 50)
+            sweeps = max(round(PROBES[0] + (seconds - short) / a_sweep), 50)
             mark = sample(sweeps, seed=seed + 1)
             return Outcome(-mark.cut, mark.seconds)
 
